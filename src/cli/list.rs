@@ -1,0 +1,46 @@
+//! `rrbench list`
+
+use crate::error::Result;
+use crate::settings::{Entry, Map};
+use crate::{correct, dataset, degrade, features};
+
+const INDENT: usize = 22;
+const WIDTH: usize = 100;
+
+pub(super) fn run() -> Result<()> {
+    let mut text = section("Methods", correct::REGISTRY);
+    text += &section("Degradations", degrade::REGISTRY);
+    text += &section("Datasets", dataset::REGISTRY);
+    text += "Features\n";
+    for feature in features::REGISTRY.iter() {
+        let unit =
+            if feature.unit.is_empty() { String::new() } else { format!(", in {}", feature.unit) };
+        text += &line(&feature.name, &format!("{}{unit}", feature.label));
+    }
+    super::print(&text)
+}
+
+fn line(name: &str, about: &str) -> String {
+    format!("  {name:<width$} {about}\n", width = INDENT - 3)
+}
+
+fn section<T: ?Sized>(title: &str, registry: &[Entry<T>]) -> String {
+    let entries =
+        registry.iter().map(|entry| line(entry.name, entry.about) + &defaults(&(entry.defaults)()));
+    format!("{title}\n{}\n", entries.collect::<String>())
+}
+
+fn defaults(parameters: &Map) -> String {
+    let mut lines: Vec<String> = Vec::new();
+    for (key, value) in parameters {
+        let setting =
+            if value.is_null() { format!("{key} (not set)") } else { format!("{key} = {value}") };
+        match lines.last_mut() {
+            Some(last) if INDENT + last.len() + setting.len() + 2 <= WIDTH => {
+                *last += &format!(", {setting}")
+            }
+            _ => lines.push(setting),
+        }
+    }
+    lines.iter().map(|settings| line("", settings)).collect()
+}

@@ -1,0 +1,59 @@
+//! The command line: one file for each subcommand. Nothing outside this module prints.
+
+mod list;
+
+use std::io::{ErrorKind, Write};
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::error::{AtPath, Error, Result};
+
+/// Benchmarks heart rate variability correctors, and corrects your own recordings.
+#[derive(Parser)]
+#[command(name = "rrbench", version)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Print the methods, degradations, features and datasets, with their defaults
+    List,
+}
+
+/// Runs the program on the process's arguments.
+pub fn main() -> ExitCode {
+    let result = match Arguments::parse().command {
+        Command::List => list::run(),
+    };
+    match result {
+        Ok(()) => ExitCode::SUCCESS,
+        // The reader, such as `head`, has all that it wants.
+        Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => {
+            ExitCode::SUCCESS
+        }
+        Err(error) => {
+            note(format!("error: {error}"));
+            ExitCode::FAILURE
+        }
+    }
+}
+
+/// How an error names standard output.
+const STDOUT: &str = "standard output";
+
+/// Text on standard output.
+fn print(text: &str) -> Result<()> {
+    std::io::stdout().write_all(printable(text).as_bytes()).at(STDOUT)
+}
+
+/// One message on standard error. Control characters in users' text cannot drive the terminal.
+fn note(message: impl AsRef<str>) {
+    let _ = writeln!(std::io::stderr(), "{}", printable(message.as_ref()));
+}
+
+fn printable(text: &str) -> String {
+    text.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}")
+}

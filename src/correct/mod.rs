@@ -1,0 +1,93 @@
+//! Correctors: one file each, and one line in [`REGISTRY`].
+
+mod bounds;
+mod causal;
+mod concatenate;
+mod correction;
+mod curve;
+mod dvc;
+mod gap_detector;
+mod gap_filling;
+mod heart_timing;
+mod interpolation;
+mod none;
+mod pieces;
+#[cfg(test)]
+mod properties;
+mod remove;
+
+use std::fmt::Debug;
+
+pub(crate) use correction::{Cause, Correction, Edit, Failure, Note, Output};
+use curve::{Linear, Makima, Nearest, Pchip, Spline};
+use gap_filling::GapFilling;
+use interpolation::Interpolation;
+
+use crate::degrade::KnownLoss;
+use crate::seed::Stream;
+use crate::series::RrSeries;
+use crate::settings::{Entry, entry};
+
+pub(crate) static REGISTRY: &[Entry<dyn Corrector>] = &[
+    entry!("none", none::Unchanged, "Changes nothing"),
+    entry!("concatenate", concatenate::Concatenate, "Deletes bad intervals and joins the rest"),
+    entry!("remove", remove::Remove, "Leaves a gap where an interval hides lost beats"),
+    entry!("nearest", Interpolation<Nearest>, "Copies the nearest good interval"),
+    entry!("linear", Interpolation<Linear>, "Interpolates lost intervals on a line"),
+    entry!("pchip", Interpolation<Pchip>, "Interpolates with a shape-preserving cubic"),
+    entry!("spline", Interpolation<Spline>, "Interpolates with a cubic spline"),
+    entry!("makima", Interpolation<Makima>, "Interpolates with a modified Akima cubic"),
+    entry!("dvc", dvc::Dvc, "Merges short intervals and fills gaps with Gaussian draws"),
+    entry!("mean", causal::Mean, "Splits a long interval at the mean of the latest ones"),
+    entry!("equal-division", causal::EqualDivision, "Cuts a long interval into equal parts"),
+    entry!("pls", causal::Pls, "Splits a long interval by partial least squares"),
+    entry!("lwpls", causal::Lwpls, "Splits a long interval by locally weighted PLS"),
+    entry!("gap-linear", GapFilling<Linear>, "Adds evenly spaced beats until they fit the median"),
+    entry!("gap-hermite", GapFilling<Pchip>, "Adds beats on a cubic until they fit the median"),
+    entry!("heart-timing", heart_timing::HeartTiming, "Counts the beats that a gap hides"),
+];
+
+/// All that a corrector is told. The clean series is not part of it.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Input<'a> {
+    pub series: &'a RrSeries,
+    /// Where intervals were lost, and how many; given only under `positions = "known"`.
+    pub losses: Option<&'a [KnownLoss]>,
+}
+
+impl<'a> Input<'a> {
+    pub fn blind(series: &'a RrSeries) -> Self {
+        Self { series, losses: None }
+    }
+}
+
+pub(crate) trait Corrector: Debug + Send + Sync {
+    fn correct(&self, input: Input, rng: &mut Stream) -> Result<Correction, Failure>;
+
+    /// Whether it reads [`Input::losses`]. If not, `positions = "known"` is refused.
+    fn uses_known_losses(&self) -> bool {
+        false
+    }
+
+    /// False for a method that gives [`Output::BeatCount`], which has `_ipfm` features only.
+    fn gives_intervals(&self) -> bool {
+        true
+    }
+
+    /// Whether it uses only what came before a fault, and so could run live.
+    fn is_causal(&self) -> bool {
+        false
+    }
+}
+
+/// A blind correction with a fixed seed.
+#[cfg(test)]
+fn corrected(corrector: &impl Corrector, series: &RrSeries) -> Correction {
+    corrector.correct(Input::blind(series), &mut crate::seed::Seed::new(1).stream()).unwrap()
+}
+
+/// The intervals of a blind correction, in ms.
+#[cfg(test)]
+fn corrected_ms(corrector: &impl Corrector, series: &RrSeries) -> Vec<f64> {
+    corrected(corrector, series).output.draws()[0].durations().iter().map(|s| 1e3 * s).collect()
+}

@@ -1,0 +1,63 @@
+//! Single missed beats, or short runs of them, with an intact interval between any two.
+//!
+//! Kamata et al., Sensors 18(11):3870, 2018, sections 3.1 and 3.3.
+
+use std::path::Path;
+
+use rand::seq::index::sample;
+use serde::{Deserialize, Serialize};
+
+use super::loss::Lose;
+use super::{Degradation, Dose, Level};
+use crate::seed::Stream;
+use crate::series::{RrSeries, SeriesError};
+use crate::settings::{Invalid, Parameters, between};
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub(super) struct Isolated {
+    /// Beats lost in a row at each place.
+    run: usize,
+}
+
+impl Default for Isolated {
+    fn default() -> Self {
+        Self { run: 1 }
+    }
+}
+
+impl Parameters for Isolated {
+    fn prepare(&mut self, _: &Path) -> Result<(), Invalid> {
+        between("run", self.run, 1..=100)
+    }
+}
+
+impl Degradation for Isolated {
+    fn level(&self) -> Level {
+        Level::Fraction { of: "Beats lost", most: 0.3 }
+    }
+
+    fn degrade(
+        &self,
+        series: &RrSeries,
+        dose: Dose,
+        rng: &mut Stream,
+    ) -> Result<RrSeries, SeriesError> {
+        // A place takes an intact interval, then run + 1 that merge. One more stays at the end.
+        let width = self.run + 2;
+        let room = series.len().saturating_sub(1);
+        let wanted = (dose.level * series.len() as f64 / self.run as f64).round() as usize;
+        let places = wanted.min(room / width);
+        let mut slots = sample(rng, room - places * (width - 1), places).into_vec();
+        slots.sort_unstable();
+        let mut lost = vec![false; series.len()];
+        for (earlier, slot) in slots.into_iter().enumerate() {
+            lost[slot + earlier * (width - 1) + 1..][..self.run].fill(true);
+        }
+        Lose::Beats.apply(series, |index| lost[index])
+    }
+
+    fn only_loses(&self) -> bool {
+        true
+    }
+}

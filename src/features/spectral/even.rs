@@ -1,0 +1,89 @@
+//! The tachogram on an even grid, by a cubic spline, and its wavelet bands.
+
+use crate::features::Undefined;
+use crate::numeric::interpolate::{Interpolant, Kind};
+use crate::numeric::stats::{dot, mean};
+use crate::numeric::wavelet;
+use crate::series::Interval;
+
+/// At this rate, levels 4 and 5 span 0.125-0.5 Hz, and levels 6 and 7 span 0.031-0.125 Hz.
+pub(super) const WAVELET_RATE: f64 = 8.0;
+
+/// A spline swings widely over a gap longer than this many seconds, so a line bridges it.
+const LONGEST_CURVED_GAP: f64 = 3.0;
+
+#[derive(Debug, Default)]
+pub(super) struct EvenGrid {
+    times: Vec<f64>,
+    values: Vec<f64>,
+    spline: Interpolant,
+    samples: Vec<f64>,
+    /// The rate of `samples`, if they are of this window.
+    sampled_at: Option<f64>,
+    centred: Vec<f64>,
+    detail: Vec<f64>,
+    padded: Vec<f64>,
+}
+
+impl EvenGrid {
+    pub fn forget(&mut self) {
+        self.sampled_at = None;
+    }
+
+    /// In ms, from the end of the first interval to just before the end of the last.
+    pub fn sample(&mut self, intervals: &[Interval], rate: f64) -> Result<&[f64], Undefined> {
+        if self.sampled_at.is_none() {
+            self.fit(intervals);
+        }
+        if self.sampled_at.replace(rate) != Some(rate) {
+            let seconds = self.times.last().copied().unwrap_or(0.0);
+            let count = (seconds * rate - 1e-6).ceil() as usize;
+            self.spline.resample(0.0, rate, count, &mut self.samples);
+        }
+        if self.samples.len() < 8 { Err(Undefined::TooShort) } else { Ok(&self.samples) }
+    }
+
+    pub fn sample_centred(
+        &mut self,
+        intervals: &[Interval],
+        rate: f64,
+    ) -> Result<&[f64], Undefined> {
+        let level = mean(self.sample(intervals, rate)?);
+        self.centred.clear();
+        self.centred.extend(self.samples.iter().map(|value| value - level));
+        Ok(&self.centred)
+    }
+
+    /// LF and HF. Each level gives the mean square of its coefficients, not their sum: mirroring
+    /// the ends adds coefficients, which would double the power of a one-minute window.
+    pub fn wavelet_powers(&mut self, intervals: &[Interval]) -> Result<[f64; 2], Undefined> {
+        self.sample_centred(intervals, WAVELET_RATE)?;
+        let mut powers = [0.0; 8];
+        for (level, power) in powers.iter_mut().enumerate().skip(1) {
+            wavelet::split(&mut self.centred, &mut self.detail, &mut self.padded);
+            *power = dot(&self.detail, &self.detail) / (self.detail.len() << level) as f64;
+        }
+        Ok([powers[6] + powers[7], powers[4] + powers[5]])
+    }
+
+    fn fit(&mut self, intervals: &[Interval]) {
+        self.times.clear();
+        self.values.clear();
+        let Some(mut previous) = intervals.first() else { return };
+        let origin = previous.end;
+        for interval in intervals {
+            if interval.start() - previous.end > LONGEST_CURVED_GAP {
+                let steps = (interval.end - previous.end).floor();
+                for share in (1..steps as usize).map(|step| step as f64 / steps) {
+                    let between = |from: f64, to: f64| from + share * (to - from);
+                    self.times.push(between(previous.end, interval.end) - origin);
+                    self.values.push(1e3 * between(previous.duration, interval.duration));
+                }
+            }
+            self.times.push(interval.end - origin);
+            self.values.push(1e3 * interval.duration);
+            previous = interval;
+        }
+        self.spline.fit(Kind::Spline, &self.times, &self.values);
+    }
+}

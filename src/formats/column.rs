@@ -1,0 +1,21 @@
+//! Plain text with one number a line, where the dataset fixes what the numbers mean.
+
+use std::path::Path;
+
+use super::encoding::read_text;
+use crate::error::{Error, Result};
+
+const SIZE_LIMIT: u64 = 256 << 20;
+
+pub(crate) fn read(path: &Path) -> Result<Vec<f64>> {
+    let text = read_text(path, SIZE_LIMIT)?;
+    let lines = text.lines().map(str::trim).enumerate().filter(|(_, line)| !line.is_empty());
+    let parse = |(index, line): (usize, &str)| {
+        line.parse::<f64>().ok().filter(|number| number.is_finite()).ok_or_else(|| {
+            let shown: String = line.chars().take(40).collect();
+            let place = format!("{}:{}", path.display(), index + 1);
+            Error::at(place, format!("`{shown}` is not a number; get this file again"))
+        })
+    };
+    lines.map(parse).collect()
+}

@@ -1,0 +1,5 @@
+//! One reader for each file format.
+
+pub(crate) mod column;
+pub(crate) mod encoding;
+pub(crate) mod wfdb;

@@ -1,0 +1,21 @@
+//! Benchmarks heart rate variability correctors on controlled damage.
+#![allow(dead_code, unused_imports)]
+
+mod correct;
+mod dataset;
+mod degrade;
+mod error;
+mod features;
+mod formats;
+mod numeric;
+mod seed;
+mod series;
+mod settings;
+mod table;
+#[cfg(test)]
+mod testing;
+
+pub mod cli;
+
+pub use error::Error;
+pub use series::{Interval, Origin, RrSeries, SeriesError};

@@ -1,0 +1,12 @@
+//! Interpolants, spectra, filters and small solvers. Nothing here knows of hearts.
+
+pub(crate) mod autoregression;
+pub(crate) mod filter;
+pub(crate) mod interpolate;
+pub(crate) mod lomb;
+pub(crate) mod moving;
+pub(crate) mod pls;
+pub(crate) mod spectrum;
+pub(crate) mod stats;
+pub(crate) mod wavelet;
+pub(crate) mod welch;
