@@ -45,7 +45,7 @@ def of_spectra(rr):
     rest, levels = even - even.mean(), {}
     for level in range(1, 8):
         rest, detail = pywt.dwt(rest, "db4")
-        levels[level] = np.mean(detail**2) / 2**level
+        levels[level] = np.mean(detail[3:-3] ** 2) / 2**level
     return {
         "lf": lf,
         "hf": hf,

@@ -54,14 +54,15 @@ impl EvenGrid {
         Ok(&self.centred)
     }
 
-    /// LF and HF. Each level gives the mean square of its coefficients, not their sum: mirroring
-    /// the ends adds coefficients, which would double the power of a one-minute window.
+    /// LF and HF, from the mean square of each level's coefficients.
     pub fn wavelet_powers(&mut self, intervals: &[Interval]) -> Result<[f64; 2], Undefined> {
         self.sample_centred(intervals, WAVELET_RATE)?;
         let mut powers = [0.0; 8];
         for (level, power) in powers.iter_mut().enumerate().skip(1) {
             wavelet::split(&mut self.centred, &mut self.detail, &mut self.padded);
-            *power = dot(&self.detail, &self.detail) / (self.detail.len() << level) as f64;
+            // Three coefficients at each end are centred on the mirror image, not on the window.
+            let inside = &self.detail[3..self.detail.len() - 3];
+            *power = dot(inside, inside) / (inside.len() << level) as f64;
         }
         Ok([powers[6] + powers[7], powers[4] + powers[5]])
     }
