@@ -8,6 +8,10 @@ pub(super) const MAX_GAP: f64 = 30.0;
 /// No corrector cuts a gap into intervals shorter than this (300 bpm).
 pub(super) const SHORTEST_FILL: f64 = 0.2;
 
+/// A spline can swing below zero, which no series holds. It is stopped here, in seconds, and
+/// still counts as non-physiological.
+pub(super) const LOWEST_SWING: f64 = 0.05;
+
 /// The range of normal intervals in both Benchekroun papers, in seconds.
 pub(super) const MIN_RR: f64 = 0.3;
 pub(super) const MAX_RR: f64 = 1.3;

@@ -8,7 +8,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::bounds::{MAX_GAP, MAX_RR, MIN_RR, check_max_gap, check_range, is_normal};
+use super::bounds::{LOWEST_SWING, MAX_GAP, MAX_RR, MIN_RR, check_max_gap, check_range, is_normal};
 use super::correction::Retiming;
 use super::curve::Curve;
 use super::pieces::pieces;
@@ -18,10 +18,6 @@ use crate::numeric::stats::mean;
 use crate::seed::Stream;
 use crate::series::Interval;
 use crate::settings::{Invalid, Parameters};
-
-/// A spline can swing below zero, which no series holds. It is stopped here, in seconds, and
-/// still counts as non-physiological.
-const LOWEST_SWING: f64 = 0.05;
 
 const RECENT: usize = 10;
 

@@ -11,6 +11,7 @@ mod gap_filling;
 mod heart_timing;
 mod interpolation;
 mod none;
+mod outlier;
 mod pieces;
 #[cfg(test)]
 mod properties;
@@ -45,6 +46,7 @@ pub(crate) static REGISTRY: &[Entry<dyn Corrector>] = &[
     entry!("gap-linear", GapFilling<Linear>, "Adds evenly spaced beats until they fit the median"),
     entry!("gap-hermite", GapFilling<Pchip>, "Adds beats on a cubic until they fit the median"),
     entry!("heart-timing", heart_timing::HeartTiming, "Counts the beats that a gap hides"),
+    entry!("outlier", outlier::Outlier, "Flags intervals by a statistical rule and replaces them"),
 ];
 
 /// All that a corrector is told. The clean series is not part of it.
