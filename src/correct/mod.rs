@@ -10,9 +10,11 @@ mod gap_detector;
 mod gap_filling;
 mod heart_timing;
 mod interpolation;
+mod lipponen;
 mod none;
 mod outlier;
 mod pieces;
+mod posterior;
 #[cfg(test)]
 mod properties;
 mod remove;
@@ -46,6 +48,8 @@ pub(crate) static REGISTRY: &[Entry<dyn Corrector>] = &[
     entry!("gap-linear", GapFilling<Linear>, "Adds evenly spaced beats until they fit the median"),
     entry!("gap-hermite", GapFilling<Pchip>, "Adds beats on a cubic until they fit the median"),
     entry!("heart-timing", heart_timing::HeartTiming, "Counts the beats that a gap hides"),
+    entry!("lipponen", lipponen::Lipponen, "Classifies beats by moving thresholds, as Kubios does"),
+    entry!("posterior", posterior::Posterior, "Draws the true beats from a model of the recording"),
     entry!("outlier", outlier::Outlier, "Flags intervals by a statistical rule and replaces them"),
 ];
 

@@ -1,6 +1,7 @@
 //! Interpolants, spectra, filters and small solvers. Nothing here knows of hearts.
 
 pub(crate) mod autoregression;
+pub(crate) mod banded;
 pub(crate) mod filter;
 pub(crate) mod interpolate;
 pub(crate) mod lomb;

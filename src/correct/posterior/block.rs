@@ -1,0 +1,89 @@
+//! Corrects a few minutes of a recording under one model.
+
+use std::ops::Range;
+
+use super::faults::{Kind, Step};
+use super::lattice::Lattice;
+use super::sampler::Sampler;
+use super::track::Slot;
+use crate::numeric::stats::{median, standard_deviation, variance};
+use crate::seed::Stream;
+
+/// Sweeps under the first reading, and then under each refined one, before draws are kept.
+const WARM_UP: usize = 10;
+const REFINEMENTS: usize = 2;
+
+/// One complete version of a block.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Version {
+    /// The steps that change something.
+    pub changes: Vec<Step>,
+    /// The intervals of those that are filled, end to end.
+    pub fills: Vec<f64>,
+}
+
+/// `count` versions of the slots in `core`, the most typical first, or none if nothing is wrong.
+/// The other `slots` are context, and `first` is the first reading of them all.
+pub(super) fn versions(
+    slots: &[Slot],
+    core: Range<usize>,
+    first: &[Step],
+    count: usize,
+    rng: &mut Stream,
+) -> Vec<Version> {
+    let mut sampler = Sampler::new(slots);
+    let mut guide = sampler.fit(WARM_UP, |_| first.to_vec(), rng);
+    let mut lattice = Lattice::new(slots, &guide, &core);
+    for _ in 1..REFINEMENTS {
+        guide = sampler.fit(WARM_UP, |rng| lattice.draw(rng), rng);
+        lattice = Lattice::new(slots, &guide, &core);
+    }
+    let best = lattice.best();
+    if best.iter().all(|step| step.kind == Kind::Kept || !core.contains(&step.from)) {
+        return Vec::new();
+    }
+    let (mut versions, mut summaries) = (Vec::with_capacity(count), Vec::with_capacity(count));
+    for index in 0..count {
+        let path = if index == 0 { best.clone() } else { lattice.draw(rng) };
+        let same_beats =
+            |(a, b): (&Step, &Step)| (a.to, a.kind, a.premature) == (b.to, b.kind, b.premature);
+        let is_likeliest = path.iter().zip(&best).all(same_beats);
+        sampler.sweep(path, rng);
+        let (mut version, mut intervals) = (Version::default(), Vec::with_capacity(slots.len()));
+        for (step, drawn) in sampler.steps().filter(|(step, _)| core.contains(&step.from)) {
+            intervals.extend(drawn);
+            if step.kind != Kind::Kept {
+                version.changes.push(step);
+            }
+            if step.kind == Kind::Filled {
+                version.fills.extend(drawn);
+            }
+        }
+        versions.push(version);
+        summaries.push((is_likeliest, summary(&intervals)));
+    }
+    versions.swap(0, most_typical(&summaries));
+    versions
+}
+
+/// The number of intervals, their variance, and that of their differences.
+fn summary(intervals: &[f64]) -> [f64; 3] {
+    let differences: Vec<f64> = intervals.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    [intervals.len() as f64, variance(intervals), variance(&differences)]
+}
+
+/// The version nearest to the median of all, among those that trust the likeliest set of beats.
+fn most_typical(summaries: &[(bool, [f64; 3])]) -> usize {
+    let mut distances = vec![0.0; summaries.len()];
+    for part in 0..3 {
+        let mut values: Vec<f64> = summaries.iter().map(|(_, summary)| summary[part]).collect();
+        let (spread, centre) = (standard_deviation(&values), median(&mut values));
+        if spread > 0.0 {
+            for (distance, (_, summary)) in distances.iter_mut().zip(summaries) {
+                *distance += ((summary[part] - centre) / spread).powi(2);
+            }
+        }
+    }
+    let candidates = (0..summaries.len()).filter(|&index| summaries[index].0);
+    candidates.min_by(|&a, &b| distances[a].total_cmp(&distances[b])).unwrap_or(0)
+}

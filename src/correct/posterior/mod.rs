@@ -1,0 +1,198 @@
+//! Multiple imputation of the true beats, under a model fitted to the recording itself.
+//!
+//! docs/posterior.md states the model. [`track`] guesses the local period, [`lattice`] weighs
+//! which beats are true, [`rhythm`] sets aside what the model cannot describe, and [`sampler`]
+//! draws the missing beats of each [`block`].
+
+mod block;
+mod faults;
+mod filter;
+mod lattice;
+mod model;
+mod rhythm;
+mod sampler;
+mod track;
+
+use std::ops::Range;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::bounds::{MAX_GAP, check_max_gap};
+use super::pieces::cut;
+use super::{Correction, Corrector, Edit, Failure, Input, Note, Output};
+use crate::seed::Stream;
+use crate::series::{Interval, RrSeries, Span};
+use crate::settings::{Invalid, Parameters, between};
+use block::Version;
+use faults::{Kind, Step};
+use lattice::{Guide, Lattice};
+use rhythm::Rhythm;
+use track::Slot;
+
+/// Steps that share one model, and steps on each side that help to fit it.
+const BLOCK: usize = 256;
+const CONTEXT: usize = 32;
+
+/// With fewer ordinary intervals than this, no model is fitted.
+const FEWEST_INTERVALS: usize = 8;
+
+/// Where there is no model, only an interval of more seconds than this is surely a drop-out.
+const LONGEST_PAUSE: f64 = 3.0;
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub(super) struct Posterior {
+    /// Complete series to draw. A 90% interval needs at least 19.
+    draws: usize,
+    /// Longest gap that is filled, in seconds; a longer one stays a gap.
+    max_gap: f64,
+}
+
+impl Default for Posterior {
+    fn default() -> Self {
+        Self { draws: 59, max_gap: MAX_GAP }
+    }
+}
+
+impl Parameters for Posterior {
+    fn prepare(&mut self, _: &Path) -> Result<(), Invalid> {
+        between("draws", self.draws, 1..=1000)?;
+        check_max_gap(self.max_gap)
+    }
+}
+
+impl Corrector for Posterior {
+    fn correct(&self, input: Input, rng: &mut Stream) -> Result<Correction, Failure> {
+        let slots = track::slots(input.series, self.max_gap);
+        let mut mending = Mending {
+            draws: vec![Vec::new(); self.draws],
+            edits: Vec::new(),
+            notes: Vec::new(),
+            max_gap: self.max_gap,
+        };
+        mending.draws.iter_mut().for_each(|draw| draw.reserve(slots.len() + slots.len() / 32));
+        let first = first_reading(&slots);
+        let rhythms = rhythm::rhythms(&slots, &first);
+        let mut start = 0;
+        for stretch in rhythms.chunk_by(|a, b| a == b) {
+            let part = &slots[start..start + stretch.len()];
+            start += stretch.len();
+            match stretch[0] {
+                Rhythm::Sinus if part.len() == slots.len() => mending.mend(part, &first, rng),
+                Rhythm::Sinus => mending.mend(part, &first_reading(part), rng),
+                Rhythm::Bigeminy => mending.leave(part, Some("short and long intervals alternate, as in bigeminy, which is outside the model; left uncorrected")),
+                Rhythm::Irregular => mending.leave(part, Some("the rhythm is irregular, as in atrial fibrillation, which is outside the model; left uncorrected")),
+            }
+        }
+        let Mending { draws, edits, mut notes, .. } = mending;
+        let draws = draws.into_iter().map(RrSeries::new).collect::<Result<_, _>>()?;
+        notes.sort_by(|a, b| a.span.start.total_cmp(&b.span.start));
+        Ok(Correction { notes, ..Correction::new(Output::Draws(draws), edits) })
+    }
+}
+
+fn first_reading(slots: &[Slot]) -> Vec<Step> {
+    if slots.is_empty() {
+        return Vec::new();
+    }
+    Lattice::new(slots, &Guide::generic(slots), &(0..slots.len())).best()
+}
+
+/// The result so far.
+struct Mending {
+    draws: Vec<Vec<Interval>>,
+    edits: Vec<Edit>,
+    notes: Vec<Note>,
+    max_gap: f64,
+}
+
+impl Mending {
+    /// Corrects a stretch of sinus rhythm, block by block.
+    fn mend(&mut self, slots: &[Slot], first: &[Step], rng: &mut Stream) {
+        for steps in blocks(first) {
+            let slots_of = |steps: &[Step]| steps[0].from..steps[steps.len() - 1].to;
+            let core = slots_of(&first[steps.clone()]);
+            if first[steps.clone()].iter().all(|step| step.kind == Kind::Kept) {
+                self.append(slots, core, &[]);
+                continue;
+            }
+            let wide =
+                &first[steps.start.saturating_sub(CONTEXT)..first.len().min(steps.end + CONTEXT)];
+            let (offset, near) = (wide[0].from, &slots[slots_of(wide)]);
+            if near.iter().filter(|slot| slot.is_single()).count() < FEWEST_INTERVALS {
+                self.leave(
+                    &slots[core],
+                    Some("too few intervals to fit a model; left uncorrected"),
+                );
+                continue;
+            }
+            let shift =
+                |step: &Step| Step { from: step.from - offset, to: step.to - offset, ..*step };
+            let wide: Vec<Step> = wide.iter().map(shift).collect();
+            let core = core.start - offset..core.end - offset;
+            let versions = block::versions(near, core.clone(), &wide, self.draws.len(), rng);
+            self.append(near, core, &versions);
+        }
+    }
+
+    /// Passes a stretch on as it was recorded, but for its drop-outs.
+    fn leave(&mut self, slots: &[Slot], why: Option<&str>) {
+        let is_gap = |slot: &Slot| slot.is_hole || slot.interval.duration > LONGEST_PAUSE;
+        let open = |from| Step { from, to: from + 1, kind: Kind::Open, count: 0, premature: 0 };
+        let changes = (0..slots.len()).filter(|&index| is_gap(&slots[index])).map(open).collect();
+        self.append(slots, 0..slots.len(), &[Version { changes, fills: Vec::new() }]);
+        self.notes.extend(why.map(|why| Note { span: span(slots), text: why.to_owned() }));
+    }
+
+    /// Adds the slots in `core` to every draw. Draws take `versions` in turn.
+    fn append(&mut self, slots: &[Slot], core: Range<usize>, versions: &[Version]) {
+        let unchanged = [Version::default()];
+        let versions = if versions.is_empty() { &unchanged } else { versions };
+        for (draw, version) in self.draws.iter_mut().zip(versions.iter().cycle()) {
+            let (mut next, mut fills) = (core.start, version.fills.as_slice());
+            for step in &version.changes {
+                draw.extend(slots[next..step.from].iter().map(|slot| slot.interval));
+                next = step.to;
+                if step.kind == Kind::Filled {
+                    let whole =
+                        Interval::estimated(slots[step.to - 1].interval.end, step.duration(slots));
+                    draw.extend(cut(whole, fills.split_off(..step.count).unwrap_or_default()));
+                }
+            }
+            draw.extend(slots[next..core.end].iter().map(|slot| slot.interval));
+        }
+        for step in &versions[0].changes {
+            step.record(slots, &mut self.edits);
+            let gap = span(&slots[step.slots()]);
+            let text = match step.kind {
+                Kind::Open if gap.length() > self.max_gap => {
+                    format!("a gap longer than max_gap = {} s was left open", self.max_gap)
+                }
+                Kind::Open => "a gap whose beats cannot be counted was left open".to_owned(),
+                Kind::Reset => "a premature beat that reset the rhythm was left out".to_owned(),
+                Kind::Kept | Kind::Filled => continue,
+            };
+            self.notes.push(Note { span: gap, text });
+        }
+    }
+}
+
+fn span(slots: &[Slot]) -> Span {
+    Span { start: slots[0].interval.start(), end: slots[slots.len() - 1].interval.end }
+}
+
+/// Cuts `path` into about equal blocks, where possible between two intervals that are kept.
+fn blocks(path: &[Step]) -> impl Iterator<Item = Range<usize>> {
+    let count = ((path.len() + BLOCK / 2) / BLOCK).max(1);
+    let edge = move |block: usize| {
+        let even = block * path.len() / count;
+        let is_calm = |&at: &usize| path[at - 1..=at].iter().all(|step| step.kind == Kind::Kept);
+        if block.is_multiple_of(count) {
+            even
+        } else {
+            (even..even + CONTEXT).find(is_calm).unwrap_or(even)
+        }
+    };
+    (0..count).map(move |block| edge(block)..edge(block + 1))
+}

@@ -1,0 +1,127 @@
+//! A recording as a row of slots between recorded beats, each with a first guess at the heart's
+//! period and variability. The guess needs no model, and survives the loss of most beats.
+
+use crate::correct::Input;
+use crate::correct::pieces::pieces;
+use crate::numeric::stats::quantile;
+use crate::series::{Interval, RrSeries};
+
+/// The periods that a heart can keep up, in seconds: 240 to 25 bpm.
+const PERIODS: std::ops::RangeInclusive<f64> = 0.25..=2.4;
+
+/// The guess is renewed after this many intervals, from those up to `REACH` away.
+const STRIDE: usize = 6;
+const REACH: usize = 24;
+
+/// How far an interval strays from the local period, as a share of it.
+const PERIOD_SPREAD: f64 = 0.1;
+
+/// An interval that fits no multiple of the period costs this much, in log-likelihood.
+const MISFIT: f64 = 5.0;
+
+/// The least standard deviation that a verdict on a beat assumes, as a share of the period.
+pub(super) const LEAST_SPREAD: f64 = 0.012;
+
+/// At either end of a recording, an interval of more periods than this is a sensor settling.
+const LONGEST_AT_END: f64 = 4.5;
+
+/// The time between two successive recorded beats.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Slot {
+    pub interval: Interval,
+    /// The device reported no interval here.
+    pub is_hole: bool,
+    /// It stays a gap.
+    pub is_open: bool,
+    /// The local period, in seconds.
+    pub period: f64,
+    /// The local standard deviation of successive differences, in seconds.
+    pub spread: f64,
+}
+
+impl Slot {
+    pub fn periods(&self) -> f64 {
+        self.interval.duration / self.period
+    }
+
+    /// Whether it looks like one interval of the heart.
+    pub fn is_single(&self) -> bool {
+        !self.is_hole && !self.is_open && (0.55..1.55).contains(&self.periods())
+    }
+}
+
+pub(super) fn slots(series: &RrSeries, max_gap: f64) -> Vec<Slot> {
+    let durations = series.durations();
+    let mut scratch = Vec::new();
+    let guesses: Vec<(f64, f64)> = (0..durations.len().div_ceil(STRIDE))
+        .map(|stride| {
+            let centre = stride * STRIDE + STRIDE / 2;
+            let end = (centre.max(REACH) + REACH).min(durations.len());
+            let near = end.saturating_sub(2 * REACH)..end;
+            let period = period(&durations[near.clone()], &mut scratch);
+            (period, spread(&series.intervals()[near], period, &mut scratch))
+        })
+        .collect();
+    let mut recorded = 0;
+    let mut slots: Vec<Slot> = Vec::with_capacity(series.len());
+    for piece in pieces(Input::blind(series)) {
+        let (period, spread) = guesses[recorded / STRIDE];
+        recorded += usize::from(!piece.is_hole);
+        let longest = if piece.is_hole { max_gap } else { max_gap.max(1.75 * period) };
+        let is_open = piece.interval.duration > longest;
+        slots.push(Slot {
+            interval: piece.interval,
+            is_hole: piece.is_hole,
+            is_open,
+            period,
+            spread,
+        });
+    }
+    open_drop_outs(slots.iter_mut());
+    open_drop_outs(slots.iter_mut().rev());
+    slots
+}
+
+fn open_drop_outs<'a>(from_end: impl Iterator<Item = &'a mut Slot>) {
+    let drop_outs = from_end.take_while(|slot| slot.is_hole || slot.periods() > LONGEST_AT_END);
+    drop_outs.for_each(|slot| slot.is_open = true);
+}
+
+/// The period whose small multiples explain `durations` best. A median would double once half
+/// of the intervals hide a lost beat.
+fn period(durations: &[f64], scratch: &mut Vec<f64>) -> f64 {
+    scratch.clear();
+    scratch.extend(durations.iter().filter(|duration| PERIODS.contains(duration)));
+    if scratch.is_empty() {
+        return 1.0;
+    }
+    scratch.sort_unstable_by(f64::total_cmp);
+    let at = |share: f64| scratch[(share * scratch.len() as f64) as usize];
+    if at(0.9) < 1.4 * at(0.05) {
+        return at(0.5);
+    }
+    let cost = |period: f64| -> f64 {
+        let of_one = |duration: &f64| {
+            let count = (duration / period + 0.4).floor().max(1.0);
+            let z = (duration / (count * period) - 1.0) / PERIOD_SPREAD;
+            (0.5 * z * z + 0.8 * (count - 1.0)).min(MISFIT)
+        };
+        durations.iter().map(of_one).sum()
+    };
+    let candidates =
+        [0.04, 0.12, 0.25, 0.4, 0.55, 0.7, 0.85].map(|share| (cost(at(share)), at(share)));
+    let best = candidates.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).map_or(1.0, |best| best.1);
+    scratch.retain(|duration| (0.7..1.4).contains(&(duration / best)));
+    scratch[scratch.len() / 2]
+}
+
+fn spread(intervals: &[Interval], period: f64, scratch: &mut Vec<f64>) -> f64 {
+    let is_single = |interval: &Interval| (0.6..1.5).contains(&(interval.duration / period));
+    let pairs = intervals.windows(2).filter(|pair| pair.iter().all(is_single));
+    scratch.clear();
+    scratch.extend(pairs.map(|pair| (pair[1].duration - pair[0].duration).abs()));
+    if scratch.len() < 4 {
+        return 0.04 * period;
+    }
+    (1.48 * quantile(scratch, 0.5)).max(LEAST_SPREAD * period)
+}
