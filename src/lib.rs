@@ -11,6 +11,7 @@ mod numeric;
 mod seed;
 mod series;
 mod settings;
+mod signal;
 mod table;
 #[cfg(test)]
 mod testing;

@@ -1,5 +1,6 @@
 //! The command line: one file for each subcommand. Nothing outside this module prints.
 
+mod beats;
 mod list;
 
 use std::io::{ErrorKind, Write};
@@ -21,12 +22,15 @@ struct Arguments {
 enum Command {
     /// Print the methods, degradations, features and datasets, with their defaults
     List,
+    /// Find the beats in an ECG or PPG signal, and print their times as CSV
+    Beats(beats::Arguments),
 }
 
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
     let result = match Arguments::parse().command {
         Command::List => list::run(),
+        Command::Beats(arguments) => beats::run(arguments),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

@@ -1,6 +1,8 @@
 //! Named cohorts: one file each, and one line in [`REGISTRY`].
 
 mod recording;
+mod signals;
+mod synthetic_prv;
 
 use std::fmt::Debug;
 use std::path::Path;
@@ -8,9 +10,12 @@ use std::path::Path;
 pub(crate) use recording::{Cohort, Recording};
 
 use crate::error::Result;
-use crate::settings::Entry;
+use crate::settings::{Entry, entry};
 
-pub(crate) static REGISTRY: &[Entry<dyn Source>] = &[];
+pub(crate) static REGISTRY: &[Entry<dyn Source>] = &[
+    entry!("synthetic-prv", synthetic_prv::SyntheticPrv, "Simulated pulse rates: four sinusoids"),
+    entry!("signals", signals::Signals, "The beats found in a folder of ECG or PPG signals"),
+];
 
 /// Where a dataset's recordings come from.
 pub(crate) trait Source: Debug + Send + Sync {

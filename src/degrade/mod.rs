@@ -10,6 +10,7 @@ mod loss;
 mod markov;
 mod none;
 mod per_window;
+mod ppg;
 mod premature;
 #[cfg(test)]
 mod tests;
@@ -32,6 +33,8 @@ pub(crate) static REGISTRY: &[Entry<dyn Degradation>] = &[
     entry!("false-beats", false_beats::FalseBeats, "Adds short intervals"),
     entry!("premature", premature::Premature, "Makes beats come early"),
     entry!("jitter", jitter::Jitter, "Moves every beat by Gaussian noise"),
+    entry!("ppg", ppg::CleanPpg, "Simulates a PPG signal and detects its beats"),
+    entry!("ppg-noise", ppg::NoisyPpg, "Simulates a noisy PPG signal and detects its beats"),
 ];
 
 /// How much damage to do, and which repeat this is.

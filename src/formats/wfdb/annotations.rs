@@ -58,7 +58,7 @@ fn header_rate(path: &Path) -> Result<f64> {
 }
 
 /// `250`, or `250/24000` with a counter frequency.
-fn parse_rate(field: &str) -> Option<f64> {
+pub(super) fn parse_rate(field: &str) -> Option<f64> {
     let rate: f64 = field.split('/').next()?.trim().parse().ok()?;
     (rate.is_finite() && rate > 0.0).then_some(rate)
 }

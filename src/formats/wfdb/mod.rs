@@ -1,5 +1,7 @@
 //! PhysioNet's WFDB files.
 
 mod annotations;
+mod signal;
 
 pub(crate) use annotations::{Annotation, read_annotations};
+pub(crate) use signal::{header_of, read_signal};

@@ -1,0 +1,96 @@
+//! Cuts a signal where it is missing or flat, so that no filter or interval spans the fault.
+
+use std::ops::Range;
+
+use super::peaks::{ranges_where, samples_in};
+
+/// Less signal than this, in seconds, cannot set a threshold.
+const SHORTEST: f64 = 3.0;
+/// A line bridges this many seconds of missing samples; more could hide the top of an R wave.
+const LONGEST_BRIDGE: f64 = 0.012;
+/// No beating heart leaves a signal unchanged for this many seconds.
+const SHORTEST_FLAT: f64 = 1.5;
+/// The share of samples at the very top or bottom above which a signal counts as clipped.
+const CLIPPED_SHARE: f64 = 0.005;
+
+/// The stretches to search for beats: at least one, and without NaN.
+pub(super) fn usable(
+    samples: &mut [f64],
+    rate: f64,
+    notes: &mut Vec<String>,
+) -> Result<Vec<Range<usize>>, String> {
+    let length = samples.len();
+    let shortest = samples_in(SHORTEST, rate);
+    if length < shortest {
+        let seconds = length as f64 / rate;
+        return Err(format!("{seconds:.2} s is too short; beats need {SHORTEST} s of signal"));
+    }
+    let mut missing = ranges_where(length, |k| samples[k].is_nan());
+    let bridged: usize = missing.extract_if(.., |gap| bridge(samples, gap, rate)).flatten().count();
+    let mut flat = ranges_where(length, |k| k > 0 && samples[k] == samples[k - 1]);
+    flat.retain(|range| range.len() >= samples_in(SHORTEST_FLAT, rate));
+    for range in &mut flat {
+        range.start -= 1;
+        samples[range.clone()].fill(f64::NAN);
+    }
+    let (usable, short): (Vec<_>, Vec<_>) = ranges_where(length, |k| !samples[k].is_nan())
+        .into_iter()
+        .partition(|range| range.len() >= shortest);
+    if usable.is_empty() {
+        let total = |ranges: &[Range<usize>]| ranges.iter().map(Range::len).sum::<usize>();
+        return Err(if total(&flat) > total(&missing) {
+            format!("the signal is flat, or never varies for {SHORTEST} s; check the sensor")
+        } else {
+            let missing = total(&missing);
+            format!("{missing} of {length} samples are missing, which leaves no {SHORTEST} s whole")
+        });
+    }
+    if bridged > 0 {
+        notes.push(format!("a line stands in for isolated missing samples, {bridged} in all"));
+    }
+    for (fault, ranges) in [
+        ("has missing samples, which leave a gap", missing),
+        ("is flat, which leaves a gap", flat),
+        ("is too short to read between gaps", short),
+    ] {
+        let seconds = |range: &Range<usize>| range.start as f64 / rate..range.end as f64 / rate;
+        notes.extend(describe(fault, &ranges.iter().map(seconds).collect::<Vec<_>>()));
+    }
+    notes.extend(clipping(samples));
+    Ok(usable)
+}
+
+fn bridge(samples: &mut [f64], gap: &Range<usize>, rate: f64) -> bool {
+    let is_inside = gap.start > 0 && gap.end < samples.len();
+    let is_bridged = is_inside && gap.len() <= samples_in(LONGEST_BRIDGE, rate);
+    if is_bridged {
+        let (from, to) = (samples[gap.start - 1], samples[gap.end]);
+        for (step, index) in gap.clone().enumerate() {
+            let share = (step + 1) as f64 / (gap.len() + 1) as f64;
+            samples[index] = (1.0 - share) * from + share * to;
+        }
+    }
+    is_bridged
+}
+
+fn clipping(samples: &[f64]) -> Option<String> {
+    let rails = [f64::min, f64::max].map(|pick| samples.iter().copied().fold(f64::NAN, pick));
+    let held = samples.windows(2).filter(|pair| pair[0] == pair[1] && rails.contains(&pair[0]));
+    let share = held.count() as f64 / samples.len() as f64;
+    (share > CLIPPED_SHARE).then(|| {
+        let percent = 100.0 * share;
+        format!("the signal is clipped in {percent:.1}% of its samples, so times are less exact")
+    })
+}
+
+/// One note for all the `places`, in seconds, that share a fault.
+pub(super) fn describe(fault: &str, places: &[Range<f64>]) -> Option<String> {
+    const LISTED: usize = 5;
+    let listed = places.iter().take(LISTED).map(|at| format!("{:.2}-{:.2} s", at.start, at.end));
+    let mut note = format!("the signal {fault}: {}", listed.collect::<Vec<_>>().join(", "));
+    if places.len() > LISTED {
+        let seconds: f64 = places.iter().map(|place| place.end - place.start).sum();
+        note += &format!(" and {} more, {seconds:.1} s in all", places.len() - LISTED);
+    }
+    (!places.is_empty()).then_some(note)
+}
