@@ -7,6 +7,7 @@ mod degrade;
 mod error;
 mod features;
 mod formats;
+mod missing;
 mod numeric;
 mod seed;
 mod series;

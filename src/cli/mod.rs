@@ -1,7 +1,11 @@
 //! The command line: one file for each subcommand. Nothing outside this module prints.
 
 mod beats;
+mod correct;
+mod features;
+mod limits;
 mod list;
+mod method;
 
 use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
@@ -24,6 +28,10 @@ enum Command {
     List,
     /// Find the beats in an ECG or PPG signal, and print their times as CSV
     Beats(beats::Arguments),
+    /// Correct one recording, and print CSV: time_s,rr_ms,origin
+    Correct(correct::Arguments),
+    /// Print the HRV features of recordings as CSV, whole or in sliding windows
+    Features(features::Arguments),
 }
 
 /// Runs the program on the process's arguments.
@@ -31,6 +39,8 @@ pub fn main() -> ExitCode {
     let result = match Arguments::parse().command {
         Command::List => list::run(),
         Command::Beats(arguments) => beats::run(arguments),
+        Command::Correct(arguments) => correct::run(arguments),
+        Command::Features(arguments) => features::run(arguments),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

@@ -28,18 +28,22 @@ pub(crate) fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
 /// Without a byte-order mark, and with every line ending in `\n`. Bytes that are neither UTF-16
 /// nor UTF-8 are read as Windows-1252, which leaves digits and punctuation right in any code page.
 pub(crate) fn decode(bytes: &[u8]) -> String {
-    let encoding = match (Encoding::for_bom(bytes), bytes) {
-        (Some((marked, _)), _) => marked,
-        (None, [0, 1..=255, ..]) => UTF_16BE,
-        (None, [1..=255, 0, ..]) => UTF_16LE,
-        (None, _) if std::str::from_utf8(bytes).is_ok() => UTF_8,
-        (None, _) => WINDOWS_1252,
-    };
-    let text = encoding.decode_with_bom_removal(bytes).0;
+    let text = encoding_of(bytes).decode_with_bom_removal(bytes).0;
     if text.contains('\r') {
         text.replace("\r\n", "\n").replace('\r', "\n")
     } else {
         text.into_owned()
+    }
+}
+
+/// `bytes` may be only the start of a file, cut inside a character.
+pub(super) fn encoding_of(bytes: &[u8]) -> &'static Encoding {
+    match (Encoding::for_bom(bytes), bytes) {
+        (Some((marked, _)), _) => marked,
+        (None, [0, 1..=255, ..]) => UTF_16BE,
+        (None, [1..=255, 0, ..]) => UTF_16LE,
+        _ if std::str::from_utf8(bytes).is_err_and(|e| e.error_len().is_some()) => WINDOWS_1252,
+        _ => UTF_8,
     }
 }
 

@@ -1,7 +1,26 @@
 //! One reader for each file format.
 
+mod apple;
+mod clock;
 pub(crate) mod column;
+mod detect;
 pub(crate) mod encoding;
 pub(crate) mod waveform;
 mod waveform_text;
+mod fault;
+mod files;
+mod fit;
+mod hrm;
+mod options;
+mod reading;
+mod stamp;
+mod suunto;
+mod text;
 pub(crate) mod wfdb;
+mod xml;
+
+pub(crate) use fault::{counted, quoted};
+pub(crate) use files::files_in;
+pub(crate) use options::ReadOptions;
+use reading::MOST_INTERVALS;
+pub(crate) use reading::{DROP_OUT, Track, name_of, read, read_each};

@@ -41,12 +41,12 @@ pub(crate) fn read_annotations(path: &Path) -> Result<Vec<Annotation>> {
     Ok(annotations)
 }
 
-fn own_rate(annotations: &[Annotation]) -> Option<f64> {
+pub(super) fn own_rate(annotations: &[Annotation]) -> Option<f64> {
     let mut leading = annotations.iter().take_while(|annotation| annotation.time == 0.0);
     leading.find_map(|annotation| parse_rate(annotation.note.strip_prefix("## time resolution:")?))
 }
 
-fn header_rate(path: &Path) -> Result<f64> {
+pub(super) fn header_rate(path: &Path) -> Result<f64> {
     let text = read_text(path, 1 << 20)?;
     let record =
         text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'));
@@ -64,7 +64,7 @@ pub(super) fn parse_rate(field: &str) -> Option<f64> {
 }
 
 /// Times are in samples.
-fn parse(mut bytes: &[u8]) -> Result<Vec<Annotation>, String> {
+pub(super) fn parse(mut bytes: &[u8]) -> Result<Vec<Annotation>, String> {
     let size = bytes.len();
     let mut take = |count: usize| {
         let cut_short =
@@ -77,7 +77,7 @@ fn parse(mut bytes: &[u8]) -> Result<Vec<Annotation>, String> {
         let word = take(2).map(|word| u16::from_le_bytes([word[0], word[1]]))?;
         let (code, step) = ((word >> 10) as u8, usize::from(word & 0x3ff));
         match code {
-            0 if step == 0 => return Ok(annotations),
+            0 if step == 0 => break,
             SKIP => {
                 sample +=
                     take(4).map(|b| f64::from(i32::from_le_bytes([b[2], b[3], b[0], b[1]])))?
@@ -96,6 +96,10 @@ fn parse(mut bytes: &[u8]) -> Result<Vec<Annotation>, String> {
             }
         }
     }
+    if bytes.iter().any(|&byte| byte != 0) {
+        return Err(format!("data follow the end mark at byte {}", size - bytes.len()));
+    }
+    Ok(annotations)
 }
 
 #[cfg(test)]

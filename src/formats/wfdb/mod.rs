@@ -5,3 +5,7 @@ mod signal;
 
 pub(crate) use annotations::{Annotation, read_annotations};
 pub(crate) use signal::{header_of, read_signal};
+mod beats;
+
+pub(crate) use annotations::{Annotation, read_annotations};
+pub(super) use beats::read_beats;

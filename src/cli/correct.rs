@@ -1,0 +1,175 @@
+//! `rrbench correct`
+
+use std::io::{BufWriter, Write};
+use std::path::PathBuf;
+
+use super::method::{self, Changes, Corrected, Method, decimal};
+use super::{STDOUT, note, printable};
+use crate::error::{AtPath, Error, Result};
+use crate::formats::{self, ReadOptions, Track, counted};
+use crate::series::RrSeries;
+use crate::table::csv_text;
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// The recording, in any format that is read; `-` is standard input
+    file: PathBuf,
+    /// What to print
+    #[arg(long, value_name = "FORM", default_value = "csv", ignore_case = true)]
+    to: Form,
+    /// Print this many equally likely series, with a `draw` column, for a method that gives draws
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    draws: Option<u32>,
+    /// Take only this recording, counted from 1, of a file that holds several
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    recording: Option<u32>,
+    #[command(flatten)]
+    method: method::Arguments,
+    #[command(flatten)]
+    read: ReadOptions,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Form {
+    /// time_s,rr_ms,origin
+    Csv,
+    /// One interval in ms a line, as Kubios and other tools take
+    Ms,
+}
+
+/// Notes of the method that are shown; `features` gives each with its window.
+const MOST_NOTES: usize = 10;
+
+pub(super) fn run(mut arguments: Arguments) -> Result<()> {
+    let method = Method::new(&arguments.method)?;
+    if !method.corrector.gives_intervals() {
+        let problem = "gives a heart rate and no intervals; use it with `rrbench features`";
+        return Err(Error::at(format!("--method {}", method.name), problem));
+    }
+    if arguments.to == Form::Ms && arguments.draws.is_some() {
+        return Err(Error::new("--to ms holds one series; remove it, or remove --draws"));
+    }
+    arguments.read.lists_annotations = method.changes_nothing();
+    let name = formats::name_of(&arguments.file);
+    let mut job = Job {
+        arguments: &arguments,
+        method: &method,
+        name: &name,
+        output: BufWriter::new(std::io::stdout().lock()),
+        changes: Changes::default(),
+        remarks: Vec::new(),
+        seen: 0,
+        written: 0,
+        failed: 0,
+    };
+    let mut notes = Vec::new();
+    let result = formats::read_each(&arguments.file, &arguments.read, &mut notes, |t| job.take(t));
+    job.output.flush().at(STDOUT)?;
+    notes.extend(job.changes.describe(&method));
+    notes.extend(job.remarks.iter().take(MOST_NOTES).cloned());
+    if job.remarks.len() > MOST_NOTES {
+        notes.push(format!("and {}", counted(job.remarks.len() - MOST_NOTES, "more note")));
+    }
+    notes.iter().for_each(|text| note(format!("{name}: {text}")));
+    result?;
+    match arguments.recording {
+        Some(wanted) if wanted > job.seen => {
+            Err(Error::at(&name, format!("--recording {wanted} is past its last, {}", job.seen)))
+        }
+        _ if job.failed > 0 => {
+            Err(Error::at(&name, format!("{} failed", counted(job.failed, "recording"))))
+        }
+        _ => Ok(()),
+    }
+}
+
+struct Job<'a, W> {
+    arguments: &'a Arguments,
+    method: &'a Method,
+    name: &'a str,
+    output: W,
+    changes: Changes,
+    remarks: Vec<String>,
+    seen: u32,
+    written: usize,
+    failed: usize,
+}
+
+impl<W: Write> Job<'_, W> {
+    fn take(&mut self, track: Track) -> Result<()> {
+        self.seen += 1;
+        let label = match self.arguments.recording {
+            Some(wanted) if wanted != self.seen => return Ok(()),
+            Some(_) => None,
+            None => track.label.as_deref(),
+        };
+        if label.is_some() && self.arguments.to == Form::Ms {
+            let problem = "holds several recordings, which a list would join; pass --recording N";
+            return Err(Error::at(self.name, problem));
+        }
+        let corrected = match (self.method.apply(&track.series, &mut self.changes), label) {
+            (Ok(corrected), _) => corrected,
+            (Err(failure), None) => {
+                return Err(Error::at(
+                    self.name,
+                    format!("{} failed: {failure}", self.method.name),
+                ));
+            }
+            (Err(failure), Some(label)) => {
+                note(format!(
+                    "error: {}#{label}: {} failed: {failure}",
+                    self.name, self.method.name
+                ));
+                self.failed += 1;
+                return Ok(());
+            }
+        };
+        let Corrected { correction, .. } = &corrected;
+        let prefix = label.map(|label| format!("{label}: ")).unwrap_or_default();
+        self.remarks.extend(correction.notes.iter().map(|remark| {
+            format!("{prefix}{:.1} to {:.1} s: {}", remark.span.start, remark.span.end, remark.text)
+        }));
+        let draws = correction.output.draws();
+        let wanted = self.arguments.draws.unwrap_or(1) as usize;
+        let Some(draws) = draws.get(..wanted) else {
+            let (method, count) = (self.method.name, counted(draws.len(), "draw"));
+            let remedy = "ask for fewer, or use a method with `draws` and raise that with --set";
+            return Err(Error::new(format!("--draws {wanted}: {method} gave {count}; {remedy}")));
+        };
+        match self.arguments.to {
+            Form::Csv => self.write_csv(draws, label).at(STDOUT),
+            Form::Ms => self.write_list(&draws[0]).at(STDOUT),
+        }
+    }
+
+    fn write_csv(&mut self, draws: &[RrSeries], label: Option<&str>) -> std::io::Result<()> {
+        let has_draws = self.arguments.draws.is_some();
+        if self.written == 0 {
+            let recording = if label.is_some() { ",recording" } else { "" };
+            let draw = if has_draws { ",draw" } else { "" };
+            writeln!(self.output, "time_s,rr_ms,origin{recording}{draw}")?;
+        }
+        self.written += 1;
+        let field = |label| format!(",\"{}\"", csv_text(&printable(label)).replace('"', "\"\""));
+        let recording = label.map(field).unwrap_or_default();
+        for (draw, number) in draws.iter().zip(1..) {
+            let rest = if has_draws { format!("{recording},{number}") } else { recording.clone() };
+            for interval in draw.intervals() {
+                let (time, ms) = (decimal(interval.end), decimal(1e3 * interval.duration));
+                writeln!(self.output, "{time},{ms},{}{rest}", interval.origin.name())?;
+            }
+        }
+        Ok(())
+    }
+
+    fn write_list(&mut self, series: &RrSeries) -> std::io::Result<()> {
+        let gaps = series.gaps().count();
+        if gaps > 0 {
+            let count = counted(gaps, "gap");
+            let warning = format!("a plain list hides {count}: other tools will join across them");
+            self.remarks.insert(0, warning);
+        }
+        let mut durations = series.intervals().iter().map(|interval| 1e3 * interval.duration);
+        durations.try_for_each(|ms| writeln!(self.output, "{}", (1e3 * ms).round() / 1e3))
+    }
+}

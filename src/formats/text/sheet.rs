@@ -1,0 +1,305 @@
+//! Text as a grid: the header, if there is one, and the rows of values below it.
+
+use super::cells::{is_missing, is_padding, is_value};
+use super::delimiter;
+use super::names::{self, Role, role};
+use crate::formats::MOST_INTERVALS;
+use crate::formats::clock::too_many;
+use crate::formats::fault::{Fault, Parsed, listed, quoted};
+use crate::formats::options::{Delimiter, ReadOptions};
+
+/// Rows that decide the layout. Every row is then checked against it.
+const SAMPLE: usize = 500;
+const MOST_COLUMNS: usize = 1000;
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Line<'a> {
+    pub number: usize,
+    pub text: &'a str,
+}
+
+pub(super) struct Sheet<'a> {
+    pub delimiter: Delimiter,
+    /// One for each column; empty where there is no header.
+    pub names: Vec<String>,
+    pub rows: Vec<Line<'a>>,
+    /// The start time in the first line of an Empatica E4 file.
+    pub e4_start: Option<f64>,
+    /// Whether the first column holds values, so that a row such as `Total;812` stands out.
+    leads_with_value: bool,
+}
+
+fn is_comment(text: &str) -> bool {
+    let text = text.trim_start_matches(is_padding);
+    !is_missing(text.trim_end()) && (text.starts_with(['#', '%']) || text.starts_with("//"))
+}
+
+/// A row that a spreadsheet saves for nothing. A lone `""` is how pandas writes a missing value.
+fn is_blank(text: &str) -> bool {
+    text.trim() != "\"\"" && text.chars().all(|c| is_padding(c) || ",;|".contains(c))
+}
+
+/// Mostly digits, unlike a title that holds a date or a number.
+fn looks_numeric(text: &str) -> bool {
+    let start = text.trim_start_matches(is_padding);
+    let cells = || text.split([',', ';', '\t', '|']).map(|cell| cell.trim_matches(is_padding));
+    start.starts_with(|c: char| c.is_ascii_digit()) || cells().any(is_value)
+}
+
+impl<'a> Sheet<'a> {
+    pub fn new(text: &'a str, options: &ReadOptions, notes: &mut Vec<String>) -> Parsed<Self> {
+        let lines = text.lines().zip(1..).map(|(text, number)| Line { number, text });
+        let lines = lines.filter(|line| !is_blank(line.text));
+        let mut rows: Vec<Line> =
+            lines.clone().filter(|line| !is_comment(line.text)).take(MOST_INTERVALS + 1).collect();
+        if rows.len() > MOST_INTERVALS {
+            return Err(too_many());
+        }
+        let e4_start = take_e4_start(&mut rows);
+        let sample: Vec<Line> =
+            rows.iter().filter(|line| looks_numeric(line.text)).take(SAMPLE).copied().collect();
+        let Some(first) = sample.first() else { return Err(no_numbers(&rows)) };
+        let above = rows.partition_point(|line| line.number < first.number);
+        let is_one_line = sample.len() == 1 && e4_start.is_none();
+        if is_one_line && let Some(sheet) = Self::of_one_line(&rows, above, options, notes)? {
+            return Ok(sheet);
+        }
+        let delimiter = match options.delimiter {
+            Some(delimiter) => delimiter,
+            None => delimiter::detect(&sample, &rows[..above], options.decimal)?,
+        };
+        if options.column.as_deref() == Some("all") {
+            return Self::of_every_cell(&rows[above..], delimiter, Vec::new());
+        }
+
+        let sample: Vec<Vec<&str>> = sample.iter().map(|row| delimiter.split(row.text)).collect();
+        let mut widths: Vec<usize> = sample.iter().map(Vec::len).collect();
+        widths.sort_unstable();
+        let width = widths[widths.len() / 2].max(1);
+        if width > MOST_COLUMNS {
+            let problem = format!("has {width} columns; pass --column all if each is an interval");
+            return Err(Fault::at(first.number, problem));
+        }
+        let holds_values = |column: &usize| {
+            let is_one = |cells: &&Vec<&str>| cells.get(*column).is_some_and(|c| is_value(c));
+            2 * sample.iter().filter(is_one).count() > sample.len()
+        };
+        let numeric: Vec<usize> = (0..width).filter(holds_values).collect();
+        let is_data = |line: &Line| {
+            let cells = delimiter.split(line.text);
+            let cell = |&column: &usize| cells.get(column).copied().unwrap_or_default();
+            numeric.iter().map(cell).all(|cell| is_value(cell) || is_missing(cell))
+                && numeric.iter().map(cell).any(|cell| !cell.is_empty())
+        };
+        let Some(start) = rows.iter().position(is_data) else { return Err(no_numbers(&rows)) };
+
+        let mut headings: Vec<Line> = rows.drain(..start).collect();
+        let comment = lines.take_while(|line| line.number < rows[0].number).last();
+        let comment = comment.filter(|line| is_comment(line.text));
+        let names = match e4_start {
+            Some(_) => vec!["time (s)".to_owned(), "IBI (s)".to_owned()],
+            None => take_header(&mut headings, comment, delimiter, width)
+                .unwrap_or_else(|| vec![String::new(); width]),
+        };
+        note_titles(&headings, delimiter, notes)?;
+        Ok(Self { delimiter, names, rows, e4_start, leads_with_value: numeric.first() == Some(&0) })
+    }
+
+    /// All values on one line, perhaps each with a label. `None` for one row under its header.
+    fn of_one_line(
+        rows: &[Line<'a>],
+        at: usize,
+        options: &ReadOptions,
+        notes: &mut Vec<String>,
+    ) -> Parsed<Option<Self>> {
+        let mut line = rows[at];
+        line.text = line.text.trim().trim_start_matches('[').trim_end_matches(']');
+        let delimiter = match options.delimiter {
+            Some(delimiter) => delimiter,
+            None => delimiter::detect(&[line], &rows[..at], options.decimal)?,
+        };
+        let cells = delimiter.split(line.text);
+        let mut headings = rows[..at].to_vec();
+        let is_header = |above: &Line| {
+            let names = delimiter.split(above.text);
+            delimiter != Delimiter::Space && names.len() == cells.len()
+        };
+        let picks_column = options.column.as_deref().is_some_and(|column| column != "all");
+        if cells.len() < 2 || picks_column || headings.last().is_some_and(is_header) {
+            return Ok(None);
+        }
+        let name = take_header(&mut headings, None, Delimiter::None, 1);
+        note_titles(&headings, delimiter, notes)?;
+        let lines = [&[line], &rows[at + 1..]].concat();
+        let mut sheet = Self::of_every_cell(&lines, delimiter, name.unwrap_or_default())?;
+        let is_labelled = |cell: &&str| {
+            cell.rsplit_once(' ').is_some_and(|(_, label)| names::label(label).is_some())
+        };
+        if cells.iter().all(is_labelled) {
+            (sheet.delimiter, sheet.names) = (Delimiter::Space, vec![String::new(); 2]);
+        }
+        Ok(Some(sheet))
+    }
+
+    fn of_every_cell(
+        lines: &[Line<'a>],
+        delimiter: Delimiter,
+        mut names: Vec<String>,
+    ) -> Parsed<Self> {
+        let cells = lines.iter().flat_map(|&line| {
+            delimiter.split(line.text).into_iter().map(move |text| Line { text, ..line })
+        });
+        let rows: Vec<Line> = cells.take(MOST_INTERVALS + 1).collect();
+        match rows.len() {
+            0 => return Err(no_numbers(lines)),
+            count if count > MOST_INTERVALS => return Err(too_many()),
+            _ => names.resize(1, String::new()),
+        }
+        Ok(Self {
+            delimiter: Delimiter::None,
+            names,
+            rows,
+            e4_start: None,
+            leads_with_value: false,
+        })
+    }
+
+    /// The first cells of a column.
+    pub fn sample(&self, column: usize) -> Vec<&'a str> {
+        let cell = |row: &Line<'a>| self.delimiter.split(row.text).get(column).copied();
+        self.rows.iter().take(SAMPLE).map(|row| cell(row).unwrap_or_default()).collect()
+    }
+
+    /// Fills `cells` with one for each column.
+    pub fn cells(&self, row: Line<'a>, cells: &mut Vec<&'a str>) -> Parsed<()> {
+        self.delimiter.split_into(row.text, cells);
+        if let Some(remark) = cells.iter().skip(1).position(|cell| is_comment(cell)) {
+            cells.truncate(remark + 1);
+        }
+        let width = self.names.len();
+        // Without a delimiter to hold its place, there is no telling which cell is absent.
+        let is_short = cells.len() < width && self.delimiter == Delimiter::Space;
+        if cells.len() > width || is_short {
+            let problem = format!(
+                "{} has {} cells where other rows have {width}; mend the row, or pass --column all \
+                 if every cell is an interval, or --delimiter none if a row is one number",
+                quoted(row.text.trim()),
+                cells.len()
+            );
+            return Err(Fault::at(row.number, problem));
+        }
+        cells.resize(width, "");
+        if self.leads_with_value && width > 1 && !is_missing(cells[0]) && !is_value(cells[0]) {
+            return Err(not_a_number(row.number, cells[0]));
+        }
+        Ok(())
+    }
+
+    /// How a message refers to a column.
+    pub fn title(&self, column: usize) -> String {
+        match self.names[column].as_str() {
+            "" => format!("column {}", column + 1),
+            name => format!("column {}", quoted(name)),
+        }
+    }
+}
+
+pub(super) fn not_a_number(line: usize, cell: &str) -> Fault {
+    let remedy = "mend it, write NaN for a missing value, or start the line with # to skip it";
+    Fault::at(line, format!("{} is not a number; {remedy}", quoted(cell)))
+}
+
+fn no_numbers(rows: &[Line]) -> Fault {
+    match rows.first() {
+        None => Fault::whole("holds no intervals; the device may have found no beats"),
+        Some(first) => Fault::at(
+            first.number,
+            format!(
+                "no row of numbers follows {}; export the RR intervals as text or CSV",
+                quoted(first.text.trim())
+            ),
+        ),
+    }
+}
+
+/// Takes a line such as `1551453301.000000, IBI` from the top.
+fn take_e4_start(rows: &mut Vec<Line>) -> Option<f64> {
+    let is_filler = |c: char| is_padding(c) || ",;|".contains(c);
+    let start = |line: &Line| {
+        let text = line.text.trim_matches(is_filler);
+        let (time, name) = text.split_at_checked(text.len().checked_sub(3)?)?;
+        let time =
+            Some(time.trim_matches(is_filler)).filter(|_| name.eq_ignore_ascii_case("ibi"))?;
+        super::cells::number(time, None).or_else(|| is_value(time).then_some(0.0))
+    };
+    let (index, time) = rows.iter().take(5).enumerate().find_map(|(i, l)| Some((i, start(l)?)))?;
+    rows.drain(..=index);
+    Some(time)
+}
+
+/// Takes the column names from the lines above the values, with a row of units below them.
+fn take_header(
+    headings: &mut Vec<Line>,
+    comment: Option<Line>,
+    delimiter: Delimiter,
+    width: usize,
+) -> Option<Vec<String>> {
+    let names_in = |text: &str| {
+        let mut names: Vec<String> = Vec::new();
+        for cell in if width == 1 && delimiter == Delimiter::Space {
+            Delimiter::None.split(text)
+        } else {
+            delimiter.split(text)
+        } {
+            match names.last_mut() {
+                Some(last) if delimiter == Delimiter::Space && cell.starts_with(['(', '[']) => {
+                    *last += &format!(" {cell}");
+                }
+                _ => names.push(cell.to_owned()),
+            }
+        }
+        // Rows may leave their last cells empty, unless only spaces part them.
+        let fits = names.len() == width || names.len() > width && delimiter != Delimiter::Space;
+        (fits && names.len() <= MOST_COLUMNS).then_some(names)
+    };
+    let is_known = |names: &Vec<String>| names.iter().any(|name| role(name) != Role::Unknown);
+    let Some(last) = headings.last() else {
+        let text = comment?.text.trim_start_matches(|c| is_padding(c) || "#%/".contains(c));
+        let is_brief = |names: &Vec<String>| names.iter().all(|name| names::words(name).len() <= 3);
+        return names_in(text).filter(is_known).filter(is_brief);
+    };
+    let mut names = names_in(last.text)?;
+    let is_unit = |name: &String| names::words(name).len() == 1 && names::unit(name).is_some();
+    if names.iter().any(is_unit)
+        && let [.., above, _] = headings[..]
+        && let Some(upper) = names_in(above.text).filter(is_known)
+    {
+        names.resize(upper.len(), String::new());
+        names = upper.iter().zip(names).map(|(name, unit)| format!("{name} {unit}")).collect();
+        headings.pop();
+    } else if looks_damaged(last, delimiter) || width == 1 && names::words(&names[0]).len() > 4 {
+        return None;
+    }
+    headings.pop();
+    Some(names)
+}
+
+/// A first row of values with a slip in it, which must not pass for a title.
+fn looks_damaged(line: &Line, delimiter: Delimiter) -> bool {
+    let is_mostly_digits =
+        |cell: &&str| 2 * cell.chars().filter(char::is_ascii_digit).count() > cell.chars().count();
+    let cells = delimiter.split(line.text);
+    let is_date = |cell: &str| cell.split(['-', '/', '.']).count() > 2;
+    cells.iter().all(is_mostly_digits) && !cells.iter().all(|cell| is_date(cell))
+}
+
+fn note_titles(titles: &[Line], delimiter: Delimiter, notes: &mut Vec<String>) -> Parsed<()> {
+    if let Some(line) = titles.last().filter(|line| looks_damaged(line, delimiter)) {
+        return Err(not_a_number(line.number, line.text.trim()));
+    }
+    if let Some(first) = titles.first() {
+        let numbers: Vec<usize> = titles.iter().map(|line| line.number).collect();
+        notes.push(format!("skipped {} as a title: {}", listed(&numbers), quoted(first.text)));
+    }
+    Ok(())
+}
