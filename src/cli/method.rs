@@ -12,7 +12,7 @@ use crate::seed::Seed;
 use crate::series::{Interval, Origin, RrSeries, SAME_TIME};
 use crate::settings::{Document, Map, find};
 
-const DEFAULT: &str = "gap-hermite";
+const DEFAULT: &str = "posterior";
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Correcting")]

@@ -2,6 +2,7 @@
 
 mod bounds;
 mod causal;
+mod command;
 mod concatenate;
 mod correction;
 mod curve;
@@ -51,6 +52,7 @@ pub(crate) static REGISTRY: &[Entry<dyn Corrector>] = &[
     entry!("lipponen", lipponen::Lipponen, "Classifies beats by moving thresholds, as Kubios does"),
     entry!("posterior", posterior::Posterior, "Draws the true beats from a model of the recording"),
     entry!("outlier", outlier::Outlier, "Flags intervals by a statistical rule and replaces them"),
+    entry!("command", command::Command, "Runs your own program; see docs/own-corrector.md"),
 ];
 
 /// All that a corrector is told. The clean series is not part of it.
