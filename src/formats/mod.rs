@@ -5,8 +5,6 @@ mod clock;
 pub(crate) mod column;
 mod detect;
 pub(crate) mod encoding;
-pub(crate) mod waveform;
-mod waveform_text;
 mod fault;
 mod files;
 mod fit;
@@ -16,6 +14,8 @@ mod reading;
 mod stamp;
 mod suunto;
 mod text;
+pub(crate) mod waveform;
+mod waveform_text;
 pub(crate) mod wfdb;
 mod xml;
 
