@@ -2,6 +2,7 @@
 
 mod beats;
 mod correct;
+mod data;
 mod features;
 mod limits;
 mod list;
@@ -32,6 +33,9 @@ enum Command {
     Correct(correct::Arguments),
     /// Print the HRV features of recordings as CSV, whole or in sliding windows
     Features(features::Arguments),
+    /// List or download the public datasets
+    #[command(subcommand)]
+    Data(data::Arguments),
 }
 
 /// Runs the program on the process's arguments.
@@ -41,6 +45,7 @@ pub fn main() -> ExitCode {
         Command::Beats(arguments) => beats::run(arguments),
         Command::Correct(arguments) => correct::run(arguments),
         Command::Features(arguments) => features::run(arguments),
+        Command::Data(arguments) => data::run(arguments),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

@@ -1,5 +1,10 @@
 //! Named cohorts: one file each, and one line in [`REGISTRY`].
 
+mod alignment;
+pub(crate) mod fetch;
+mod folder;
+mod galaxyppg;
+mod paired;
 mod recording;
 mod signals;
 mod synthetic_prv;
@@ -15,6 +20,13 @@ use crate::settings::{Entry, entry};
 pub(crate) static REGISTRY: &[Entry<dyn Source>] = &[
     entry!("synthetic-prv", synthetic_prv::SyntheticPrv, "Simulated pulse rates: four sinusoids"),
     entry!("signals", signals::Signals, "The beats found in a folder of ECG or PPG signals"),
+    entry!(
+        "galaxyppg",
+        galaxyppg::GalaxyPpg,
+        "A wrist device with real gaps, beside a chest strap"
+    ),
+    entry!("folder", folder::Folder, "Your own clean recordings"),
+    entry!("paired", paired::Paired, "Your own device, aligned with a reference"),
 ];
 
 /// Where a dataset's recordings come from.

@@ -12,6 +12,7 @@ mod none;
 mod per_window;
 mod ppg;
 mod premature;
+mod replay;
 #[cfg(test)]
 mod tests;
 
@@ -35,6 +36,7 @@ pub(crate) static REGISTRY: &[Entry<dyn Degradation>] = &[
     entry!("jitter", jitter::Jitter, "Moves every beat by Gaussian noise"),
     entry!("ppg", ppg::CleanPpg, "Simulates a PPG signal and detects its beats"),
     entry!("ppg-noise", ppg::NoisyPpg, "Simulates a noisy PPG signal and detects its beats"),
+    entry!("replay", replay::Replay, "Loses what your own wearable lost"),
 ];
 
 /// How much damage to do, and which repeat this is.

@@ -4,6 +4,9 @@ use std::path::{Path, PathBuf};
 
 use crate::error::{AtPath, Error, Result};
 
+/// The table of subjects and states that a folder of recordings may hold.
+pub(crate) const SUBJECTS_TABLE: &str = "subjects.csv";
+
 /// Deeper than any export, and a bound on links that lead in a circle.
 const DEEPEST: usize = 16;
 
@@ -46,7 +49,7 @@ fn is_clutter(path: &Path) -> bool {
     let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
     let (stem, extension) = name.rsplit_once('.').unwrap_or((&name, ""));
     name.starts_with(['.', '~'])
-        || ["__macosx", "thumbs.db", "desktop.ini"].contains(&name.as_str())
+        || ["__macosx", "thumbs.db", "desktop.ini", SUBJECTS_TABLE].contains(&name.as_str())
         || ["readme", "license", "licence", "records", "sha256sums"].contains(&stem)
         || ["hea", "md", "toml"].contains(&extension)
         || ["dat", "mat"].contains(&extension) && path.with_extension("hea").is_file()

@@ -8,6 +8,7 @@ pub(crate) mod encoding;
 mod fault;
 mod files;
 mod fit;
+mod grid;
 mod hrm;
 mod options;
 mod reading;
@@ -20,7 +21,9 @@ pub(crate) mod wfdb;
 mod xml;
 
 pub(crate) use fault::{counted, quoted};
-pub(crate) use files::files_in;
+pub(crate) use files::{SUBJECTS_TABLE, files_in};
+pub(crate) use grid::Grid;
 pub(crate) use options::ReadOptions;
 use reading::MOST_INTERVALS;
 pub(crate) use reading::{DROP_OUT, Track, name_of, read, read_each};
+pub(crate) use text::number;

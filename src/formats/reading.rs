@@ -51,7 +51,10 @@ impl Reading {
     pub fn only(mut self) -> Result<Track> {
         match self.tracks.len() {
             1 => Ok(self.tracks.remove(0)),
-            count => Err(Error::at(self.name, format!("holds {count} recordings; keep one"))),
+            count => {
+                let remedy = "save one with `rrbench correct --method none --recording N`";
+                Err(Error::at(self.name, format!("holds {count} recordings; {remedy}")))
+            }
         }
     }
 }

@@ -19,7 +19,7 @@ impl Delimiter {
         }
     }
 
-    pub(super) fn split(self, line: &str) -> Vec<&str> {
+    pub(in crate::formats) fn split(self, line: &str) -> Vec<&str> {
         let mut cells = Vec::new();
         self.split_into(line, &mut cells);
         cells

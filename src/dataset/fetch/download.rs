@@ -1,0 +1,188 @@
+//! One file over HTTP: retried, resumed, checked, and only then given its name.
+
+use std::fs::{self, File};
+use std::io::{self, Read, Seek};
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use sha2::{Digest, Sha256};
+use ureq::Agent;
+use ureq::http::Response;
+use ureq::tls::TlsConfig;
+
+use crate::error::{AtPath, Error};
+
+/// Tries in a row that bring nothing new.
+const ATTEMPTS: u32 = 4;
+const FIRST_PAUSE: Duration = Duration::from_millis(250);
+
+const LARGEST_LIST: u64 = 16 << 20;
+const LARGEST_FILE: u64 = 1 << 30;
+
+pub(super) enum Fault {
+    /// The connection or the server failed, and may not next time.
+    Passing(String),
+    /// What arrived is wrong, and may not be next time.
+    Corrupt(String),
+    /// The server will not give this file.
+    Refused(String),
+    Local(Error),
+}
+
+impl From<Error> for Fault {
+    fn from(error: Error) -> Self {
+        Self::Local(error)
+    }
+}
+
+/// How to tell that a file is the right one.
+pub(super) enum Check {
+    Sha256(String),
+    /// The source has no checksums, but an error page is not a list of numbers.
+    Numbers,
+}
+
+impl Check {
+    pub fn passes(&self, path: &Path) -> Result<bool, Error> {
+        let bytes = fs::read(path).at(path)?;
+        Ok(match self {
+            Self::Sha256(hex) => {
+                let own: String =
+                    Sha256::digest(&bytes).iter().map(|b| format!("{b:02x}")).collect();
+                own.eq_ignore_ascii_case(hex)
+            }
+            Self::Numbers => {
+                let text = String::from_utf8_lossy(&bytes);
+                !text.trim().is_empty() && text.split_whitespace().all(|w| w.parse::<f64>().is_ok())
+            }
+        })
+    }
+}
+
+pub(super) struct Client(Agent);
+
+impl Client {
+    pub fn new() -> Self {
+        #[allow(deprecated, reason = "ring lacks post-quantum ciphers, but builds in seconds")]
+        let ring = Arc::new(rustls::crypto::ring::default_provider());
+        let config = Agent::config_builder()
+            .tls_config(TlsConfig::builder().unversioned_rustls_crypto_provider(ring).build())
+            .user_agent(concat!("rrbench/", env!("CARGO_PKG_VERSION")))
+            .http_status_as_error(false)
+            .timeout_connect(Some(Duration::from_secs(20)))
+            .timeout_recv_response(Some(Duration::from_secs(60)))
+            // A slow transfer that hits this is resumed.
+            .timeout_recv_body(Some(Duration::from_secs(120)));
+        Self(config.build().into())
+    }
+
+    pub fn text(&self, url: &str) -> Result<String, Fault> {
+        retry(
+            || 0,
+            || {
+                let mut response = self.get(url, 0)?;
+                let body = response.body_mut().with_config().limit(LARGEST_LIST).lossy_utf8(true);
+                body.read_to_string().map_err(|error| Fault::Passing(error.to_string()))
+            },
+        )
+    }
+
+    /// The bytes gather in `NAME.part`, which a later call continues.
+    pub fn download(&self, url: &str, path: &Path, check: &Check) -> Result<(), Fault> {
+        let part = path.with_added_extension("part");
+        // A link here would lead the writing out of the folder.
+        if part.is_symlink() {
+            fs::remove_file(&part).at(&part)?;
+        }
+        let mut options = File::options();
+        let mut file = options.write(true).create(true).truncate(false).open(&part).at(&part)?;
+        if matches!(file.try_lock(), Err(fs::TryLockError::WouldBlock)) {
+            return Err(
+                Error::at(part.display(), "another fetch is writing it; wait for that").into()
+            );
+        }
+        let size = || fs::metadata(&part).map_or(0, |metadata| metadata.len());
+        let result = retry(size, || {
+            self.append(url, &mut file, &part)?;
+            if check.passes(&part)? {
+                return Ok(());
+            }
+            file.set_len(0).at(&part)?;
+            Err(Fault::Corrupt(match check {
+                Check::Sha256(_) => "its checksum is not the one in SHA256SUMS.txt".to_owned(),
+                Check::Numbers => "it is not a list of numbers".to_owned(),
+            }))
+        });
+        if result.is_ok() {
+            file.sync_all().at(&part)?;
+            fs::rename(&part, path).at(path)?;
+        } else if size() == 0 {
+            fs::remove_file(&part).at(&part)?;
+        }
+        result
+    }
+
+    fn append(&self, url: &str, file: &mut File, part: &Path) -> Result<(), Fault> {
+        let mut have = file.seek(io::SeekFrom::End(0)).at(part)?;
+        let mut response = self.get(url, have)?;
+        let range = response.headers().get("content-range").and_then(|value| value.to_str().ok());
+        let continues = range.is_some_and(|range| range.starts_with(&format!("bytes {have}-")));
+        let status = response.status().as_u16();
+        if status != 206 || !continues {
+            have = 0;
+            file.set_len(0).and_then(|()| file.rewind()).at(part)?;
+            if status != 200 {
+                return Err(Fault::Corrupt("the server did not continue the file".to_owned()));
+            }
+        }
+        let (mut body, mut chunk) = (response.body_mut().as_reader(), vec![0; 1 << 16]);
+        loop {
+            let length =
+                body.read(&mut chunk).map_err(|error| Fault::Passing(error.to_string()))?;
+            have += length as u64;
+            if length == 0 {
+                return Ok(());
+            } else if have > LARGEST_FILE {
+                file.set_len(0).at(part)?;
+                return Err(Fault::Refused(format!("it is over {} GB", LARGEST_FILE >> 30)));
+            }
+            io::Write::write_all(file, &chunk[..length]).at(part)?;
+        }
+    }
+
+    fn get(&self, url: &str, from: u64) -> Result<Response<ureq::Body>, Fault> {
+        let mut request = self.0.get(url);
+        if from > 0 {
+            request = request.header("Range", format!("bytes={from}-"));
+        }
+        let response = request.call().map_err(|error| Fault::Passing(error.to_string()))?;
+        let answer = format!("the server answered {}", response.status());
+        match response.status().as_u16() {
+            200 => Ok(response),
+            206 | 416 if from > 0 => Ok(response),
+            408 | 429 | 500.. => Err(Fault::Passing(answer)),
+            _ => Err(Fault::Refused(answer)),
+        }
+    }
+}
+
+/// A try that takes `progress` further than ever does not count against the limit.
+fn retry<T>(
+    progress: impl Fn() -> u64,
+    mut attempt: impl FnMut() -> Result<T, Fault>,
+) -> Result<T, Fault> {
+    let (mut failures, mut furthest) = (0, progress());
+    loop {
+        let fault = match attempt() {
+            Err(fault @ (Fault::Passing(_) | Fault::Corrupt(_))) => fault,
+            result => return result,
+        };
+        failures = if progress() > furthest { 0 } else { failures + 1 };
+        furthest = furthest.max(progress());
+        if failures == ATTEMPTS {
+            return Err(fault);
+        }
+        std::thread::sleep(FIRST_PAUSE * (1 << failures) / 2);
+    }
+}
