@@ -73,7 +73,8 @@ fn parse(text: &str, request: Request) -> Result<Waveform, Fault> {
 }
 
 fn is_comment(line: &str) -> bool {
-    line.trim_start().starts_with(['#', '%']) && number(line.trim()).is_none()
+    let first_cell = line.split([',', ';', '\t']).next().unwrap_or(line).trim();
+    first_cell.starts_with(['#', '%']) && number(first_cell).is_none()
 }
 
 /// NaN for a missing sample.
@@ -82,6 +83,10 @@ fn number(cell: &str) -> Option<f64> {
     match value {
         Ok(value) if f64::is_finite(value) => Some(value),
         Ok(_) => Some(f64::NAN),
+        // A spreadsheet's error, such as #DIV/0!
+        Err(_) if cell.starts_with('#') && cell.ends_with(['!', '?']) && !cell.contains(' ') => {
+            Some(f64::NAN)
+        }
         Err(_) => MISSING.iter().any(|word| cell.eq_ignore_ascii_case(word)).then_some(f64::NAN),
     }
 }
@@ -112,30 +117,34 @@ impl Layout {
         let mut layout = Self { delimiter, names: Vec::new(), first_row: 0 };
         let fullest = late.iter().max_by_key(|(_, line)| layout.numbers(line).len())?.1;
         let (typical, numeric) = (layout.cells(fullest), layout.numbers(fullest));
-        // A row of samples has a number, or a mark for none, wherever the later rows have numbers.
+        // The first row of samples has numbers where later rows do, unlike a title or a header.
         let is_samples = |line: &str| {
             let cells = layout.cells(line);
-            let fits = |&k: &usize| cells.get(k).is_none_or(|cell| number(cell).is_some());
-            !numeric.is_empty() && numeric.iter().all(fits)
+            let is_number = |cell: &&str| !["", "-"].contains(cell) && number(cell).is_some();
+            let own = numeric.iter().filter(|&&k| cells.get(k).is_some_and(is_number)).count();
+            2 * own > numeric.len() || (own > 0 && cells.iter().all(|cell| number(cell).is_some()))
         };
         let first_row = rows.iter().find(|(_, line)| is_samples(line))?.0;
         let above = || opening.iter().rev().filter(|(index, _)| *index < first_row);
         let headers = above().map(|(_, line)| layout.cells(line.trim_start_matches(['#', ' '])));
         let headers: Vec<Vec<&str>> = headers.take(2).collect();
-        let is_full = |cells: &&Vec<&str>| cells.len() == typical.len();
+        let is_full = |cells: &&Vec<&str>| cells.len() >= typical.len();
         // PhysioNet's export puts a row of units under the names.
-        let is_units =
-            |cells: &&Vec<&str>| cells.iter().any(|c| c.trim_matches(['(', ')']) == "mV");
+        let is_units = |cells: &&Vec<&str>| {
+            cells.iter().any(|c| ["mV", "-"].contains(&c.trim_matches(['(', ')'])))
+        };
         let mut full = headers.iter().filter(is_full);
         let names: Vec<&str> =
             match (full.clone().find(|c| !is_units(c)).or(full.next()), &*headers) {
+                _ if typical.len() == 1 && delimiter == ' ' => {
+                    vec![above().next().map_or("", |(_, line)| line.trim())]
+                }
                 (Some(names), _) => names.clone(),
                 // One name above values such as `0,25`: the comma is the decimal mark.
                 (None, [name, ..]) if delimiter == ',' && typical.len() == 2 && name.len() == 1 => {
                     layout.delimiter = ';';
                     name.clone()
                 }
-                _ if typical.len() == 1 => vec![above().next().map_or("", |(_, line)| line.trim())],
                 _ => vec![""; typical.len()],
             };
         layout.names = names.into_iter().map(str::to_owned).collect();
@@ -232,6 +241,7 @@ mod tests {
             ("0.5\nNaN\n-1\n2\n\n", None),
             ("Lead two\n0.5\n\n-1\n2\n", None),
             ("0.5\n\nNA\n\n-1\n\n2\n", None),
+            ("Title\n\"\"\necg\n-\n0.5\n#DIV/0!\n-1\n2\n", None),
             ("ecg\n0,5\n\"\"\n-1,0\n2,0\n", None),
             ("# 250 Hz\nMy export\n\nresp;ECG (mV)\n1;0,5\n1;\n1;-1\n\n1;2\n;\n", None),
             ("'Elapsed time','II'\n'seconds','mV'\n0,0.5\n0.004,-\n0.008,-1\n0.012,2", Some("ii")),

@@ -91,40 +91,53 @@ impl Filter {
         Self { sections: vec![section], padding: 9 }
     }
 
-    /// As `scipy.signal.sosfiltfilt`; a very short signal gets less padding.
-    pub fn zero_phase(&self, signal: &mut Vec<f64>) {
-        let Some(last) = signal.len().checked_sub(1) else { return };
-        let padding = self.padding.min(last);
-        let head: Vec<f64> = (1..=padding).rev().map(|k| 2.0 * signal[0] - signal[k]).collect();
-        for k in 1..=padding {
-            signal.push(2.0 * signal[last] - signal[last - k]);
-        }
-        signal.splice(..0, head);
-        for _ in 0..2 {
-            self.run_from_rest(signal);
-            signal.reverse();
-        }
-        signal.drain(..padding);
-        signal.truncate(last + 1);
+    /// This filter and `next` as one, which takes about as long as either.
+    pub fn then(mut self, next: Self) -> Self {
+        self.sections.extend(next.sections);
+        // Each counts three samples for each pole, and three more.
+        Self { padding: self.padding + next.padding - 3, ..self }
     }
 
-    /// Starts as though the first sample had always been there.
-    fn run_from_rest(&self, signal: &mut [f64]) {
-        let mut level = signal[0];
-        let at_rest = |section: &Section| {
-            let input = level;
-            level *= section.response(Complex64::ONE).re;
-            [level - section.b[0] * input, section.b[2] * input - section.a[1] * level]
-        };
-        let mut states: Vec<[f64; 2]> = self.sections.iter().map(at_rest).collect();
-        for value in signal {
-            for (Section { b, a }, state) in self.sections.iter().zip(&mut states) {
-                let output = b[0] * *value + state[0];
-                *state = [b[1] * *value + state[1] - a[0] * output, b[2] * *value - a[1] * output];
-                *value = output;
+    /// As `scipy.signal.sosfiltfilt`; a very short signal gets less padding.
+    pub fn zero_phase(&self, signal: &mut [f64]) {
+        let Some(last) = signal.len().checked_sub(1) else { return };
+        let steps = 1..=self.padding.min(last);
+        let mut head: Vec<f64> = steps.clone().rev().map(|k| 2.0 * signal[0] - signal[k]).collect();
+        let mut tail: Vec<f64> = steps.map(|k| 2.0 * signal[last] - signal[last - k]).collect();
+        for is_backwards in [false, true] {
+            for sections in self.sections.chunks(3) {
+                let parts = [&mut head[..], &mut *signal, &mut tail[..]];
+                // With a fixed count, the states stay in registers.
+                match *sections {
+                    [a] => run([a], parts, is_backwards),
+                    [a, b] => run([a, b], parts, is_backwards),
+                    _ => run([sections[0], sections[1], sections[2]], parts, is_backwards),
+                }
             }
         }
     }
+}
+
+/// Filters the `parts` as one signal, as though its first sample had always been there.
+fn run<const N: usize>(sections: [Section; N], parts: [&mut [f64]; 3], is_backwards: bool) {
+    let mut values = parts.iter().flat_map(|part| part.iter());
+    let mut level = *if is_backwards { values.next_back() } else { values.next() }.unwrap_or(&0.0);
+    // The last two inputs and the last two outputs of each section.
+    let mut states = sections.map(|section| {
+        let input = level;
+        level *= section.response(Complex64::ONE).re;
+        [input, input, level, level]
+    });
+    let step = |value: &mut f64| {
+        for (Section { b, a }, state) in sections.iter().zip(&mut states) {
+            let (x, [x1, x2, y1, y2]) = (*value, *state);
+            // The last output comes in last, so that the rest need not wait for it.
+            *value = (b[0] * x + (b[1] * x1 + b[2] * x2 - a[1] * y2)) - a[0] * y1;
+            *state = [x, x1, *value, y1];
+        }
+    };
+    let values = parts.into_iter().flatten();
+    if is_backwards { values.rev().for_each(step) } else { values.for_each(step) }
 }
 
 #[cfg(test)]

@@ -2,6 +2,8 @@
 //!
 //! Benchekroun et al., Sensors 22(5):1984, 2022, section 2.2.1.
 
+use rayon::prelude::*;
+
 use super::peaks::{
     HIGHEST_EDGE, around, band_pass, highest, moving_mean, samples_in, slopes, summit,
 };
@@ -17,11 +19,16 @@ const QRS_BAND: [f64; 2] = [5.0, 15.0];
 const LOWEST_RATE: f64 = 50.0;
 /// The QRS complex lies below this. Denoising spares it, and peaks are timed on it.
 const QRS_TOP: f64 = 30.0;
+/// Complexes are found on every few samples, at no less than this rate, and timed on all.
+const DETECTION_RATE: f64 = 120.0;
 const NOTCH_QUALITY: f64 = 30.0;
 
 /// In seconds.
 const INTEGRATION: f64 = 0.15;
 const LATEST_T_WAVE: f64 = 0.36;
+const BLOCK: f64 = 60.0;
+/// Cleaned on each side of a block and thrown away: the notch rings for about this long.
+const MARGIN: f64 = 2.0;
 
 /// Says which filters the rate cannot hold.
 pub(super) fn check_rate(rate: f64, mains: f64) -> Result<Vec<String>, String> {
@@ -41,15 +48,15 @@ pub(super) fn check_rate(rate: f64, mains: f64) -> Result<Vec<String>, String> {
     Ok(notes)
 }
 
-pub(super) fn find(mut ecg: Vec<f64>, rate: f64, mains: f64, polarity: Polarity) -> Found {
-    clean(&mut ecg, rate, mains);
-    let complexes = complexes(&ecg, rate);
-    Filter::butterworth(2, Pass::Below(QRS_TOP.min(HIGHEST_EDGE * rate)), rate)
-        .zero_phase(&mut ecg);
+pub(super) fn find(ecg: &[f64], rate: f64, mains: f64, polarity: Polarity) -> Found {
+    let ecg = clean_in_blocks(ecg, rate, mains);
+    let stride = ((rate / DETECTION_RATE) as usize).max(1);
+    let complexes = complexes(ecg.chunks(stride).map(|few| few[0]).collect(), rate / stride as f64);
 
     let reach = samples_in(INTEGRATION / 2.0, rate);
     let extremes = |&centre: &usize| {
-        [1.0, -1.0].map(|sign| highest(around(centre, reach, ecg.len()), |k| sign * ecg[k]))
+        [1.0, -1.0]
+            .map(|sign| highest(around(centre * stride, reach, ecg.len()), |k| sign * ecg[k]))
     };
     let extremes: Vec<[usize; 2]> = complexes.iter().map(extremes).collect();
     // One choice for all beats: a time that hops between R and S would pass for variability.
@@ -70,9 +77,25 @@ pub(super) fn find(mut ecg: Vec<f64>, rate: f64, mains: f64, polarity: Polarity)
 pub(super) fn clean(ecg: &mut Vec<f64>, rate: f64, mains: f64) {
     band_pass(ecg, 3, BAND, rate);
     denoise(ecg, (rate / (2.0 * QRS_TOP)).log2() as usize);
+    let mut last = Filter::butterworth(2, Pass::Below(QRS_TOP.min(HIGHEST_EDGE * rate)), rate);
     if 2.0 * mains < rate {
-        Filter::notch(mains, NOTCH_QUALITY, rate).zero_phase(ecg);
+        last = Filter::notch(mains, NOTCH_QUALITY, rate).then(last);
     }
+    last.zero_phase(ecg);
+}
+
+/// Noise comes and goes, so each block gets its own thresholds. Blocks also fit the cache.
+fn clean_in_blocks(ecg: &[f64], rate: f64, mains: f64) -> Vec<f64> {
+    let (block, margin) = (samples_in(BLOCK, rate), samples_in(MARGIN, rate));
+    let mut cleaned = vec![0.0; ecg.len()];
+    cleaned.par_chunks_mut(block).enumerate().for_each(|(index, out)| {
+        let start = index * block;
+        let before = margin.min(start);
+        let mut padded = ecg[start - before..(start + block + margin).min(ecg.len())].to_vec();
+        clean(&mut padded, rate, mains);
+        out.copy_from_slice(&padded[before..before + out.len()]);
+    });
+    cleaned
 }
 
 /// Zeroes the db4 details under the universal threshold, with the noise measured level by level.
@@ -93,10 +116,9 @@ fn denoise(signal: &mut Vec<f64>, levels: usize) {
 }
 
 /// The middle of each QRS complex.
-fn complexes(ecg: &[f64], rate: f64) -> Vec<usize> {
-    let mut squared = ecg.to_vec();
-    band_pass(&mut squared, 2, QRS_BAND, rate);
-    squared = slopes(&squared);
+fn complexes(mut ecg: Vec<f64>, rate: f64) -> Vec<usize> {
+    band_pass(&mut ecg, 2, QRS_BAND, rate);
+    let mut squared = slopes(&ecg);
     squared.iter_mut().for_each(|slope| *slope *= *slope);
     let reach = samples_in(INTEGRATION / 2.0, rate);
     let steepest = |at: usize| squared[highest(around(at, reach, ecg.len()), |k| squared[k])];

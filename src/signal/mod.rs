@@ -146,9 +146,10 @@ impl Detection {
             Kind::Ppg => ppg::check_rate(rate)?,
         };
         let stretches = stretches::usable(&mut samples, rate, &mut notes)?;
-        let find = |stretch: &Range<usize>| {
+        let mut find = |stretch: &Range<usize>| {
             let polarity = self.polarity;
-            let signal = peaks::normalised(&samples[stretch.clone()]);
+            let signal = &mut samples[stretch.clone()];
+            peaks::normalise(signal);
             match self.kind {
                 Kind::Ecg => ecg::find(signal, rate, mains, polarity),
                 Kind::Ppg => ppg::find(signal, rate, self.fiducial.unwrap_or_default(), polarity),

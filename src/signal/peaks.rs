@@ -12,14 +12,22 @@ pub(super) fn samples_in(seconds: f64, rate: f64) -> usize {
     ((seconds * rate).round() as usize).max(1)
 }
 
-/// Scaled so that no unit can overflow a square.
-pub(super) fn normalised(signal: &[f64]) -> Vec<f64> {
-    let largest = signal.iter().fold(f64::MIN_POSITIVE, |most, value| value.abs().max(most));
-    signal.iter().map(|value| value / largest).collect()
+/// Scales it so that no unit can overflow a square.
+pub(super) fn normalise(signal: &mut [f64]) {
+    let [least, most] = extremes(signal);
+    let scale = 1.0 / most.max(-least).max(f64::MIN_POSITIVE);
+    signal.iter_mut().for_each(|value| *value *= scale);
+}
+
+/// The least and the greatest value that is not NaN.
+pub(super) fn extremes(values: &[f64]) -> [f64; 2] {
+    values.iter().fold([f64::INFINITY, f64::NEG_INFINITY], |[least, most], &value| {
+        [if value < least { value } else { least }, if value > most { value } else { most }]
+    })
 }
 
 /// Butterworth, zero phase. An upper edge that the rate cannot hold is lowered.
-pub(super) fn band_pass(signal: &mut Vec<f64>, order: usize, [low, high]: [f64; 2], rate: f64) {
+pub(super) fn band_pass(signal: &mut [f64], order: usize, [low, high]: [f64; 2], rate: f64) {
     let band = Pass::Between(low, high.min(HIGHEST_EDGE * rate));
     Filter::butterworth(order, band, rate).zero_phase(signal);
 }
@@ -51,8 +59,13 @@ pub(super) fn around(index: usize, reach: usize, length: usize) -> Range<usize> 
 
 /// Where `value` is greatest; the start of an empty range.
 pub(super) fn highest(range: Range<usize>, value: impl Fn(usize) -> f64) -> usize {
-    let start = range.start;
-    range.max_by(|&a, &b| value(a).total_cmp(&value(b))).unwrap_or(start)
+    let mut best = (range.start, f64::NEG_INFINITY);
+    for index in range {
+        if value(index) >= best.1 {
+            best = (index, value(index));
+        }
+    }
+    best.0
 }
 
 /// The top of the parabola through a peak and its neighbours, so that a beat's time is finer
@@ -67,12 +80,10 @@ pub(super) fn summit(values: &[f64], index: usize) -> f64 {
 
 /// The stretches in which `is_inside` holds.
 pub(super) fn ranges_where(length: usize, is_inside: impl Fn(usize) -> bool) -> Vec<Range<usize>> {
-    let mut ranges: Vec<Range<usize>> = Vec::new();
-    for index in (0..length).filter(|&index| is_inside(index)) {
-        match ranges.last_mut() {
-            Some(last) if last.end == index => last.end += 1,
-            _ => ranges.push(index..index + 1),
-        }
+    let (mut ranges, mut end) = (Vec::new(), 0);
+    while let Some(start) = (end..length).find(|&index| is_inside(index)) {
+        end = (start..length).find(|&index| !is_inside(index)).unwrap_or(length);
+        ranges.push(start..end);
     }
     ranges
 }

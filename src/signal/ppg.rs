@@ -27,9 +27,9 @@ pub(super) fn check_rate(rate: f64) -> Result<Vec<String>, String> {
     Ok((top < high).then_some(note).into_iter().collect())
 }
 
-pub(super) fn find(mut ppg: Vec<f64>, rate: f64, fiducial: Fiducial, polarity: Polarity) -> Found {
-    band_pass(&mut ppg, 2, BAND, rate);
-    let mut slope = slopes(&ppg);
+pub(super) fn find(ppg: &mut [f64], rate: f64, fiducial: Fiducial, polarity: Polarity) -> Found {
+    band_pass(ppg, 2, BAND, rate);
+    let mut slope = slopes(ppg);
     let is_inverted = polarity.is_inverted(|| falls_faster_than_it_rises(&slope, rate));
     if is_inverted {
         ppg.iter_mut().chain(&mut slope).for_each(|value| *value = -*value);
@@ -46,7 +46,7 @@ pub(super) fn find(mut ppg: Vec<f64>, rate: f64, fiducial: Fiducial, polarity: P
             let is_shoulder = |k: usize| slope[k] < slope[k + 1].min(0.25 * slope[upstroke]);
             let top =
                 (upstroke..ppg.len() - 1).find(|&k| ppg[k + 1] <= ppg[k] || is_shoulder(k))?;
-            Some((upstroke, summit(&ppg, top)))
+            Some((upstroke, summit(ppg, top)))
         }
     };
     let (centres, positions) = upstrokes.iter().filter_map(locate).unzip();

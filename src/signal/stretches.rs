@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::peaks::{ranges_where, samples_in};
+use super::peaks::{extremes, ranges_where, samples_in};
 
 /// Less signal than this, in seconds, cannot set a threshold.
 const SHORTEST: f64 = 3.0;
@@ -27,10 +27,8 @@ pub(super) fn usable(
     }
     let mut missing = ranges_where(length, |k| samples[k].is_nan());
     let bridged: usize = missing.extract_if(.., |gap| bridge(samples, gap, rate)).flatten().count();
-    let mut flat = ranges_where(length, |k| k > 0 && samples[k] == samples[k - 1]);
-    flat.retain(|range| range.len() >= samples_in(SHORTEST_FLAT, rate));
-    for range in &mut flat {
-        range.start -= 1;
+    let flat = flat_stretches(samples, samples_in(SHORTEST_FLAT, rate));
+    for range in &flat {
         samples[range.clone()].fill(f64::NAN);
     }
     let (usable, short): (Vec<_>, Vec<_>) = ranges_where(length, |k| !samples[k].is_nan())
@@ -60,6 +58,20 @@ pub(super) fn usable(
     Ok(usable)
 }
 
+fn flat_stretches(samples: &[f64], shortest: usize) -> Vec<Range<usize>> {
+    let (mut flat, mut end) = (Vec::new(), 0);
+    // Every stretch that is long enough holds one of these samples.
+    for probe in (0..samples.len()).step_by(shortest) {
+        if probe >= end {
+            let differs = |&index: &usize| samples[index] != samples[probe];
+            let start = (0..probe).rfind(differs).map_or(0, |before| before + 1);
+            end = (probe..samples.len()).find(differs).unwrap_or(samples.len());
+            flat.extend((end - start >= shortest).then_some(start..end));
+        }
+    }
+    flat
+}
+
 fn bridge(samples: &mut [f64], gap: &Range<usize>, rate: f64) -> bool {
     let is_inside = gap.start > 0 && gap.end < samples.len();
     let is_bridged = is_inside && gap.len() <= samples_in(LONGEST_BRIDGE, rate);
@@ -74,8 +86,8 @@ fn bridge(samples: &mut [f64], gap: &Range<usize>, rate: f64) -> bool {
 }
 
 fn clipping(samples: &[f64]) -> Option<String> {
-    let rails = [f64::min, f64::max].map(|pick| samples.iter().copied().fold(f64::NAN, pick));
-    let held = samples.windows(2).filter(|pair| pair[0] == pair[1] && rails.contains(&pair[0]));
+    let rails = extremes(samples);
+    let held = samples.windows(2).filter(|pair| rails.contains(&pair[0]) && pair[0] == pair[1]);
     let share = held.count() as f64 / samples.len() as f64;
     (share > CLIPPED_SHARE).then(|| {
         let percent = 100.0 * share;

@@ -4,7 +4,7 @@
 //! IEEE Trans. Biomed. Eng. 32(3):230, 1985. One addition: the signal level is held near the
 //! typical height of the surrounding seconds, or one large artefact would blind the detector.
 
-use super::peaks::{around, highest, samples_in};
+use super::peaks::{highest, samples_in};
 use crate::numeric::moving::moving_median;
 use crate::numeric::stats::median;
 
@@ -66,12 +66,13 @@ pub(super) fn pick_beats(
 fn candidates(energy: &[f64], reach: usize) -> Vec<usize> {
     let is_maximum = |&k: &usize| energy[k] > energy[k - 1] && energy[k] >= energy[k + 1];
     let maxima: Vec<usize> = (1..energy.len().saturating_sub(1)).filter(is_maximum).collect();
-    let is_highest = |&peak: &usize| {
-        let near = around(peak, reach, energy.len());
-        let [from, to] = [near.start, near.end].map(|edge| maxima.partition_point(|&k| k < edge));
-        maxima[highest(from..to, |k| energy[maxima[k]])] == peak
+    let is_highest = |&index: &usize| {
+        let (peak, height) = (maxima[index], energy[maxima[index]]);
+        let is_near = |other: &&usize| other.abs_diff(peak) <= reach;
+        maxima[..index].iter().rev().take_while(is_near).all(|&other| energy[other] <= height)
+            && maxima[index + 1..].iter().take_while(is_near).all(|&other| energy[other] < height)
     };
-    maxima.iter().copied().filter(is_highest).collect()
+    (0..maxima.len()).filter(is_highest).map(|index| maxima[index]).collect()
 }
 
 fn is_overdue(beats: &[usize], now: usize, rate: f64) -> bool {

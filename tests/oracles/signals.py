@@ -26,7 +26,9 @@ def ecg_cleaning(rng):
         spike = np.exp(-(((t - 0.4) / 0.008) ** 2))
         values = draw(spike + 0.05 * np.sin(2 * np.pi * mains * t) + rng.normal(0, 0.02, len(t)))
         denoised = denoise(zero_phase(values, 3, [5, top], "bandpass", rate), 2)
-        cleaned = signal.filtfilt(*signal.iirnotch(mains, 30, rate), denoised)
+        notch = signal.tf2sos(*signal.iirnotch(mains, 30, rate))
+        low_pass = signal.butter(2, 30, fs=rate, output="sos")
+        cleaned = signal.sosfiltfilt(np.vstack([notch, low_pass]), denoised)
         yield {"rate": rate, "mains": mains, "signal": values, "cleaned": cleaned}
 
 

@@ -50,9 +50,9 @@ pub(crate) fn read_signal(path: &Path, request: Request) -> Result<Waveform> {
     let names: Vec<String> = header.channels.iter().map(|channel| channel.name.clone()).collect();
     let (index, description) = request.choose(&names, None).map_err(in_header)?;
     let channel = &header.channels[index];
-    let (unpack, missing): (fn(&[u8]) -> Vec<i16>, _) = match channel.format {
-        16 => (unpack_16, i16::MIN),
-        212 => (unpack_212, -2048),
+    let (unpack, missing) = match channel.format {
+        16 => (unpack_16 as fn(&[u8]) -> Vec<i16>, i16::MIN),
+        212 => (unpack_212 as _, -2048),
         other => {
             let remedy = "convert it to format 16 with WFDB's xform, or to text with rdsamp";
             return Err(in_header(format!("format {other} is neither 16 nor 212; {remedy}")));
@@ -70,22 +70,22 @@ pub(crate) fn read_signal(path: &Path, request: Request) -> Result<Waveform> {
         let problem = format!("stops after {present} of {frames} samples; get this file again");
         return Err(Error::at(file.display(), problem));
     }
-    let own = || {
-        let frames = stored.chunks_exact(frame).take(frames);
-        frames.flat_map(|frame| &frame[before..before + channel.per_frame]).copied()
-    };
+    let (mut samples, mut sum) = (Vec::with_capacity(frames * channel.per_frame), 0i16);
+    for frame in stored.chunks_exact(frame).take(frames) {
+        for &value in &frame[before..before + channel.per_frame] {
+            sum = sum.wrapping_add(value);
+            samples.push(if value == missing { f64::NAN } else { f64::from(value) / channel.gain });
+        }
+    }
+    samples.drain(..channel.skew.min(frames) * channel.per_frame);
     let mut notes = Vec::new();
-    let sum = own().fold(0, i16::wrapping_add);
     // Writers that compute no checksum leave 0, and some write it unsigned.
     if channel.checksum.is_some_and(|stated| stated != 0 && stated as i16 != sum) {
         notes
             .push("the samples do not match the header's checksum; the file may be damaged".into());
     }
-    let samples = own()
-        .skip(channel.skew.saturating_mul(channel.per_frame))
-        .map(|value| if value == missing { f64::NAN } else { f64::from(value) / channel.gain });
     let rate = header.frame_rate * channel.per_frame as f64;
-    Ok(Waveform { rate, samples: samples.collect(), channel: description, notes })
+    Ok(Waveform { rate, samples, channel: description, notes })
 }
 
 fn unpack_16(bytes: &[u8]) -> Vec<i16> {
