@@ -199,7 +199,9 @@ impl<W: Write> Job<W> {
             let remarks = distinct(current.iter().map(|remark| remark.text.as_str()));
             let (start, end) = (decimal(window.start).to_string(), decimal(window.end).to_string());
             let mut row = |feature: &str, numbers: [f64; 3], unit: &str, note: &str| {
-                let [value, low, high] = numbers.map(|number| Cell::from(number).to_string());
+                // A constant series leaves rounding noise, which is no variability.
+                let cell = |number: f64| Cell::from(if number.abs() < 1e-9 { 0.0 } else { number });
+                let [value, low, high] = numbers.map(|number| cell(number).to_string());
                 record([file, &start, &end, feature, &value, unit, &low, &high, &csv_text(note)])
             };
             let missing = Missing::in_window(input, &lacks, window);

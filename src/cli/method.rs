@@ -74,7 +74,10 @@ impl Method {
             parameters.insert("command".to_owned(), Value::from(arguments.command.clone()));
         }
         let built = (entry.build)(&parameters, Path::new("."))
-            .map_err(|invalid| Error::at(place, invalid.message))?;
+            .map_err(|invalid| Error::at(&place, invalid.message))?;
+        if arguments.seed.is_some() && !built.instance.is_random() {
+            return Err(Error::at(place, "draws no random numbers; remove --seed"));
+        }
         Ok(Self { name: entry.name, corrector: built.instance, seed: arguments.seed })
     }
 

@@ -82,6 +82,11 @@ pub(crate) trait Corrector: Debug + Send + Sync {
         true
     }
 
+    /// Whether it draws from `rng`. If not, `--seed` is refused.
+    fn is_random(&self) -> bool {
+        false
+    }
+
     /// Whether it uses only what came before a fault, and so could run live.
     fn is_causal(&self) -> bool {
         false

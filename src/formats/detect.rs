@@ -53,11 +53,11 @@ pub(super) fn format(head: &[u8]) -> Parsed<Format> {
     }
 }
 
-/// Text has next to no control bytes, and zeros only as every other byte of UTF-16.
+/// Text has next to no control bytes, but for zeros as every other byte of UTF-16.
 fn is_text(head: &[u8]) -> bool {
     let is_control = |byte: &&u8| matches!(byte, 1..=8 | 14..=25 | 27..=31);
     let zeros = head.iter().filter(|&&byte| byte == 0).count();
     encoding_rs::Encoding::for_bom(head).is_some()
         || 50 * head.iter().filter(is_control).count() <= head.len()
-            && (zeros == 0 || 3 * zeros >= head.len())
+            && (50 * zeros <= head.len() || 3 * zeros >= head.len())
 }

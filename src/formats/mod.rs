@@ -14,6 +14,8 @@ mod options;
 mod reading;
 mod stamp;
 mod suunto;
+#[cfg(test)]
+mod tests;
 mod text;
 pub(crate) mod waveform;
 mod waveform_text;

@@ -100,6 +100,10 @@ impl Command {
 }
 
 impl Corrector for Command {
+    fn is_random(&self) -> bool {
+        true
+    }
+
     fn correct(&self, input: Input, rng: &mut Stream) -> Result<Correction, Failure> {
         let waiting = self.idle().pop();
         let mut worker = match waiting {

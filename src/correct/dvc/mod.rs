@@ -60,6 +60,10 @@ impl Parameters for Dvc {
 }
 
 impl Corrector for Dvc {
+    fn is_random(&self) -> bool {
+        true
+    }
+
     fn correct(&self, input: Input, rng: &mut Stream) -> Result<Correction, Failure> {
         let mut edits = Vec::new();
         let merged = self.merge_short(input.series.intervals(), &mut edits);

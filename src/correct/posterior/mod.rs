@@ -63,6 +63,10 @@ impl Parameters for Posterior {
 }
 
 impl Corrector for Posterior {
+    fn is_random(&self) -> bool {
+        true
+    }
+
     fn correct(&self, input: Input, rng: &mut Stream) -> Result<Correction, Failure> {
         let slots = track::slots(input.series, self.max_gap);
         let mut mending = Mending {

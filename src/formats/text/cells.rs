@@ -1,5 +1,7 @@
 //! One line to cells, and one cell to a number.
 
+use std::borrow::Cow;
+
 use crate::formats::options::{Decimal, Delimiter};
 use crate::formats::stamp::is_stamp;
 
@@ -37,6 +39,15 @@ impl Delimiter {
     }
 }
 
+/// East Asian keyboards type digits and punctuation at full width.
+pub(super) fn narrowed(text: &str) -> Cow<'_, str> {
+    let narrow = |c: char| matches!(c, '！'..='～').then(|| char::from((c as u32 - 0xfee0) as u8));
+    if text.is_ascii() || !text.chars().any(|c| narrow(c).is_some()) {
+        return text.into();
+    }
+    text.chars().map(|c| narrow(c).unwrap_or(c)).collect()
+}
+
 pub(super) fn is_padding(c: char) -> bool {
     c.is_whitespace() || matches!(c, '"' | '\'' | '\u{feff}' | '\u{200b}' | '\u{1a}')
 }
@@ -44,7 +55,10 @@ pub(super) fn is_padding(c: char) -> bool {
 /// How programs and people write that there is no value.
 pub(super) fn is_missing(cell: &str) -> bool {
     let words = ["", "nan", "-nan", "na", "n/a", "#n/a", "<na>", "null", "none", "-", "--", "."];
-    words.iter().any(|word| cell.eq_ignore_ascii_case(word))
+    // A spreadsheet's errors, such as #DIV/0!, are spelled in its own language.
+    let is_error = cell.starts_with('#') && cell.ends_with(['!', '?']) && !cell.contains(' ');
+    is_error
+        || words.iter().chain(&["#nv", "inf", "infinity"]).any(|w| cell.eq_ignore_ascii_case(w))
 }
 
 /// A number or a time stamp.

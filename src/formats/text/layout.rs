@@ -1,6 +1,6 @@
 //! Which column is which: by the user's word, then by name, then by content.
 
-use super::cells::number;
+use super::cells::{is_missing, number};
 use super::names::{Label, Role, label, role, words};
 use super::scale::Shape;
 use super::sheet::Sheet;
@@ -45,7 +45,8 @@ impl Column {
         Self {
             role: role(&sheet.names[index]),
             shape: Shape::of(&numbers),
-            holds_numbers: most(&|cell| value(cell).is_some()),
+            holds_numbers: numbers.iter().any(|number| !number.is_nan())
+                && (sheet.names.len() == 1 || most(&|c| value(c).is_some() || is_missing(c))),
             holds_stamps: most(&is_stamp),
             holds_labels: most(&|cell| label(cell).is_some_and(|label| label != Label::NoBeat))
                 && (is_named || has_normal),
@@ -94,7 +95,9 @@ impl Layout {
             label: all(&|column| column.holds_labels).first().copied(),
             unusable: with_role(Role::Unusable),
             origin: with_role(Role::Origin).filter(|&index| {
-                ["measured", "estimated"].contains(&sheet.sample(index)[0].to_lowercase().as_str())
+                let is_origin =
+                    |cell: &&str| ["measured", "estimated"].contains(&&*cell.to_lowercase());
+                sheet.sample(index).iter().any(is_origin)
             }),
             recording: all(&|column| column.role == Role::Recording),
             dialect: dialect(sheet),

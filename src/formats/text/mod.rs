@@ -3,6 +3,7 @@
 
 mod cells;
 mod delimiter;
+mod headings;
 mod layout;
 mod names;
 mod scale;
@@ -49,7 +50,8 @@ pub(super) fn read(
     notes: &mut Vec<String>,
 ) -> Parsed<Vec<Track>> {
     let mut remarks = Vec::new();
-    let sheet = Sheet::new(text, options, &mut remarks)?;
+    let text = cells::narrowed(text);
+    let sheet = Sheet::new(&text, options, &mut remarks)?;
     let layout = Layout::find(&sheet, options)?;
     let Entries { recordings, are_times_of_day } = entries(&sheet, &layout, options)?;
 

@@ -138,7 +138,8 @@ impl Scale {
             }
             (_, Some(unit), _) => {
                 let problem = format!(
-                    "the header says {}, but the typical {what} is {shown}; pass --unit",
+                    "the header says {}, but the typical {what} is {shown}; pass --unit, or \
+                     --decimal if a mark groups thousands",
                     unit_name(unit)
                 );
                 return Err(Fault::at(line, problem));

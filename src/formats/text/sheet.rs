@@ -2,15 +2,16 @@
 
 use super::cells::{is_missing, is_padding, is_value};
 use super::delimiter;
-use super::names::{self, Role, role};
+use super::headings::Headings;
+use super::names;
 use crate::formats::MOST_INTERVALS;
 use crate::formats::clock::too_many;
-use crate::formats::fault::{Fault, Parsed, listed, quoted};
+use crate::formats::fault::{Fault, Parsed, quoted};
 use crate::formats::options::{Delimiter, ReadOptions};
 
 /// Rows that decide the layout. Every row is then checked against it.
 const SAMPLE: usize = 500;
-const MOST_COLUMNS: usize = 1000;
+pub(super) const MOST_COLUMNS: usize = 1000;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Line<'a> {
@@ -31,7 +32,8 @@ pub(super) struct Sheet<'a> {
 
 fn is_comment(text: &str) -> bool {
     let text = text.trim_start_matches(is_padding);
-    !is_missing(text.trim_end()) && (text.starts_with(['#', '%']) || text.starts_with("//"))
+    let first_cell = text.split([',', ';', '\t', '"']).next().unwrap_or_default();
+    (text.starts_with(['#', '%']) || text.starts_with("//")) && !is_missing(first_cell.trim_end())
 }
 
 /// A row that a spreadsheet saves for nothing. A lone `""` is how pandas writes a missing value.
@@ -93,15 +95,14 @@ impl<'a> Sheet<'a> {
         };
         let Some(start) = rows.iter().position(is_data) else { return Err(no_numbers(&rows)) };
 
-        let mut headings: Vec<Line> = rows.drain(..start).collect();
+        let mut headings = Headings { lines: rows.drain(..start).collect(), delimiter, width };
         let comment = lines.take_while(|line| line.number < rows[0].number).last();
         let comment = comment.filter(|line| is_comment(line.text));
         let names = match e4_start {
             Some(_) => vec!["time (s)".to_owned(), "IBI (s)".to_owned()],
-            None => take_header(&mut headings, comment, delimiter, width)
-                .unwrap_or_else(|| vec![String::new(); width]),
+            None => headings.take_names(comment).unwrap_or_else(|| vec![String::new(); width]),
         };
-        note_titles(&headings, delimiter, notes)?;
+        headings.skip_titles(&rows, notes)?;
         Ok(Self { delimiter, names, rows, e4_start, leads_with_value: numeric.first() == Some(&0) })
     }
 
@@ -119,17 +120,18 @@ impl<'a> Sheet<'a> {
             None => delimiter::detect(&[line], &rows[..at], options.decimal)?,
         };
         let cells = delimiter.split(line.text);
-        let mut headings = rows[..at].to_vec();
+        let mut headings =
+            Headings { lines: rows[..at].to_vec(), delimiter: Delimiter::None, width: 1 };
         let is_header = |above: &Line| {
             let names = delimiter.split(above.text);
             delimiter != Delimiter::Space && names.len() == cells.len()
         };
         let picks_column = options.column.as_deref().is_some_and(|column| column != "all");
-        if cells.len() < 2 || picks_column || headings.last().is_some_and(is_header) {
+        if cells.len() < 2 || picks_column || headings.lines.last().is_some_and(is_header) {
             return Ok(None);
         }
-        let name = take_header(&mut headings, None, Delimiter::None, 1);
-        note_titles(&headings, delimiter, notes)?;
+        let name = headings.take_names(None);
+        headings.skip_titles(&[], notes)?;
         let lines = [&[line], &rows[at + 1..]].concat();
         let mut sheet = Self::of_every_cell(&lines, delimiter, name.unwrap_or_default())?;
         let is_labelled = |cell: &&str| {
@@ -235,71 +237,4 @@ fn take_e4_start(rows: &mut Vec<Line>) -> Option<f64> {
     let (index, time) = rows.iter().take(5).enumerate().find_map(|(i, l)| Some((i, start(l)?)))?;
     rows.drain(..=index);
     Some(time)
-}
-
-/// Takes the column names from the lines above the values, with a row of units below them.
-fn take_header(
-    headings: &mut Vec<Line>,
-    comment: Option<Line>,
-    delimiter: Delimiter,
-    width: usize,
-) -> Option<Vec<String>> {
-    let names_in = |text: &str| {
-        let mut names: Vec<String> = Vec::new();
-        for cell in if width == 1 && delimiter == Delimiter::Space {
-            Delimiter::None.split(text)
-        } else {
-            delimiter.split(text)
-        } {
-            match names.last_mut() {
-                Some(last) if delimiter == Delimiter::Space && cell.starts_with(['(', '[']) => {
-                    *last += &format!(" {cell}");
-                }
-                _ => names.push(cell.to_owned()),
-            }
-        }
-        // Rows may leave their last cells empty, unless only spaces part them.
-        let fits = names.len() == width || names.len() > width && delimiter != Delimiter::Space;
-        (fits && names.len() <= MOST_COLUMNS).then_some(names)
-    };
-    let is_known = |names: &Vec<String>| names.iter().any(|name| role(name) != Role::Unknown);
-    let Some(last) = headings.last() else {
-        let text = comment?.text.trim_start_matches(|c| is_padding(c) || "#%/".contains(c));
-        let is_brief = |names: &Vec<String>| names.iter().all(|name| names::words(name).len() <= 3);
-        return names_in(text).filter(is_known).filter(is_brief);
-    };
-    let mut names = names_in(last.text)?;
-    let is_unit = |name: &String| names::words(name).len() == 1 && names::unit(name).is_some();
-    if names.iter().any(is_unit)
-        && let [.., above, _] = headings[..]
-        && let Some(upper) = names_in(above.text).filter(is_known)
-    {
-        names.resize(upper.len(), String::new());
-        names = upper.iter().zip(names).map(|(name, unit)| format!("{name} {unit}")).collect();
-        headings.pop();
-    } else if looks_damaged(last, delimiter) || width == 1 && names::words(&names[0]).len() > 4 {
-        return None;
-    }
-    headings.pop();
-    Some(names)
-}
-
-/// A first row of values with a slip in it, which must not pass for a title.
-fn looks_damaged(line: &Line, delimiter: Delimiter) -> bool {
-    let is_mostly_digits =
-        |cell: &&str| 2 * cell.chars().filter(char::is_ascii_digit).count() > cell.chars().count();
-    let cells = delimiter.split(line.text);
-    let is_date = |cell: &str| cell.split(['-', '/', '.']).count() > 2;
-    cells.iter().all(is_mostly_digits) && !cells.iter().all(|cell| is_date(cell))
-}
-
-fn note_titles(titles: &[Line], delimiter: Delimiter, notes: &mut Vec<String>) -> Parsed<()> {
-    if let Some(line) = titles.last().filter(|line| looks_damaged(line, delimiter)) {
-        return Err(not_a_number(line.number, line.text.trim()));
-    }
-    if let Some(first) = titles.first() {
-        let numbers: Vec<usize> = titles.iter().map(|line| line.number).collect();
-        notes.push(format!("skipped {} as a title: {}", listed(&numbers), quoted(first.text)));
-    }
-    Ok(())
 }

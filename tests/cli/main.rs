@@ -1,0 +1,8 @@
+//! The program as users run it. One test binary, because each costs a link.
+
+mod command;
+mod correct;
+mod data;
+mod features;
+mod samples;
+mod support;
