@@ -16,7 +16,6 @@ use crate::signal::noise::Noise;
 use crate::signal::simulate::Pulse;
 
 const RATE: f64 = 256.0;
-const RATIOS: [f64; 2] = [1.0, 100.0];
 /// A longer interval, in seconds, is a drop-out and not a pulse. It becomes a gap.
 const LONGEST_PULSE: f64 = 5.0;
 /// Pulses added at each end, so that the filters have settled by the first true one.
@@ -86,7 +85,7 @@ impl Parameters for CleanPpg {
 impl Parameters for NoisyPpg {
     fn prepare(&mut self, folder: &Path) -> Result<(), Invalid> {
         if self.shape == Shape::Ratio {
-            between("ratio", *self.ratio.get_or_insert(2.0), RATIOS[0]..=RATIOS[1])?;
+            between("ratio", *self.ratio.get_or_insert(2.0), Pulse::RATIOS)?;
         } else if self.ratio.is_some() {
             return Err(Invalid::new("ratio", "this shape has its own ratio; remove `ratio`"));
         }
@@ -131,7 +130,7 @@ impl CleanPpg {
 
 impl Degradation for CleanPpg {
     fn level(&self) -> Level {
-        let [least, most] = RATIOS;
+        let (least, most) = Pulse::RATIOS.into_inner();
         match self.shape {
             Shape::Ratio => Level::Quantity { of: "Amplitude ratio r", unit: "", least, most },
             Shape::TangExcellent | Shape::TangAcceptable => Level::None,
@@ -155,7 +154,8 @@ impl Degradation for CleanPpg {
 
 impl Degradation for NoisyPpg {
     fn level(&self) -> Level {
-        Level::Quantity { of: "Signal-to-noise ratio", unit: "dB", least: -40.0, most: 100.0 }
+        let (least, most) = Noise::DECIBELS.into_inner();
+        Level::Quantity { of: "Signal-to-noise ratio", unit: "dB", least, most }
     }
 
     fn degrade(

@@ -1,6 +1,7 @@
 //! Noise for a simulated signal, at a set ratio of powers over the whole recording.
 
 use std::f64::consts::{PI, TAU};
+use std::ops::RangeInclusive;
 
 use rand::RngExt;
 use rand_distr::StandardNormal;
@@ -32,6 +33,8 @@ pub(crate) enum Noise {
 }
 
 impl Noise {
+    pub const DECIBELS: RangeInclusive<f64> = -40.0..=100.0;
+
     /// The signal's variance is then `decibels` above that of what was added.
     pub fn add_to(self, signal: &mut [f64], decibels: f64, rate: f64, rng: &mut Stream) {
         let noise = match self {

@@ -20,14 +20,22 @@ const PEERS: usize = 200;
 const FAINTEST: f64 = 1e-9;
 /// An odd beat is kept, as an ectopic one must be, unless another lies within this many.
 const LONE: usize = 2;
-/// Halfway between two beats the signal is below this share of the taller.
-const LULL: f64 = 0.8;
+/// Halfway between two beats the signal is below this share of the taller, or in a pause, of
+/// the smaller. A pulse has its diastolic wave there.
+const ECG_LULL: f64 = 0.6;
+const PPG_LULL: f64 = 0.8;
+const PAUSE_LULL: f64 = 0.4;
 
 /// In seconds. Intervals outside this range are not between two successive beats.
 const INTERVALS: Range<f64> = 0.1..3.0;
 /// In seconds. Hum or tremor, not a heart, keeps up a mean interval below this (250 bpm).
 const SHORTEST_MEAN: f64 = 0.24;
 const FEWEST_BEATS: usize = 3;
+/// Noise passes for a few beats by chance. So this share of the intervals must be good, in a
+/// short run together with `SETTING` more on each side.
+const GOOD_SHARE: f64 = 0.7;
+const SETTING: usize = 10;
+const LONG_RUN: usize = 15;
 
 /// The runs of beats to trust, and the parts between them, in samples.
 pub(super) fn sort(found: &Found, kind: Kind, rate: f64) -> (Vec<&[f64]>, Vec<Range<f64>>) {
@@ -39,22 +47,29 @@ pub(super) fn sort(found: &Found, kind: Kind, rate: f64) -> (Vec<&[f64]>, Vec<Ra
     let seconds = |from: usize, to: usize| (positions[to] - positions[from]) / rate;
     let intervals: Vec<f64> = (1..positions.len()).map(|k| seconds(k - 1, k)).collect();
     let usual = moving_median(&intervals, COMPARED, COMPARED);
+    let lull = if kind == Kind::Ecg { ECG_LULL } else { PPG_LULL };
     let has_lull = |beat: usize| {
         let [from, to] = [found.centres[beat], found.centres[beat + 1]];
         let middle = around(from.midpoint(to), from.abs_diff(to) / 8, found.shapes.len());
         let [from, to] = [from, to].map(|at| height(found, kind, at));
         // A true pause is quiet, and one that hides a beat is not.
         let is_pause = intervals[beat] > OVERDUE * usual[beat];
-        let limit = if is_pause { LULL / 2.0 * from.min(to) } else { LULL * from.max(to) };
+        let limit = if is_pause { PAUSE_LULL * from.min(to) } else { lull * from.max(to) };
         middle.into_iter().all(|index| height(found, kind, index) < limit)
     };
     let is_interval =
         |k: usize| is_kept(k) && is_kept(k + 1) && INTERVALS.contains(&intervals[k]) && has_lull(k);
     let mut runs = Vec::new();
-    for good in ranges_where(intervals.len(), is_interval) {
+    let is_good: Vec<bool> = (0..intervals.len()).map(is_interval).collect();
+    for good in ranges_where(intervals.len(), |k| is_good[k]) {
+        let setting =
+            &is_good[good.start.saturating_sub(SETTING)..(good.end + SETTING).min(is_good.len())];
+        let share =
+            setting.iter().filter(|&&is_good| is_good).count() as f64 / setting.len() as f64;
         // An odd beat at the edge of noise is most likely noise.
         let mut sound_beats = (good.start..=good.end).filter(|&beat| sound[beat]);
         if let (Some(first), Some(last)) = (sound_beats.next(), sound_beats.next_back())
+            && (share >= GOOD_SHARE || good.len() >= LONG_RUN)
             && last - first + 1 >= FEWEST_BEATS
             && seconds(first, last) > SHORTEST_MEAN * (last - first) as f64
         {

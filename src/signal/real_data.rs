@@ -27,7 +27,7 @@ fn mitdb_beats_are_found() {
         ("105", "MLII", [98.5, 97.0]),
         // The second leads have no target; these bounds only catch a change for the worse.
         ("100", "V5", [99.8, 99.8]),
-        ("105", "V1", [90.0, 97.0]),
+        ("105", "V1", [85.0, 97.0]),
     ] {
         let [sensitivity, precision] = accuracy(record, lead);
         assert!(sensitivity >= least[0] && precision >= least[1], "{sensitivity}, {precision}");

@@ -3,6 +3,7 @@
 //! Tang et al., Sci. Rep. 10:13883, 2020, as modified by Mejía-Mejía and Kyriacou, EMBC 2022.
 
 use std::f64::consts::PI;
+use std::ops::RangeInclusive;
 
 use crate::numeric::filter::{Filter, Pass};
 use crate::numeric::interpolate::{Interpolant, Kind};
@@ -24,6 +25,8 @@ struct Wave {
 pub(crate) struct Pulse([Wave; 2]);
 
 impl Pulse {
+    pub const RATIOS: RangeInclusive<f64> = 1.0..=100.0;
+
     /// Tang's table 1.
     pub const EXCELLENT: Self = Self([
         Wave { height: 1.0, centre: -1.5161, width: 0.6303 },

@@ -9,7 +9,7 @@ const SHORTEST: f64 = 3.0;
 /// A line bridges this many seconds of missing samples; more could hide the top of an R wave.
 const LONGEST_BRIDGE: f64 = 0.012;
 /// No beating heart leaves a signal unchanged for this many seconds.
-const SHORTEST_FLAT: f64 = 1.5;
+const SHORTEST_FLAT: f64 = 2.0;
 /// The share of samples at the very top or bottom above which a signal counts as clipped.
 const CLIPPED_SHARE: f64 = 0.005;
 
