@@ -1,7 +1,7 @@
 //! Finds what separates the columns. The hard case is a comma, which may be a decimal mark.
 
 use super::cells::{is_value, number};
-use super::names::{Role, role};
+use super::names::{Role, role, unit, words};
 use super::scale::is_typical_interval;
 use super::sheet::Line;
 use crate::formats::fault::{Fault, Parsed, quoted};
@@ -56,44 +56,56 @@ fn comma_or_none(rows: &[Line], headings: &[Line], decimal: Option<Decimal>) -> 
         return Ok(Delimiter::Comma);
     }
     let names = headings.last().map(|line| Delimiter::Comma.split(line.text)).unwrap_or_default();
-    let is_known = |name: &&str| role(name) != Role::Unknown;
-    let pairs: Vec<[f64; 2]> = cells
-        .iter()
-        .filter_map(|cells| Some([number(cells.first()?, None)?, number(cells.get(1)?, None)?]))
-        .collect();
-    let has_padded_part =
-        cells.iter().filter_map(|cells| cells.get(1)).any(|c| c.len() > 1 && c.starts_with('0'));
-    let is_header = |name: &&str| is_known(name) && name.split_whitespace().count() <= 3;
-    match decimal {
-        Some(Decimal::Comma) => return Ok(Delimiter::None),
-        _ if 10 * pairs.len() < 9 * rows.len() && names.len() != 2 => return Ok(Delimiter::None),
-        Some(Decimal::Point) if names.len() != 1 => return Ok(Delimiter::Comma),
-        _ if names.len() == 2 && names.iter().any(is_header) => return Ok(Delimiter::Comma),
-        _ if names.len() == 1 && is_header(&names[0]) || has_padded_part => {
-            return Ok(Delimiter::None);
+    let roles: Vec<Role> = names.iter().map(|name| role(name)).collect();
+    let pair =
+        |cells: &Vec<&str>| Some([number(cells.first()?, None)?, number(cells.get(1)?, None)?]);
+    let pairs: Vec<[f64; 2]> = cells.iter().filter_map(pair).collect();
+    let in_most = |test: fn(f64, f64) -> bool| {
+        10 * pairs.iter().filter(|&&[a, b]| test(a, b)).count() > 8 * pairs.len()
+    };
+    let first_is_interval = in_most(|ms, _| is_typical_interval(ms / 1e3));
+    let second_is_interval = in_most(|_, ms| is_typical_interval(ms / 1e3));
+    let is_padded = |cell: &&str| cell.len() > 1 && cell.starts_with('0');
+    let has_padded_part = cells.iter().filter_map(|cells| cells.get(1)).any(is_padded);
+
+    // A title may hold a comma too, so the names must also fit the numbers below them.
+    let is_two = match (decimal, &roles[..]) {
+        (Some(Decimal::Comma), _) => Some(false),
+        (_, [_, Role::Intervals]) if second_is_interval && !has_padded_part => Some(true),
+        (_, [Role::Intervals, other]) if first_is_interval && *other != Role::Unknown => Some(true),
+        _ if has_padded_part || 10 * pairs.len() < 9 * rows.len() => Some(false),
+        (_, [only]) if *only != Role::Unknown && words(names[0]).len() <= 3 => Some(false),
+        (Some(Decimal::Point), _) => Some(true),
+        (_, [_, _]) if words(names[1]).len() == 1 && unit(names[1]).is_some() => Some(false),
+        // A heart rate beside its interval multiplies to a minute.
+        _ if pairs.len() > 1 && in_most(|a, b| (a * b / 60e3 - 1.0).abs() < 0.2) => Some(true),
+        _ if first_is_interval && pairs.len() > 3 && pairs.iter().all(|pair| pair[1] <= 1.0) => {
+            Some(true)
         }
-        _ => {}
-    }
-    // A heart rate beside its interval multiplies to a minute.
-    let rates = pairs.iter().filter(|[a, b]| (a * b / 60e3 - 1.0).abs() < 0.2).count();
-    if pairs.len() > 1 && 10 * rates > 8 * pairs.len() {
-        return Ok(Delimiter::Comma);
-    }
-    let steps: Vec<f64> = pairs.windows(2).map(|pair| pair[1][0] - pair[0][0]).collect();
-    let intervals = pairs.iter().filter(|[_, ms]| is_typical_interval(ms / 1e3)).count();
-    let could_be_two = 10 * intervals > 8 * pairs.len() && steps.iter().all(|&step| step >= 0.0);
-    let rises = steps.iter().filter(|&&step| step > 0.0).count();
-    if !steps.is_empty() && (!could_be_two || 2 * rises <= steps.len()) {
-        Ok(Delimiter::None)
-    } else if pairs.len() >= 50 || !steps.is_empty() && steps.iter().all(|&step| step >= 200.0) {
-        // Decimals would by now have shown a leading zero.
-        Ok(Delimiter::Comma)
-    } else {
+        (_, [Role::Intervals, _]) if first_is_interval => None,
+        _ if pairs.len() > 1 && !second_is_interval => Some(false),
+        _ => is_clock_and_interval(&pairs),
+    };
+    is_two.map(|is_two| if is_two { Delimiter::Comma } else { Delimiter::None }).ok_or_else(|| {
         let problem = format!(
             "{} may be two columns or one number with a decimal comma; pass --delimiter comma or \
              --decimal comma",
             quoted(rows[0].text.trim())
         );
-        Err(Fault::at(rows[0].number, problem))
+        Fault::at(rows[0].number, problem)
+    })
+}
+
+/// Whether the first of each pair is a count or a time; `None` if it may be whole seconds.
+fn is_clock_and_interval(pairs: &[[f64; 2]]) -> Option<bool> {
+    let steps: Vec<f64> = pairs.windows(2).map(|pair| pair[1][0] - pair[0][0]).collect();
+    let rises = steps.iter().filter(|&&step| step > 0.0).count();
+    if steps.is_empty() {
+        None
+    } else if 2 * rises <= steps.len() || steps.iter().any(|&step| step < 0.0) {
+        Some(false)
+    } else {
+        // Decimals would have shown a leading zero within fifty rows.
+        (pairs.len() >= 50 || steps.iter().all(|&step| step >= 200.0)).then_some(true)
     }
 }

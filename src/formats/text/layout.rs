@@ -1,7 +1,7 @@
 //! Which column is which: by the user's word, then by name, then by content.
 
 use super::cells::{is_missing, number};
-use super::names::{Label, Role, label, role, words};
+use super::names::{Label, Role, is_signal, label, role, words};
 use super::scale::Shape;
 use super::sheet::Sheet;
 use crate::formats::fault::{Fault, Parsed, quoted};
@@ -43,7 +43,13 @@ impl Column {
         // A column of L and R, or of F, is a side or a sex unless it is named as labels.
         let has_normal = cells.iter().any(|cell| cell.eq_ignore_ascii_case("n"));
         Self {
-            role: role(&sheet.names[index]),
+            role: match role(&sheet.names[index]) {
+                // Above a lone column, "Heart rate variability" is a title.
+                Role::Other if sheet.names.len() == 1 && !is_signal(&sheet.names[0]) => {
+                    Role::Unknown
+                }
+                role => role,
+            },
             shape: Shape::of(&numbers),
             holds_numbers: numbers.iter().any(|number| !number.is_nan())
                 && (sheet.names.len() == 1 || most(&|c| value(c).is_some() || is_missing(c))),
@@ -157,7 +163,9 @@ fn main_column(sheet: &Sheet, columns: &[Column], options: &ReadOptions) -> Pars
     };
     let mut data = all(&is_data);
     if data.len() > 1 {
-        data.retain(|&index| !columns[index].shape.is_counter || columns[index].role == Role::Time);
+        data.retain(|&index| {
+            !columns[index].shape.is_counter || columns[index].role != Role::Unknown
+        });
     }
     let wants_times = options.values == Some(Values::Times);
     let is_unnamed_intervals = |column: &Column| {

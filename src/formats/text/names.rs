@@ -66,6 +66,12 @@ pub(super) fn role(name: &str) -> Role {
     }
 }
 
+/// Whether a name is that of a sampled signal, such as `ECG (mV)`, and not a title.
+pub(super) fn is_signal(name: &str) -> bool {
+    let signals = ["ecg", "ekg", "ppg", "bvp", "eda"];
+    matches!(&words(name)[..], [first] | [first, _] if signals.contains(&first.as_str()))
+}
+
 /// The unit that ends a name.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum NamedUnit {

@@ -63,7 +63,9 @@ impl Shape {
         };
         let (as_intervals, as_times) = (fitting(self.value), fitting(self.step));
         let is_named_time = matches!(named, Role::Time | Role::BeatTimes);
-        let is_coarse = self.is_whole && as_times == Some(1.0) && !self.starts_at_zero;
+        let is_coarse = self.is_whole
+            && [as_times, as_intervals] == [Some(1.0), Some(1e-3)]
+            && !self.starts_at_zero;
         if self.rising < 0.6 {
             Some(Values::Intervals)
         } else if is_named_time {

@@ -175,7 +175,9 @@ impl<'a> Sheet<'a> {
     /// Fills `cells` with one for each column.
     pub fn cells(&self, row: Line<'a>, cells: &mut Vec<&'a str>) -> Parsed<()> {
         self.delimiter.split_into(row.text, cells);
-        if let Some(remark) = cells.iter().skip(1).position(|cell| is_comment(cell)) {
+        // WFDB's rdann ends some rows with a note such as `(AFIB`.
+        let is_note = |cell: &str| self.delimiter == Delimiter::Space && cell.starts_with('(');
+        if let Some(remark) = cells.iter().skip(1).position(|c| is_comment(c) || is_note(c)) {
             cells.truncate(remark + 1);
         }
         let width = self.names.len();

@@ -86,8 +86,9 @@ impl Clock {
         };
         found.ok_or_else(|| {
             let problem = format!(
-                "the times in {} do not advance with the intervals; put the rows in time order, \
-                 choose another with --time-column, or pass --gaps none to ignore it",
+                "the times in {} do not advance with the intervals; a signal needs `rrbench beats` \
+                 first; otherwise put the rows in time order, choose another with --time-column, \
+                 or pass --gaps none to ignore it",
                 self.title
             );
             Fault::at(line, problem)
