@@ -57,9 +57,13 @@ fn comma_or_none(rows: &[Line], headings: &[Line], decimal: Option<Decimal>) -> 
     }
     let names = headings.last().map(|line| Delimiter::Comma.split(line.text)).unwrap_or_default();
     let roles: Vec<Role> = names.iter().map(|name| role(name)).collect();
-    let pair =
-        |cells: &Vec<&str>| Some([number(cells.first()?, None)?, number(cells.get(1)?, None)?]);
-    let pairs: Vec<[f64; 2]> = cells.iter().filter_map(pair).collect();
+    let pair = |(index, cells): (usize, &Vec<&str>)| {
+        // A time of day runs on like a count of rows.
+        let first = cells.first()?;
+        let first = number(first, None).or_else(|| is_value(first).then_some(index as f64))?;
+        Some([first, number(cells.get(1)?, None)?])
+    };
+    let pairs: Vec<[f64; 2]> = cells.iter().enumerate().filter_map(pair).collect();
     let in_most = |test: fn(f64, f64) -> bool| {
         10 * pairs.iter().filter(|&&[a, b]| test(a, b)).count() > 8 * pairs.len()
     };
