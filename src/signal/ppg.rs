@@ -6,6 +6,7 @@
 use super::peaks::{HIGHEST_EDGE, band_pass, highest, samples_in, slopes, summit};
 use super::thresholds::pick_beats;
 use super::{Fiducial, Found, Polarity};
+use crate::numeric::stats::{mean, sum_by};
 
 /// In Hz.
 const BAND: [f64; 2] = [0.5, 10.0];
@@ -53,10 +54,12 @@ pub(super) fn find(ppg: &mut [f64], rate: f64, fiducial: Fiducial, polarity: Pol
     Found { positions, centres, shapes: slope, is_inverted }
 }
 
-/// Blood arrives faster than it drains. Each few seconds have one vote, whatever their size.
+/// Blood arrives faster than it drains. Each few seconds count alike, whatever their size, and a
+/// symmetric pulse is taken to be upright.
 fn falls_faster_than_it_rises(slope: &[f64], rate: f64) -> bool {
-    let skew = |part: &[f64]| part.iter().map(|slope| slope.powi(3)).sum::<f64>().signum();
-    slope.chunks(samples_in(3.0, rate)).map(skew).sum::<f64>() < 0.0
+    let skew = |part: &[f64]| sum_by(part, |s| s.powi(3)) / sum_by(part, |s| s.abs().powi(3));
+    let skews = slope.chunks(samples_in(3.0, rate)).map(skew).filter(|skew| skew.is_finite());
+    mean(&skews.collect::<Vec<_>>()) < -0.04
 }
 
 /// The maximum of the second derivative on the upstroke that is steepest at `steepest`. `None`

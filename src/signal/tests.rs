@@ -117,13 +117,17 @@ fn noise_has_the_power_asked_for() {
 }
 
 #[test]
-fn every_beat_is_found_from_40_to_180_bpm() {
+fn every_beat_is_found_from_40_to_180_bpm_either_way_up() {
     for durations in (40..=180).step_by(20).map(|bpm| rhythm(f64::from(bpm))) {
         let beats = detect(Kind::Ecg, simulated(Kind::Ecg, &durations, RATE), RATE).unwrap();
         assert_all_found(&beats, &durations, 0.002);
-        for pulse in [Pulse::with_ratio(2.0), Pulse::with_ratio(4.0), Pulse::ACCEPTABLE] {
-            let beats = detect(Kind::Ppg, pulse.train(&durations, RATE), RATE).unwrap();
-            assert_all_found(&beats, &durations, 0.05);
+        for pulse in
+            [Pulse::with_ratio(2.0), Pulse::with_ratio(4.0), Pulse::EXCELLENT, Pulse::ACCEPTABLE]
+        {
+            for sign in [1.0, -1.0] {
+                let signal = pulse.train(&durations, RATE).iter().map(|v| sign * v).collect();
+                assert_all_found(&detect(Kind::Ppg, signal, RATE).unwrap(), &durations, 0.05);
+            }
         }
     }
 }

@@ -29,7 +29,7 @@ fn a_channel_is_found_by_kind_name_or_number() {
     for (arguments, count) in [
         ("r --signal ecg", 75),
         ("r.dat --signal ecg --channel 0 --mains 60", 75),
-        ("r.hea --signal ppg --polarity upright", 60),
+        ("r.hea --signal ppg", 60),
         ("r.hea --signal ppg --polarity upright --channel pleth", 60),
     ] {
         let times = beats(&scratch, arguments).ok().numbers("time_s");
