@@ -1,6 +1,7 @@
 //! A small table of text and numbers: what scores write, and all that a report reads.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::fmt;
 use std::path::Path;
 
@@ -77,6 +78,18 @@ impl From<String> for Cell {
     }
 }
 
+/// Three significant digits, for reading; whole numbers as they are, and NaN as nothing.
+pub(crate) fn short_number(value: f64) -> String {
+    match value.abs() {
+        size if !size.is_finite() => String::new(),
+        size if size >= 1e7 || (size < 1e-4 && size > 0.0) => format!("{value:.1e}"),
+        size if size >= 100.0 || (size - size.round()).abs() < 1e-9 => {
+            format!("{:.0}", value + 0.0)
+        }
+        size => format!("{value:.*}", (2.0 - size.log10().floor()) as usize),
+    }
+}
+
 /// `row![name, 0.25, count]`
 macro_rules! row {
     ($($cell:expr),* $(,)?) => { vec![$($crate::table::Cell::from($cell)),*] };
@@ -127,8 +140,12 @@ impl<'a> Row<'a> {
         }
     }
 
-    pub fn cells(self) -> &'a [Cell] {
-        self.cells
+    pub fn has(self, column: &str) -> bool {
+        self.columns.iter().any(|name| name == column)
+    }
+
+    pub fn columns(self) -> &'a [String] {
+        self.columns
     }
 }
 
@@ -155,6 +172,15 @@ impl Table {
         self.rows.iter_mut().for_each(|row| row.resize(self.columns.len(), Cell::Empty));
         for row in other.rows() {
             self.rows.push(self.columns.iter().map(|name| row.get(name).clone()).collect());
+        }
+    }
+
+    /// Adds `columns`, with the cells that `lookup` has for each row's value of `key`.
+    pub fn join(&mut self, key: &str, columns: &[String], lookup: &BTreeMap<String, Vec<Cell>>) {
+        let keys: Vec<String> = self.rows().map(|row| row.text(key)).collect();
+        self.columns.extend_from_slice(columns);
+        for (row, key) in self.rows.iter_mut().zip(keys) {
+            row.extend(lookup.get(&key).into_iter().flatten().cloned());
         }
     }
 

@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::settings::{Entry, Map};
-use crate::{correct, dataset, degrade, features};
+use crate::{builtin, correct, dataset, degrade, score};
 
 const INDENT: usize = 22;
 const WIDTH: usize = 100;
@@ -11,12 +11,15 @@ pub(super) fn run() -> Result<()> {
     let mut text = section("Methods", correct::REGISTRY);
     text += &section("Degradations", degrade::REGISTRY);
     text += &section("Datasets", dataset::REGISTRY);
+    text += &section("Scores", score::REGISTRY);
     text += "Features\n";
-    for feature in features::REGISTRY.iter() {
+    for feature in score::Measure::all() {
         let unit =
             if feature.unit.is_empty() { String::new() } else { format!(", in {}", feature.unit) };
-        text += &line(&feature.name, &format!("{}{unit}", feature.label));
+        text += &line(feature.name, &format!("{}{unit}", feature.label));
     }
+    text += "\nBuilt-in configs\n";
+    text.extend(builtin::configs().map(|(name, _)| format!("  {name}\n")));
     super::print(&text)
 }
 

@@ -1,12 +1,17 @@
 //! The command line: one file for each subcommand. Nothing outside this module prints.
 
 mod beats;
+mod check;
 mod correct;
 mod data;
 mod features;
 mod limits;
 mod list;
+mod merge;
 mod method;
+mod report;
+mod run;
+mod study;
 
 use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
@@ -25,6 +30,14 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Run one or more configs, and write their results and reports
+    Run(run::Arguments),
+    /// Redraw a run's report from its stored results
+    Report(report::Arguments),
+    /// Validate a config, and print the size of its plan
+    Check(check::Arguments),
+    /// Join the shards of a run, and write its results and report
+    Merge(merge::Arguments),
     /// Print the methods, degradations, features and datasets, with their defaults
     List,
     /// Find the beats in an ECG or PPG signal, and print their times as CSV
@@ -41,6 +54,10 @@ enum Command {
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
     let result = match Arguments::parse().command {
+        Command::Run(arguments) => run::run(arguments),
+        Command::Report(arguments) => report::run(arguments),
+        Command::Check(arguments) => check::run(arguments),
+        Command::Merge(arguments) => merge::run(arguments),
         Command::List => list::run(),
         Command::Beats(arguments) => beats::run(arguments),
         Command::Correct(arguments) => correct::run(arguments),

@@ -2,22 +2,38 @@
 
 mod alignment;
 pub(crate) mod fetch;
+mod files;
 mod folder;
 mod galaxyppg;
+mod gudb;
+mod holter;
 mod paired;
+mod prcp;
 mod recording;
+mod segments;
 mod signals;
+mod synthetic;
 mod synthetic_prv;
 
 use std::fmt::Debug;
 use std::path::Path;
 
 pub(crate) use recording::{Cohort, Recording};
+pub(crate) use segments::{Segments, Selection};
 
 use crate::error::Result;
 use crate::settings::{Entry, entry};
 
 pub(crate) static REGISTRY: &[Entry<dyn Source>] = &[
+    entry!(
+        "synthetic",
+        synthetic::Synthetic,
+        "Simulated subjects, relaxed and stressed; no download"
+    ),
+    entry!("gudb", gudb::Gudb, "25 subjects, two minutes sitting and two doing maths"),
+    entry!("prcp", prcp::Prcp, "10 subjects, supine and tilted"),
+    entry!("nsr2db", holter::Nsr2db, "54 day-long recordings in sinus rhythm"),
+    entry!("nsrdb", holter::Nsrdb, "18 day-long recordings in sinus rhythm"),
     entry!("synthetic-prv", synthetic_prv::SyntheticPrv, "Simulated pulse rates: four sinusoids"),
     entry!("signals", signals::Signals, "The beats found in a folder of ECG or PPG signals"),
     entry!(

@@ -40,3 +40,11 @@ pub(crate) struct Cohort {
     /// What the report should say about how they were read or made.
     pub notes: Vec<String>,
 }
+
+impl Cohort {
+    /// None if no recording was found.
+    pub(super) fn if_any(recordings: Vec<Recording>, states: &[&str]) -> Option<Self> {
+        let states = states.iter().map(|&state| state.to_owned()).collect();
+        (!recordings.is_empty()).then(|| Self { recordings, states, notes: Vec::new() })
+    }
+}

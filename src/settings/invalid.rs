@@ -114,3 +114,10 @@ pub(crate) fn fraction(key: &str, value: f64, most: f64) -> Result<(), Invalid> 
         invalid
     })
 }
+
+/// For a lookup that has already passed its check, or that has no line to point to.
+impl From<Invalid> for crate::error::Error {
+    fn from(invalid: Invalid) -> Self {
+        Self::new(invalid.message)
+    }
+}

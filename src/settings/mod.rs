@@ -3,10 +3,12 @@
 mod document;
 mod invalid;
 mod registry;
+mod sweep;
 
 pub(crate) use document::Document;
 pub(crate) use invalid::{Invalid, between, fraction, unknown_name};
 pub(crate) use registry::{Built, Entry, Parameters, entry, find};
+pub(crate) use sweep::{OneOrMany, sweep};
 
 use serde::de::DeserializeOwned;
 use serde_json::Value;

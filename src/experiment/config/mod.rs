@@ -1,0 +1,168 @@
+//! A config as it is written. Each list of entries has a file that checks it.
+
+mod datasets;
+mod degradations;
+mod methods;
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+pub(super) use datasets::{Dataset, plan_datasets};
+pub(super) use degradations::{Chain, plan_degradations};
+pub(super) use methods::{PlannedMethod, plan_methods};
+
+use super::presentation::{FigureSpec, TableSpec};
+use crate::dataset::Segments;
+use crate::features::{SpectrumSettings, Windows};
+use crate::score::Statistic;
+use crate::settings::{Built, Entry, Invalid, Map, between, find, unknown_name};
+
+pub(super) const MOST_REPEATS: usize = 100_000;
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Config {
+    pub title: Option<String>,
+    /// A paragraph for the top of the report.
+    #[serde(default)]
+    pub about: String,
+    /// A folder of `experiments/`, or the path of a `paper.toml`.
+    pub paper: Option<String>,
+    #[serde(default)]
+    pub seed: u64,
+    #[serde(default = "one")]
+    pub repeats: usize,
+    pub features: Vec<String>,
+    #[serde(default)]
+    pub rank_by: Statistic,
+    /// For every method that can use them, unless it says otherwise.
+    #[serde(default)]
+    pub positions: methods::Positions,
+    /// Without them, each segment is one window.
+    pub windows: Option<Windows>,
+    #[serde(default)]
+    pub segments: Segments,
+    #[serde(default)]
+    pub spectrum: SpectrumSettings,
+    #[serde(default)]
+    pub split: Split,
+    #[serde(default)]
+    pub tuning: Tuning,
+    pub dataset: Vec<datasets::DatasetEntry>,
+    pub degradation: Vec<degradations::DegradationEntry>,
+    pub method: Vec<methods::MethodEntry>,
+    #[serde(default)]
+    pub score: Vec<ScoreEntry>,
+    #[serde(default)]
+    pub figure: Vec<FigureSpec>,
+    #[serde(default)]
+    pub table: Vec<TableSpec>,
+}
+
+fn one() -> usize {
+    1
+}
+
+/// Intervals at the start of each segment that are not scored.
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub(super) struct Split {
+    /// Set aside for the search of a method's `tune`, and used for nothing else.
+    pub tuning: usize,
+    /// Then given undamaged, for a method to learn from.
+    pub buffer: usize,
+}
+
+/// The damage under which `tune` searches.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub(super) struct Tuning {
+    /// The first condition with this level; if not set, the config's first.
+    pub level: Option<f64>,
+    pub repeats: usize,
+}
+
+impl Default for Tuning {
+    fn default() -> Self {
+        Self { level: None, repeats: 1 }
+    }
+}
+
+#[derive(Debug, Clone, Deserialize)]
+pub(super) struct ScoreEntry {
+    pub name: String,
+    #[serde(flatten)]
+    pub parameters: Map,
+}
+
+impl Config {
+    /// The values that stand alone; the lists are checked as they are planned.
+    pub fn check(&self) -> Result<(), Invalid> {
+        let under = |key| move |invalid: Invalid| invalid.under(key);
+        between("repeats", self.repeats, 1..=MOST_REPEATS)?;
+        between("repeats", self.tuning.repeats, 1..=1000).map_err(under("tuning"))?;
+        between("tuning", self.split.tuning, 0..=10_000_000).map_err(under("split"))?;
+        between("buffer", self.split.buffer, 0..=10_000_000).map_err(under("split"))?;
+        self.windows.as_ref().map_or(Ok(()), Windows::check).map_err(under("windows"))?;
+        self.segments.check().map_err(under("segments"))?;
+        self.spectrum.check().map_err(under("spectrum"))?;
+        let lists = [
+            ("features", self.features.len()),
+            ("dataset", self.dataset.len()),
+            ("degradation", self.degradation.len()),
+            ("method", self.method.len()),
+        ];
+        match lists.into_iter().find(|&(_, length)| length == 0) {
+            Some((key, _)) => Err(Invalid::new(
+                key,
+                format!("`{key}` is empty; add one (`rrbench list` shows them)"),
+            )),
+            None => Ok(()),
+        }
+    }
+}
+
+/// Looks up an entry's `name`, and refuses a key that is neither its parameter nor one of `own`.
+pub(super) fn entry_for<T: ?Sized>(
+    registry: &'static [Entry<T>],
+    kind: &str,
+    name: &str,
+    parameters: &Map,
+    own: &[&str],
+) -> Result<&'static Entry<T>, Invalid> {
+    let entry = find(registry, kind, name).map_err(|invalid| invalid.under("name"))?;
+    let defaults = (entry.defaults)();
+    match parameters.keys().find(|key| !defaults.contains_key(*key)) {
+        Some(key) => {
+            let valid = defaults.keys().map(String::as_str).chain(own.iter().copied());
+            Err(Invalid::new(key, format!("{kind} `{name}`: {}", unknown_name("key", key, valid))))
+        }
+        None => Ok(entry),
+    }
+}
+
+/// One instance for each combination of swept parameters, with the suffix for its label.
+fn build_swept<T: ?Sized>(
+    entry: &Entry<T>,
+    parameters: &Map,
+    folder: &Path,
+) -> Result<Vec<(Built<T>, String)>, Invalid> {
+    let combinations = crate::settings::sweep(parameters, &(entry.defaults)())?;
+    combinations
+        .into_iter()
+        .map(|(parameters, suffix)| Ok(((entry.build)(&parameters, folder)?, suffix)))
+        .collect()
+}
+
+/// Labels name rows and seed streams, so each is there, short, and used once.
+fn check_label<'a>(label: &str, mut earlier: impl Iterator<Item = &'a str>) -> Result<(), Invalid> {
+    let problem = if label.trim().is_empty() || label.chars().count() > 120 {
+        "a label takes 1 to 120 characters".to_owned()
+    } else if earlier.any(|other| other == label) {
+        format!("`{label}` is listed twice; remove one, or give it a `label` of its own")
+    } else {
+        return Ok(());
+    };
+    Err(Invalid::new("label", problem))
+}

@@ -1,0 +1,172 @@
+//! `manifest.json`: what was run, on what, by which program. With the tables, it is all that a
+//! report needs. It holds no time and no path, so that equal runs give equal bytes.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::presentation::{FigureSpec, TableSpec};
+use crate::degrade::Level;
+use crate::error::{AtPath, Error, Result};
+use crate::features::Windows;
+use crate::score::{Method, Results, Statistic};
+use crate::table::Table;
+
+/// Raise it, and migrate in [`Manifest::read`], when an older run folder would be misread.
+const FORMAT: u64 = 1;
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Manifest {
+    pub format: u64,
+    pub program: Program,
+    /// A hash of all the rest, except `files`. Stored work is reused only under the same one.
+    pub fingerprint: String,
+    pub name: String,
+    pub title: String,
+    pub about: String,
+    pub rank_by: Statistic,
+    pub datasets: Vec<DatasetInfo>,
+    /// The config's datasets that were not on disk.
+    pub skipped: Vec<String>,
+    pub methods: Vec<Method>,
+    pub levels: BTreeMap<String, LevelAxis>,
+    pub paper: Option<PaperInfo>,
+    pub figures: Vec<FigureSpec>,
+    pub tables: Vec<TableSpec>,
+    /// The resolved config.
+    pub config: Value,
+    /// Other files that the config points to, each with its SHA-256.
+    pub inputs: Vec<[String; 2]>,
+    /// What the run wrote, with sizes. A later run removes these and nothing else.
+    pub files: BTreeMap<String, u64>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Program {
+    pub name: String,
+    pub version: String,
+    /// A hash of the source.
+    pub build: String,
+}
+
+impl Program {
+    pub(super) fn this() -> Self {
+        let [name, version, build] =
+            [env!("CARGO_PKG_NAME"), env!("CARGO_PKG_VERSION"), env!("RRBENCH_BUILD")]
+                .map(str::to_owned);
+        Self { name, version, build }
+    }
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct DatasetInfo {
+    pub name: String,
+    pub synthetic: bool,
+    pub credit: String,
+    pub notes: Vec<String>,
+    /// The clean-segment rules, and what they kept.
+    pub selection: String,
+    pub subjects: usize,
+    pub segments: usize,
+    pub windows: usize,
+    pub window: Option<Windows>,
+    pub repeats: usize,
+    pub sha256: String,
+}
+
+impl DatasetInfo {
+    /// Its name, saying so if it is synthetic.
+    pub fn caption(&self) -> String {
+        if self.synthetic && !self.name.contains("synthetic") {
+            format!("{} (synthetic)", self.name)
+        } else {
+            self.name.clone()
+        }
+    }
+}
+
+/// How a degradation's levels are shown. An empty label means that it has none.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct LevelAxis {
+    pub label: String,
+    pub unit: String,
+    /// From a stored level to a shown one.
+    pub scale: f64,
+}
+
+impl From<Level> for LevelAxis {
+    fn from(level: Level) -> Self {
+        let (label, unit, scale) = match level {
+            Level::None => ("", "", 1.0),
+            Level::Fraction { of, .. } => (of, "%", 100.0),
+            Level::Quantity { of, unit, .. } => (of, unit, 1.0),
+        };
+        Self { label: label.to_owned(), unit: unit.to_owned(), scale }
+    }
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct PaperInfo {
+    pub citation: String,
+    pub simulated: bool,
+    pub differences: Vec<String>,
+    /// Of the published figures and the rules.
+    pub sha256: String,
+}
+
+impl Manifest {
+    pub const FILE: &str = "manifest.json";
+    pub(super) const FORMAT: u64 = FORMAT;
+
+    pub fn read(folder: &Path) -> Result<Self> {
+        Self::read_file(&folder.join(Self::FILE))
+    }
+
+    pub(super) fn read_file(path: &Path) -> Result<Self> {
+        let refuse = |problem: String| Error::at(path.display(), problem);
+        let not_ours = |error: serde_json::Error| {
+            refuse(format!("not the manifest of a run ({error}); name a run's folder"))
+        };
+        if !path.is_file() {
+            return Err(refuse(
+                "not there, so this is no finished run; `rrbench run` or `rrbench merge` makes one"
+                    .into(),
+            ));
+        }
+        let value: Value =
+            serde_json::from_slice(&std::fs::read(path).at(path)?).map_err(not_ours)?;
+        match value["format"].as_u64() {
+            Some(format) if format > FORMAT => Err(refuse(format!(
+                "has format {format}, and this rrbench reads up to {FORMAT}; upgrade it"
+            ))),
+            _ => serde_json::from_value(value).map_err(not_ours),
+        }
+    }
+
+    /// The names of the run's tables: every CSV file at the top of its folder.
+    pub fn table_names(&self) -> impl Iterator<Item = &str> {
+        self.files
+            .keys()
+            .filter(|file| !file.contains(['/', '\\']))
+            .filter_map(|file| file.strip_suffix(".csv"))
+    }
+
+    pub fn results(&self, folder: &Path) -> Result<Results> {
+        let read =
+            |name: &str| Ok((name.to_owned(), Table::read(&folder.join(format!("{name}.csv")))?));
+        Ok(Results::new(self.table_names().map(read).collect::<Result<Vec<_>>>()?, &self.methods))
+    }
+
+    /// Whether every file is still in `folder`, at its size.
+    pub fn is_whole_in(&self, folder: &Path) -> bool {
+        self.files.iter().all(|(file, &size)| {
+            folder.join(file).metadata().is_ok_and(|found| found.len() == size)
+        })
+    }
+}
+
+pub(super) fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}

@@ -1,0 +1,172 @@
+//! A config with every name looked up and every value checked. No data is read yet.
+
+use std::path::{Path, PathBuf};
+
+use serde_json::{Value, json};
+
+use super::config::{
+    Chain, Config, Dataset, PlannedMethod, entry_for, plan_datasets, plan_degradations,
+    plan_methods,
+};
+use super::request::{Request, TOML_LIMIT};
+use super::{material, tuning};
+use crate::builtin;
+use crate::error::Result;
+use crate::formats::encoding::read_text;
+use crate::score::{self, Condition, Design, Measure, Paper, Results, Schema, Score};
+use crate::seed::Seed;
+use crate::settings::{Built, Document, Invalid, between, unknown_name};
+
+pub(crate) struct Plan {
+    pub(super) request: Request,
+    pub(super) config: Config,
+    pub(super) design: Design,
+    pub(super) datasets: Vec<Dataset>,
+    pub(super) chains: Vec<Chain>,
+    pub(super) methods: Vec<PlannedMethod>,
+    pub(super) scores: Vec<Built<dyn Score>>,
+    pub(super) paper: Option<Paper>,
+}
+
+impl Plan {
+    pub fn new(request: Request) -> Result<Self> {
+        between("--repeats", request.repeats.unwrap_or(1), 1..=super::config::MOST_REPEATS)?;
+        let document = Document::new(&request.config.display().to_string(), &request.text)?;
+        let mut plan =
+            Self::check(request, document.parse()?).map_err(|invalid| document.error(invalid))?;
+        if let Some(name) = &plan.config.paper {
+            let file = paper_file(name, &plan.request.folder(), &document)?;
+            let paper: Paper = file.parse()?;
+            paper.check(&plan.empty_results()).map_err(|invalid| file.error(invalid))?;
+            plan.paper = Some(paper);
+        }
+        Ok(plan)
+    }
+
+    fn check(request: Request, config: Config) -> Result<Self, Invalid> {
+        config.check()?;
+        let folder = request.folder();
+        let chains = plan_degradations(&config, &folder)?;
+        let conditions = chains.iter().flat_map(|chain| {
+            chain.levels.iter().map(|&level| Condition { degradation: chain.label.clone(), level })
+        });
+        let mut design = Design {
+            seed: Seed::new(config.seed),
+            statistic: config.rank_by,
+            conditions: conditions.collect(),
+            methods: Vec::new(),
+            measures: measures(&config.features, &chains)
+                .map_err(|invalid| invalid.under("features"))?,
+        };
+        let methods = plan_methods(&config, &design, &chains, &folder)?;
+        design.methods = methods.iter().map(|planned| planned.method.clone()).collect();
+        tuning::condition(&config, &design)?;
+        let datasets = plan_datasets(&config, &request)?;
+
+        let mut scores = Vec::new();
+        for (index, given) in config.score.iter().enumerate() {
+            let built =
+                entry_for(score::REGISTRY, "score", &given.name, &given.parameters, &["name"])
+                    .and_then(|entry| (entry.build)(&given.parameters, &folder))
+                    .and_then(|built| built.instance.check(&design).map(|()| built));
+            scores.push(built.map_err(|invalid| invalid.under(index).under("score"))?);
+        }
+        let plan = Self { request, config, design, datasets, chains, methods, scores, paper: None };
+        let results = plan.empty_results();
+        for (index, figure) in plan.config.figure.iter().enumerate() {
+            figure.check(&results).map_err(|invalid| invalid.under(index).under("figure"))?;
+        }
+        for (index, table) in plan.config.table.iter().enumerate() {
+            table.check(&results).map_err(|invalid| invalid.under(index).under("table"))?;
+        }
+        Ok(plan)
+    }
+
+    pub fn name(&self) -> String {
+        self.request.name()
+    }
+
+    /// The tables that every run of this plan has, even without rows.
+    pub(super) fn fixed_tables() -> impl Iterator<Item = &'static Schema> {
+        score::ALWAYS.iter().chain([&score::PAPER, &material::SEGMENTS])
+    }
+
+    fn empty_results(&self) -> Results {
+        let of_scores = self.scores.iter().flat_map(|score| score.instance.tables());
+        let schemas = Self::fixed_tables().chain([&tuning::TUNING]).chain(of_scores);
+        Results::new(
+            schemas.map(|schema| (schema.name.to_owned(), schema.empty())),
+            &self.design.methods,
+        )
+    }
+
+    /// The chain of each condition, in the design's order.
+    pub(super) fn damages(&self) -> Vec<Chain> {
+        self.chains.iter().flat_map(|chain| chain.levels.iter().map(|_| chain.clone())).collect()
+    }
+
+    /// Scripts, tables and recordings that the config points to.
+    pub(super) fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        let of_datasets = self.datasets.iter().flat_map(|dataset| &dataset.files);
+        let of_chains = self.chains.iter().flat_map(|chain| &chain.files);
+        of_datasets.chain(of_chains).chain(self.methods.iter().flat_map(|method| &method.files))
+    }
+
+    /// Every setting that the numbers depend on, with the defaults filled in.
+    pub(super) fn resolved(&self) -> Value {
+        let config = &self.config;
+        let scores = config
+            .score
+            .iter()
+            .zip(&self.scores)
+            .map(|(given, built)| json!({"name": given.name, "parameters": built.resolved}));
+        json!({
+            "seed": config.seed,
+            "features": config.features,
+            "rank_by": config.rank_by,
+            "spectrum": config.spectrum,
+            "split": config.split,
+            "tuning": config.tuning,
+            "dataset": self.datasets.iter().map(|dataset| &dataset.resolved).collect::<Vec<_>>(),
+            "degradation": self.chains.iter().map(Chain::resolved).collect::<Vec<_>>(),
+            "method": self.methods.iter().map(|method| &method.resolved).collect::<Vec<_>>(),
+            "score": scores.collect::<Vec<_>>(),
+        })
+    }
+}
+
+fn measures(names: &[String], chains: &[Chain]) -> Result<Vec<Measure>, Invalid> {
+    let shifting = chains.iter().find(|chain| !chain.all(|model| model.keeps_clock()));
+    let find = |(index, name): (usize, &String)| {
+        let refuse = |problem: String| Err(Invalid::new(index, problem));
+        match (Measure::named(name), shifting) {
+            (None, _) => {
+                refuse(unknown_name("feature", name, Measure::all().map(|measure| measure.name)))
+            }
+            _ if names[..index].contains(name) => {
+                refuse(format!("`{name}` is listed twice; remove one"))
+            }
+            (Some(measure), Some(chain)) if measure.feature().is_none() => refuse(format!(
+                "`{}` moves all later beats, so `{name}` has no truth; remove one of them",
+                chain.label
+            )),
+            (Some(measure), _) => Ok(measure),
+        }
+    };
+    names.iter().enumerate().map(find).collect()
+}
+
+/// A path ends in `.toml`; anything else names a built-in paper.
+fn paper_file(name: &str, folder: &Path, config: &Document) -> Result<Document> {
+    if name.ends_with(".toml") {
+        let path = folder.join(name);
+        return Document::new(&path.display().to_string(), &read_text(&path, TOML_LIMIT)?);
+    }
+    match builtin::papers().find(|(known, _)| *known == name) {
+        Some((_, text)) => Document::new(&format!("experiments/{name}/paper.toml"), text),
+        None => Err(config.error(Invalid::new(
+            "paper",
+            unknown_name("paper", name, builtin::papers().map(|(name, _)| name)),
+        ))),
+    }
+}

@@ -1,0 +1,269 @@
+//! One trial: damage a recording once, give it to every corrector, and measure what comes back.
+
+use std::borrow::Cow;
+use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::config::Chain;
+use super::material::Material;
+use crate::correct::{Correction, Corrector, Failure, Input};
+use crate::degrade::{Dose, KnownLoss, known_losses};
+use crate::error::Result;
+use crate::features::{Evaluator, FeatureSet, SpectrumSettings};
+use crate::score::{DamagedIntervals, Design, FailureCount, MeasureKind, Outcome};
+use crate::seed::Seed;
+use crate::series::{RrSeries, SeriesError};
+
+/// A design with the code that carries it out.
+pub(super) struct Protocol {
+    pub design: Design,
+    /// One for each condition.
+    pub damages: Vec<Chain>,
+    /// One for each method.
+    pub correctors: Vec<Arc<dyn Corrector>>,
+    pub spectrum: SpectrumSettings,
+}
+
+/// What one method gave over some trials.
+#[derive(Debug, Default)]
+pub(super) struct MethodResults {
+    pub outcomes: Vec<f64>,
+    pub failures: Vec<FailureCount>,
+    /// For each measure: the values, and the low and high ends of their intervals. The ends stop
+    /// at the last window that has an interval.
+    pub columns: Vec<[Vec<f64>; 3]>,
+}
+
+/// Adds to the count of an equal failure, if there is one.
+pub(super) fn tally(failures: &mut Vec<FailureCount>, failure: FailureCount) {
+    match failures
+        .iter_mut()
+        .find(|known| known.feature == failure.feature && known.cause == failure.cause)
+    {
+        Some(known) => known.count += failure.count,
+        None => failures.push(failure),
+    }
+}
+
+/// The same damage for every corrector.
+struct Damage {
+    series: RrSeries,
+    losses: Vec<KnownLoss>,
+    intervals: DamagedIntervals,
+    seed: Seed,
+}
+
+impl Protocol {
+    /// `trials` counts through every recording, repeat after repeat.
+    pub fn run(
+        &self,
+        material: &Material,
+        condition: usize,
+        trials: Range<usize>,
+    ) -> Result<Vec<MethodResults>> {
+        let methods = &self.design.methods;
+        let (mut evaluators, of_method) = self.evaluators()?;
+        let empty = |_| MethodResults {
+            columns: vec![Default::default(); self.design.measures.len()],
+            ..Default::default()
+        };
+        let mut results: Vec<MethodResults> = methods.iter().map(empty).collect();
+        for trial in trials {
+            let (repeat, recording) =
+                (trial / material.recordings.len(), trial % material.recordings.len());
+            let damage = self.damage(material, condition, recording, repeat);
+            for (method, results) in results.iter_mut().enumerate() {
+                let started = Instant::now();
+                let corrected = match &damage {
+                    Ok(damage) => self.correct(damage, method),
+                    Err(error) => Err(Failure(format!("the damage left no series: {error}"))),
+                };
+                let (seconds, output) =
+                    (started.elapsed().as_secs_f64(), corrected.as_ref().ok().map(|c| &c.output));
+                let outcome = match &damage {
+                    Ok(damage) => Outcome::new(&damage.series, &damage.intervals, output, seconds),
+                    Err(_) => Outcome { failed: 1.0, ..Outcome::default() },
+                };
+                outcome.pack(&mut results.outcomes);
+                let (measures, evaluator) = &mut evaluators[of_method[method]];
+                self.record(material, recording, &corrected, measures, evaluator, results);
+                if corrected.is_ok() {
+                    self.tally_unfilled(method, &outcome, results);
+                }
+            }
+        }
+        Ok(results)
+    }
+
+    /// The first repeat of one recording.
+    pub fn replay(
+        &self,
+        material: &Material,
+        recording: usize,
+        condition: usize,
+        method: usize,
+    ) -> Option<(RrSeries, Correction)> {
+        let damage = self.damage(material, condition, recording, 0).ok()?;
+        let correction = self.correct(&damage, method).ok()?;
+        Some((damage.series, correction))
+    }
+
+    /// One for each distinct set of features, with their measures; and which each method uses.
+    #[expect(clippy::type_complexity, reason = "used once, and taken apart at once")]
+    fn evaluators(&self) -> Result<(Vec<(Vec<usize>, Evaluator)>, Vec<usize>)> {
+        let (mut evaluators, mut of_method): (Vec<(Vec<usize>, Evaluator)>, _) =
+            (Vec::new(), Vec::new());
+        for method in &self.design.methods {
+            let measures: Vec<usize> = method
+                .measures
+                .iter()
+                .copied()
+                .filter(|&m| self.design.measures[m].feature().is_some())
+                .collect();
+            let position = evaluators.iter().position(|(known, _)| *known == measures);
+            of_method.push(position.unwrap_or(evaluators.len()));
+            if position.is_none() {
+                let names: Vec<&str> =
+                    measures.iter().map(|&measure| self.design.measures[measure].name).collect();
+                evaluators
+                    .push((measures, FeatureSet::new(&names, self.spectrum.clone())?.evaluator()));
+            }
+        }
+        Ok((evaluators, of_method))
+    }
+
+    fn damage(
+        &self,
+        material: &Material,
+        condition: usize,
+        recording: usize,
+        repeat: usize,
+    ) -> Result<Damage, SeriesError> {
+        let (design, recording) = (&self.design, &material.recordings[recording]);
+        let (label, level) =
+            (&design.conditions[condition].degradation, design.conditions[condition].level);
+        let seed = design
+            .seed
+            .named(&material.name)
+            .named(&recording.name)
+            .named(label)
+            .named(level)
+            .named(repeat);
+        let source = recording.observed.as_ref().unwrap_or(&recording.series);
+        let lead_in = material.lead_in.min(source.len());
+        let exposed = if lead_in == 0 {
+            Cow::Borrowed(source)
+        } else {
+            Cow::Owned(source.part(lead_in..source.len()))
+        };
+        let mut series = self.damages[condition].degrade(
+            &exposed,
+            Dose { level, repeat },
+            seed.named("damage"),
+        )?;
+        if lead_in > 0 {
+            // Damage may have moved the first exposed beat to before the end of the lead-in.
+            let joint = source.intervals()[lead_in - 1].end - crate::series::SAME_TIME;
+            let after = series.intervals().iter().skip_while(|interval| interval.start() < joint);
+            series = RrSeries::new(
+                source.intervals()[..lead_in].iter().chain(after).copied().collect(),
+            )?;
+        }
+        let is_told = design.methods.iter().any(|method| method.knows_positions);
+        let scores_intervals = design.measures.iter().any(|measure| measure.feature().is_none());
+        Ok(Damage {
+            losses: if is_told { known_losses(&recording.series, &series) } else { Vec::new() },
+            intervals: if scores_intervals {
+                DamagedIntervals::new(recording.series.intervals(), &series)
+            } else {
+                DamagedIntervals::default()
+            },
+            series,
+            seed,
+        })
+    }
+
+    fn correct(&self, damage: &Damage, index: usize) -> Result<Correction, Failure> {
+        let method = &self.design.methods[index];
+        let input = Input {
+            series: &damage.series,
+            losses: method.knows_positions.then_some(&damage.losses),
+        };
+        let mut rng = damage.seed.named("correct").named(&method.label).stream();
+        // A bug in one corrector must not cost a night's run of the others.
+        catch_unwind(AssertUnwindSafe(|| self.correctors[index].correct(input, &mut rng)))
+            .unwrap_or_else(|_| Err(Failure("the corrector crashed; please report this".into())))
+    }
+
+    fn record(
+        &self,
+        material: &Material,
+        recording: usize,
+        corrected: &Result<Correction, Failure>,
+        measures: &[usize],
+        evaluator: &mut Evaluator,
+        results: &mut MethodResults,
+    ) {
+        let windows = material.windows_of(recording);
+        let output = match corrected {
+            Ok(_) if measures.is_empty() => return,
+            Ok(correction) => &correction.output,
+            Err(Failure(cause)) => {
+                tally(
+                    &mut results.failures,
+                    FailureCount { feature: String::new(), cause: cause.clone(), count: 1 },
+                );
+                measures.iter().for_each(|&measure| {
+                    results.columns[measure][0].extend(windows.iter().map(|_| f64::NAN))
+                });
+                return;
+            }
+        };
+        for window in windows {
+            for (&measure, estimate) in
+                measures.iter().zip(evaluator.of_output(output, window.span))
+            {
+                let [values, lows, highs] = &mut results.columns[measure];
+                match estimate {
+                    Ok(estimate) => {
+                        for (ends, end) in
+                            [lows, highs].into_iter().zip(estimate.interval.into_iter().flatten())
+                        {
+                            ends.resize(values.len(), f64::NAN);
+                            ends.push(end);
+                        }
+                        values.push(estimate.value);
+                    }
+                    Err(reason) => {
+                        values.push(f64::NAN);
+                        let feature = self.design.measures[measure].name.to_owned();
+                        tally(
+                            &mut results.failures,
+                            FailureCount { feature, cause: reason.to_string(), count: 1 },
+                        );
+                    }
+                }
+            }
+        }
+    }
+
+    fn tally_unfilled(&self, method: usize, outcome: &Outcome, results: &mut MethodResults) {
+        for measure in self.design.methods[method]
+            .measures
+            .iter()
+            .map(|&measure| &self.design.measures[measure])
+        {
+            if let MeasureKind::Intervals(which) = measure.kind
+                && outcome.interval_errors[which].means().is_some_and(|[error, ..]| error.is_nan())
+            {
+                let cause = "a damaged interval was left as a gap".to_owned();
+                tally(
+                    &mut results.failures,
+                    FailureCount { feature: measure.name.to_owned(), cause, count: 1 },
+                );
+            }
+        }
+    }
+}

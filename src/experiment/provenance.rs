@@ -1,0 +1,106 @@
+//! Describes and hashes everything that a run's results depend on.
+
+use std::collections::BTreeMap;
+use std::io::Read;
+use std::path::Path;
+
+use sha2::{Digest, Sha256};
+
+use super::Plan;
+use super::config::Dataset;
+use super::manifest::{DatasetInfo, Manifest, PaperInfo, Program, hex};
+use super::material::Prepared;
+use crate::error::{AtPath, Result};
+
+pub(super) fn describe_dataset(
+    dataset: &Dataset,
+    prepared: &Prepared,
+    notes: Vec<String>,
+) -> DatasetInfo {
+    let (material, all) = (&prepared.validation, &prepared.selections);
+    let kept = all.iter().filter(|selection| selection.segments > 0).count();
+    let [intervals, out_of_range, abrupt, used] = all.iter().fold([0; 4], |sums, one| {
+        [
+            sums[0] + one.intervals,
+            sums[1] + one.out_of_range,
+            sums[2] + one.abrupt,
+            sums[3] + one.kept_intervals,
+        ]
+    });
+    let faults = if dataset.segments.clean {
+        format!(" {out_of_range} were out of range, and {abrupt} beside too large a step.")
+    } else {
+        String::new()
+    };
+    DatasetInfo {
+        name: dataset.label.clone(),
+        synthetic: dataset.source.is_synthetic(),
+        credit: dataset.source.credit().to_owned(),
+        notes,
+        selection: format!(
+            "{} Kept {kept} of {} recordings, and {used} of {intervals} intervals.{faults}",
+            dataset.segments.describe(),
+            all.len()
+        ),
+        subjects: material.subjects.len(),
+        segments: material.recordings.len(),
+        windows: material.windows.len(),
+        window: dataset.windows,
+        repeats: dataset.repeats,
+        sha256: prepared.sha256.clone(),
+    }
+}
+
+pub(super) fn describe_run(
+    plan: &Plan,
+    datasets: Vec<DatasetInfo>,
+    skipped: Vec<String>,
+) -> Result<Manifest> {
+    let input = |path: &std::path::PathBuf| {
+        Ok([path.file_name().unwrap_or_default().to_string_lossy().into_owned(), hash_file(path)?])
+    };
+    let paper = plan.paper.as_ref().map(|paper| PaperInfo {
+        citation: paper.citation.clone(),
+        simulated: paper.simulated,
+        differences: paper.differences.clone(),
+        sha256: hash_json(paper),
+    });
+    let mut manifest = Manifest {
+        format: Manifest::FORMAT,
+        program: Program::this(),
+        fingerprint: String::new(),
+        name: plan.name(),
+        title: plan.config.title.clone().unwrap_or_else(|| plan.name()),
+        about: plan.config.about.clone(),
+        rank_by: plan.design.statistic,
+        datasets,
+        skipped,
+        methods: plan.design.methods.clone(),
+        levels: plan
+            .chains
+            .iter()
+            .map(|chain| (chain.label.clone(), chain.level().into()))
+            .collect(),
+        paper,
+        figures: plan.config.figure.clone(),
+        tables: plan.config.table.clone(),
+        config: plan.resolved(),
+        inputs: plan.files().map(input).collect::<Result<_>>()?,
+        files: BTreeMap::new(),
+    };
+    manifest.fingerprint = hash_json(&manifest)[..32].to_owned();
+    Ok(manifest)
+}
+
+fn hash_json(value: &impl serde::Serialize) -> String {
+    hex(&Sha256::digest(serde_json::json!(value).to_string()))
+}
+
+fn hash_file(path: &Path) -> Result<String> {
+    let (mut file, mut hasher, mut buffer) =
+        (std::fs::File::open(path).at(path)?, Sha256::new(), vec![0; 1 << 16]);
+    while let count @ 1.. = file.read(&mut buffer).at(path)? {
+        hasher.update(&buffer[..count]);
+    }
+    Ok(hex(&hasher.finalize()))
+}

@@ -1,0 +1,136 @@
+//! Which figures a run has, and their files.
+
+use std::collections::HashSet;
+
+use serde_json::json;
+
+use super::chart::chart;
+use super::labels::Labels;
+use super::rows::{select, split};
+use crate::error::Result;
+use crate::experiment::{FigureKind, FigureSpec, Manifest};
+use crate::score::{Filter, Results, Statistic};
+use crate::table::{Row, Table};
+
+/// The most figures that one `[[figure]]` gives.
+const MOST_OF_ONE: usize = 60;
+
+/// One figure, before it is drawn.
+pub(super) struct Planned<'a> {
+    /// The name of its files, without an extension.
+    pub stem: String,
+    pub spec: FigureSpec,
+    pub subtitle: String,
+    /// Empty if it shows several.
+    pub dataset: String,
+    rows: Vec<Row<'a>>,
+}
+
+impl Planned<'_> {
+    /// Its SVG, its PNG, and the CSV behind it.
+    pub fn draw(&self, manifest: &Manifest) -> Result<(String, Vec<u8>, Vec<u8>)> {
+        let figure = chart(&self.spec, Labels(manifest), &self.rows, self.subtitle.clone());
+        let used: Vec<&String> =
+            self.spec.columns_used().into_iter().map(|(_, column)| column).collect();
+        let own = self.rows[0].columns().iter().filter(|name| {
+            used.contains(name) || !(*name == "role" || name.starts_with("method."))
+        });
+        let mut table = Table::with_columns(own.cloned().collect());
+        for row in &self.rows {
+            table.push(table.columns().iter().map(|column| row.get(column).clone()).collect());
+        }
+        Ok((figure.svg()?, figure.png()?, table.to_csv()))
+    }
+}
+
+pub(super) fn plan<'a>(manifest: &Manifest, results: &'a Results) -> Vec<Planned<'a>> {
+    let specs = if manifest.figures.is_empty() {
+        defaults(manifest, results)
+    } else {
+        manifest.figures.clone()
+    };
+    let (mut planned, mut stems) = (Vec::new(), HashSet::new());
+    for spec in specs {
+        let shows_datasets = spec
+            .columns_used()
+            .iter()
+            .any(|(key, column)| *column == "dataset" && !matches!(*key, "where" | "each"));
+        let (columns, groups) =
+            split(manifest, select(results, &spec.from, &spec.filter), &spec.each, shows_datasets);
+        for rows in groups.into_iter().take(MOST_OF_ONE) {
+            let words: Vec<String> = std::iter::once(spec.name.clone())
+                .chain(columns.iter().map(|column| rows[0].text(column)))
+                .collect();
+            let plain = slug(&words.join("_"));
+            let stem = (1..)
+                .map(|n| if n == 1 { plain.clone() } else { format!("{plain}_{n}") })
+                .find(|stem| stems.insert(stem.clone()));
+            let described = Labels(manifest).values(&columns, rows[0]);
+            planned.push(Planned {
+                stem: stem.unwrap_or(plain),
+                subtitle: if shows_datasets { described } else { format!("Data: {described}") },
+                dataset: if shows_datasets { String::new() } else { rows[0].text("dataset") },
+                spec: spec.clone(),
+                rows,
+            });
+        }
+    }
+    planned
+}
+
+/// Safe as a file's name on any system, whatever a config called things.
+pub(super) fn slug(text: &str) -> String {
+    let safe =
+        |c: char| if c.is_ascii_alphanumeric() || c == '_' { c.to_ascii_lowercase() } else { '-' };
+    text.chars().take(100).map(safe).collect::<String>().trim_matches('-').to_owned()
+}
+
+/// For a config that declares none: error against level, and F1 against level.
+fn defaults(manifest: &Manifest, results: &Results) -> Vec<FigureSpec> {
+    let (band, meaning) = match manifest.rank_by {
+        Statistic::Mape => (["mape_low", "mape_high"], "95% intervals over subjects"),
+        Statistic::Rmse => (["rmse_low", "rmse_high"], "95% intervals over subjects"),
+        Statistic::Median => (["q1", "q3"], "the quartiles of the trials"),
+    };
+    let mut specs = Vec::new();
+    for degradation in manifest.levels.keys() {
+        let filter =
+            Filter(json!({"degradation": degradation}).as_object().cloned().unwrap_or_default());
+        let levels: HashSet<String> =
+            results.select("summary", &filter).iter().map(|row| row.text("level")).collect();
+        let has_levels = levels.len() > 1;
+        let error = FigureSpec {
+            name: "error".into(),
+            title: if has_levels { "Error against damage" } else { "Error by method" }.into(),
+            caption: format!(
+                "The {} of each feature. Bands and bars are {meaning}.",
+                manifest.rank_by.words()
+            ),
+            kind: if has_levels { FigureKind::Lines } else { FigureKind::Bars },
+            from: "summary".into(),
+            filter,
+            x: if has_levels { "level" } else { "method" }.into(),
+            y: manifest.rank_by.column().into(),
+            band: Some(band.map(str::to_owned)),
+            panels: vec!["feature".into()],
+            each: vec!["degradation".into()],
+            horizontal: !has_levels,
+            columns: (!has_levels).then_some(2),
+            ..FigureSpec::default()
+        };
+        let f1 = FigureSpec {
+            name: "f1".into(),
+            title: "F1 after correction".into(),
+            caption: "Bands and bars are 95% intervals over subjects.".into(),
+            from: "classification".into(),
+            y: "f1".into(),
+            band: Some(["f1_low", "f1_high"].map(str::to_owned)),
+            panels: vec!["split".into()],
+            guides: vec!["f1_constant".into()],
+            same_y: true,
+            ..error.clone()
+        };
+        specs.extend([error, f1]);
+    }
+    specs
+}

@@ -1,0 +1,132 @@
+//! Columns and values of the tables, in words for a reader.
+
+use crate::experiment::{LevelAxis, Manifest};
+use crate::score::{Measure, Role};
+use crate::table::{Cell, Row, short_number};
+
+/// `{}` stands for the feature's unit.
+const COLUMNS: &[(&str, &str)] = &[
+    ("mape", "MAPE (%)"),
+    ("median", "Median error (%)"),
+    ("q1", "First quartile (%)"),
+    ("q3", "Third quartile (%)"),
+    ("rmse", "RMSE{}"),
+    ("bias", "Bias{}"),
+    ("value", "Value{}"),
+    ("f1", "F1"),
+    ("f1_constant", "always the second state"),
+    ("time_s", "Time (s)"),
+    ("start_s", "Start of the window (s)"),
+    ("rr_ms", "RR interval (ms)"),
+    ("threshold", "Relative error (%)"),
+    ("covered", "Trials within it (%)"),
+    ("ms_per_window", "Time per window (ms)"),
+    ("changed_percent", "Intervals changed (%)"),
+    ("ratio", "Times the best"),
+    ("error", "Mean error"),
+    ("n", "n"),
+    ("p", "p"),
+    ("p_adjusted", "Adjusted p"),
+];
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Labels<'a>(pub &'a Manifest);
+
+impl<'a> Labels<'a> {
+    fn level_axis(self, row: Row) -> Option<&'a LevelAxis> {
+        self.0.levels.get(&row.text("degradation"))
+    }
+
+    /// The heading of `column`, with its unit if `rows` agree on one.
+    pub fn heading(self, column: &str, rows: &[Row]) -> String {
+        if column == "level" {
+            let mut axes = rows
+                .iter()
+                .filter_map(|&row| self.level_axis(row))
+                .filter(|axis| !axis.label.is_empty());
+            return match axes.next() {
+                Some(first) if axes.all(|axis| axis == first) => {
+                    format!("{}{}", first.label, in_brackets(&first.unit))
+                }
+                _ => "Level".to_owned(),
+            };
+        }
+        match COLUMNS.iter().find(|(name, _)| *name == column) {
+            Some((_, heading)) => heading.replace("{}", &feature_unit(rows)),
+            None => {
+                let words = column.trim_start_matches("method.").replace('_', " ");
+                let mut letters = words.chars();
+                letters
+                    .next()
+                    .map_or(String::new(), |first| first.to_uppercase().chain(letters).collect())
+            }
+        }
+    }
+
+    /// The cell as a number on an axis, where a share is in %.
+    pub fn number(self, column: &str, row: Row) -> f64 {
+        let is_level = matches!(column, "level" | "limit");
+        row.number(column)
+            * self.level_axis(row).filter(|_| is_level).map_or(1.0, |axis| axis.scale)
+    }
+
+    pub fn value(self, column: &str, row: Row) -> String {
+        let text = row.text(column);
+        match (column, row.get(column)) {
+            ("level" | "limit", Cell::Number(_)) => {
+                let number = Cell::from(self.number(column, row));
+                match self.level_axis(row) {
+                    Some(axis) if axis.unit == "%" => format!("{number}%"),
+                    Some(axis) if !axis.label.is_empty() => {
+                        format!("{number} {}", axis.unit).trim_end().to_owned()
+                    }
+                    _ if text == "0" => String::new(),
+                    _ => text,
+                }
+            }
+            ("feature", _) => {
+                Measure::named(&text).map_or(text, |measure| measure.label.to_owned())
+            }
+            ("method" | "panel", _) => self.method(&text),
+            ("dataset", _) => self
+                .0
+                .datasets
+                .iter()
+                .find(|dataset| dataset.name == text)
+                .map_or(text, |dataset| dataset.caption()),
+            ("split", _) if text == "window" => "Windows split at random".to_owned(),
+            ("split", _) if text == "subject" => "Subjects held out".to_owned(),
+            (_, Cell::Number(number)) if !column.starts_with("method.") => short_number(*number),
+            _ => text,
+        }
+    }
+
+    /// Several values as one title.
+    pub fn values(self, columns: &[String], row: Row) -> String {
+        let values = columns.iter().map(|column| self.value(column, row));
+        values.filter(|value| !value.is_empty()).collect::<Vec<_>>().join(", ")
+    }
+
+    pub fn method(self, label: &str) -> String {
+        let is_ours =
+            self.0.methods.iter().any(|method| method.label == label && method.role == Role::Ours);
+        if is_ours { format!("{label} (ours)") } else { label.to_owned() }
+    }
+}
+
+fn in_brackets(unit: &str) -> String {
+    if unit.is_empty() { String::new() } else { format!(" ({unit})") }
+}
+
+/// ` (ms)`, if all of `rows` are of features in that unit.
+pub(super) fn feature_unit(rows: &[Row]) -> String {
+    let mut units = rows
+        .iter()
+        .map(|row| Measure::named(&row.text("feature")).map_or("", |measure| measure.unit));
+    let first = units.next().unwrap_or_default();
+    if units.all(|unit| unit == first) {
+        in_brackets(first)
+    } else {
+        " (each feature's unit)".to_owned()
+    }
+}

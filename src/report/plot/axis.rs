@@ -1,0 +1,151 @@
+//! From data to a position along an axis, and where its ticks go.
+
+use crate::table::short_number;
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) enum Scale {
+    #[default]
+    Linear,
+    Log,
+    Categories(Vec<String>),
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Axis {
+    pub label: String,
+    pub scale: Scale,
+    /// Values that the axis reaches even if no data does.
+    pub reach: Vec<f64>,
+    /// Chosen if empty.
+    pub ticks: Vec<f64>,
+}
+
+impl Axis {
+    pub fn labelled(label: impl Into<String>) -> Self {
+        Self { label: label.into(), ..Self::default() }
+    }
+}
+
+/// An axis with its range settled.
+#[derive(Debug)]
+pub(super) struct Ruler {
+    is_log: bool,
+    /// In logarithms, on a log scale.
+    ends: [f64; 2],
+    pub ticks: Vec<(f64, String)>,
+    pub is_categorical: bool,
+}
+
+impl Ruler {
+    pub fn new(axis: &Axis, data: impl Iterator<Item = f64>) -> Self {
+        if let Scale::Categories(names) = &axis.scale {
+            let ticks = names
+                .iter()
+                .enumerate()
+                .map(|(index, name)| (index as f64, name.clone()))
+                .collect();
+            return Self {
+                is_log: false,
+                ends: [-0.5, names.len().max(1) as f64 - 0.5],
+                ticks,
+                is_categorical: true,
+            };
+        }
+        let is_log = axis.scale == Scale::Log;
+        let values = data
+            .chain(axis.reach.iter().copied())
+            .map(|value| if is_log { value.log10() } else { value });
+        let range = |(low, high): (f64, f64), value: f64| (low.min(value), high.max(value));
+        let (low, high) = values
+            .filter(|value| value.is_finite())
+            .fold((f64::INFINITY, f64::NEG_INFINITY), range);
+        let (low, high) = if low > high { (0.0, 1.0) } else { (low, high) };
+        let margin = if high - low > 1e-9 * high.abs() {
+            0.04 * (high - low)
+        } else {
+            0.1 * high.abs().max(1.0)
+        };
+        // An axis that starts at zero does so exactly.
+        let ends = [
+            if low == 0.0 && !is_log && axis.ticks.is_empty() { 0.0 } else { low - margin },
+            high + margin,
+        ];
+        let ticks = match (&axis.ticks[..], is_log) {
+            ([], true) if ends[1] - ends[0] > 0.8 => log_ticks(ends),
+            ([], true) => linear_ticks(ends.map(|end| 10f64.powf(end))),
+            ([], false) => linear_ticks(ends),
+            (given, _) => given.iter().map(|&tick| (tick, trimmed(tick))).collect(),
+        };
+        Self { is_log, ends, ticks, is_categorical: false }
+    }
+
+    /// From 0 to 1. What lies outside is held at the edge, as zero is on a log scale.
+    pub fn position(&self, value: f64) -> f64 {
+        let value = if self.is_log && !value.is_nan() {
+            value.max(f64::MIN_POSITIVE).log10()
+        } else {
+            value
+        };
+        ((value - self.ends[0]) / (self.ends[1] - self.ends[0])).clamp(0.0, 1.0)
+    }
+}
+
+fn trimmed(value: f64) -> String {
+    let text = short_number(value);
+    if text.contains('.') && !text.contains('e') {
+        text.trim_end_matches('0').trim_end_matches('.').to_owned()
+    } else {
+        text
+    }
+}
+
+/// At most seven, a round step apart.
+fn linear_ticks([low, high]: [f64; 2]) -> Vec<(f64, String)> {
+    let power = 10f64.powf(((high - low) / 6.5).log10().floor());
+    let step = [1.0, 2.0, 5.0]
+        .into_iter()
+        .map(|m| m * power)
+        .find(|step| (high - low) / step <= 6.5)
+        .unwrap_or(10.0 * power);
+    let decimals = (-step.log10() - 1e-9).ceil().max(0.0) as usize;
+    let label = |tick: f64| {
+        if step >= 1e6 || decimals > 5 { trimmed(tick) } else { format!("{tick:.decimals$}") }
+    };
+    let ticks = (0..8)
+        .map(|k| ((low / step).ceil() + f64::from(k)) * step + 0.0)
+        .filter(|&tick| tick <= high);
+    ticks.map(|tick| (tick, label(tick).replace('-', "−"))).collect()
+}
+
+fn log_ticks([low, high]: [f64; 2]) -> Vec<(f64, String)> {
+    let multiples: &[f64] = if high - low < 2.4 { &[1.0, 2.0, 5.0] } else { &[1.0] };
+    let decades =
+        (low.floor() as i32..=high.ceil() as i32).step_by(((high - low) / 7.0) as usize + 1);
+    let ticks = decades
+        .flat_map(|decade| multiples.iter().map(move |multiple| multiple * 10f64.powi(decade)));
+    ticks
+        .filter(|tick| (low..=high).contains(&tick.log10()))
+        .map(|tick| (tick, trimmed(tick)))
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn labels(scale: Scale, data: &[f64]) -> Vec<String> {
+        let ruler = Ruler::new(&Axis { scale, ..Axis::default() }, data.iter().copied());
+        ruler.ticks.into_iter().map(|(_, label)| label).collect()
+    }
+
+    #[test]
+    fn ticks_are_round_whatever_the_data() {
+        assert_eq!(labels(Scale::Linear, &[0.0, 0.47]), ["0.0", "0.1", "0.2", "0.3", "0.4"]);
+        assert_eq!(
+            labels(Scale::Log, &[0.0, 0.09, 3.0, f64::NAN]),
+            ["0.1", "0.2", "0.5", "1", "2"]
+        );
+        assert_eq!(labels(Scale::Linear, &[800.0]), ["750", "800", "850"]);
+        assert!(!labels(Scale::Linear, &[]).is_empty());
+    }
+}

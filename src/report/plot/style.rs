@@ -1,0 +1,72 @@
+//! Colours and markers.
+
+/// `0xRRGGBB`
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Colour(pub u32);
+
+impl Colour {
+    pub const INK: Self = Self(0x22_2222);
+    pub const GREY: Self = Self(0x77_7777);
+    pub const WHITE: Self = Self(0xff_ffff);
+
+    pub(super) fn channels(self) -> [u8; 3] {
+        let [_, red, green, blue] = self.0.to_be_bytes();
+        [red, green, blue]
+    }
+
+    /// The colour `share` of the way to `other`.
+    pub fn towards(self, other: Self, share: f64) -> Self {
+        let mix = |k: usize| {
+            (f64::from(self.channels()[k]) * (1.0 - share) + f64::from(other.channels()[k]) * share)
+                as u8
+        };
+        Self(u32::from_be_bytes([0, mix(0), mix(1), mix(2)]))
+    }
+
+    /// For text on this background.
+    pub fn contrast(self) -> Self {
+        let [red, green, blue] = self.channels().map(f64::from);
+        if 0.3 * red + 0.59 * green + 0.11 * blue > 135.0 { Self::INK } else { Self::WHITE }
+    }
+}
+
+/// From light at 0 to dark at 1, with a lightness that falls steadily, so it survives grey print.
+pub(crate) fn sequential(share: f64) -> Colour {
+    const STOPS: [u32; 5] = [0xff_ffd9, 0xc7_e9b4, 0x41_b6c4, 0x22_5ea8, 0x08_1d58];
+    let position = share.clamp(0.0, 1.0) * 4.0;
+    let below = (position as usize).min(3);
+    Colour(STOPS[below]).towards(Colour(STOPS[below + 1]), position - below as f64)
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Marker {
+    Circle,
+    Square,
+    Triangle,
+    Diamond,
+    DownTriangle,
+    /// Small and translucent, for clouds of points.
+    Dot,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Style {
+    pub colour: Colour,
+    pub marker: Marker,
+    pub width: f64,
+    pub is_dashed: bool,
+}
+
+impl Style {
+    pub const fn new(colour: Colour, marker: Marker) -> Self {
+        Self { colour, marker, width: 1.8, is_dashed: false }
+    }
+
+    pub const fn thin(self) -> Self {
+        Self { width: 1.0, ..self }
+    }
+
+    pub const fn dashed(self) -> Self {
+        Self { is_dashed: true, ..self }
+    }
+}

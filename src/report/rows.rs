@@ -1,0 +1,63 @@
+//! Picks and groups the rows behind a figure or a table.
+
+use std::collections::HashMap;
+
+use crate::experiment::Manifest;
+use crate::score::{Filter, Results};
+use crate::table::Row;
+
+/// The rows that pass `filter`, in the order of its lists. Side studies show only where the filter
+/// names methods or roles.
+pub(super) fn select<'a>(results: &'a Results, table: &str, filter: &Filter) -> Vec<Row<'a>> {
+    let mut rows = results.select(table, filter);
+    if !filter.names_methods() {
+        rows.retain(|row| !row.is("role", "variant"));
+    }
+    for column in filter.0.keys().rev() {
+        let order = filter.allowed(column).unwrap_or_default();
+        rows.sort_by_cached_key(|row| order.iter().position(|value| row.is(column, value)));
+    }
+    rows
+}
+
+/// The rows with the same values in `columns`, in the order of each group's first row.
+pub(super) fn group<'a>(rows: &[Row<'a>], columns: &[String]) -> Vec<Vec<Row<'a>>> {
+    let (mut groups, mut positions): (Vec<Vec<Row>>, HashMap<Vec<String>, usize>) =
+        Default::default();
+    for &row in rows {
+        let position = *positions
+            .entry(columns.iter().map(|column| row.text(column)).collect())
+            .or_insert(groups.len());
+        groups.resize(groups.len().max(position + 1), Vec::new());
+        groups[position].push(row);
+    }
+    groups
+}
+
+/// The datasets, real ones first: the findings rest on them.
+pub(super) fn datasets(manifest: &Manifest) -> Vec<&crate::experiment::DatasetInfo> {
+    let mut datasets: Vec<_> = manifest.datasets.iter().collect();
+    datasets.sort_by_key(|dataset| dataset.synthetic);
+    datasets
+}
+
+/// One group for each combination of `each`, and for each dataset unless `shows_datasets`.
+/// Returns the columns that tell the groups apart, too.
+pub(super) fn split<'a>(
+    manifest: &Manifest,
+    mut rows: Vec<Row<'a>>,
+    each: &[String],
+    shows_datasets: bool,
+) -> (Vec<String>, Vec<Vec<Row<'a>>>) {
+    let order = datasets(manifest);
+    rows.sort_by_cached_key(|row| {
+        order.iter().position(|dataset| row.is("dataset", &dataset.name))
+    });
+    let mut columns: Vec<String> =
+        each.iter().filter(|column| *column != "dataset").cloned().collect();
+    if !shows_datasets {
+        columns.insert(0, "dataset".to_owned());
+    }
+    let groups = group(&rows, &columns);
+    (columns, groups)
+}

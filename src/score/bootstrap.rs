@@ -1,0 +1,68 @@
+//! Confidence intervals by resampling subjects.
+
+use rand::RngExt;
+
+use super::Study;
+use crate::numeric::stats::{dot, quantile};
+
+const RESAMPLES: usize = 1000;
+
+/// With fewer subjects than this, a bootstrap interval is far too narrow, and none is given.
+const FEWEST_SUBJECTS: usize = 5;
+
+/// The same resamples serve every cell, so that differences between cells are paired.
+#[derive(Debug)]
+pub(super) struct Bootstrap {
+    /// How often each subject is drawn in each resample.
+    weights: Vec<Vec<f64>>,
+}
+
+impl Bootstrap {
+    pub fn new(study: &Study) -> Self {
+        let mut rng = study.design.seed.named(study.dataset).named("bootstrap").stream();
+        Self::of(study.subjects.len(), &mut rng)
+    }
+
+    fn of(subjects: usize, rng: &mut crate::seed::Stream) -> Self {
+        let resample = |_| {
+            let mut weights = vec![0.0; subjects];
+            (0..subjects).for_each(|_| weights[rng.random_range(0..subjects)] += 1.0);
+            weights
+        };
+        Self {
+            weights: (0..if subjects < FEWEST_SUBJECTS { 0 } else { RESAMPLES })
+                .map(resample)
+                .collect(),
+        }
+    }
+
+    /// The 95% percentile interval of `statistic`, which gets each subject's weight.
+    pub fn interval(&self, statistic: impl Fn(&[f64]) -> f64) -> [f64; 2] {
+        let values = self.weights.iter().map(|weights| statistic(weights));
+        let mut values: Vec<f64> = values.filter(|value| value.is_finite()).collect();
+        [quantile(&mut values, 0.025), quantile(&mut values, 0.975)]
+    }
+
+    /// The interval of one sum over subjects divided by another.
+    pub fn ratio(&self, above: &[f64], below: &[f64]) -> [f64; 2] {
+        self.interval(|weights| dot(weights, above) / dot(weights, below))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::seed::Seed;
+    use crate::testing::assert_close;
+
+    #[test]
+    fn the_interval_of_a_mean_is_the_normal_one() {
+        // Values of 0 and 2 have an SD of 1, so 400 of them give a standard error of 0.05.
+        let values: Vec<f64> = (0..400).map(|k| f64::from(2 * (k % 2))).collect();
+        let interval = Bootstrap::of(400, &mut Seed::new(1).stream()).ratio(&values, &[1.0; 400]);
+        assert_close(&interval, &[1.0 - 0.098, 1.0 + 0.098], 0.012);
+        assert!(
+            Bootstrap::of(3, &mut Seed::new(1).stream()).ratio(&[1.0; 3], &[1.0; 3])[0].is_nan()
+        );
+    }
+}

@@ -1,0 +1,110 @@
+//! Windows as rows of numbers for a classifier.
+
+use crate::score::Study;
+
+const FEWEST_IN_A_STATE: usize = 5;
+
+#[derive(Debug)]
+pub(super) struct Samples {
+    /// One column of clean values for each feature.
+    clean: Vec<Vec<f64>>,
+    products: bool,
+    /// For each window: whether it is in the second state, and its subject.
+    pub is_positive: Vec<bool>,
+    pub subjects: Vec<usize>,
+    has_state: Vec<bool>,
+}
+
+impl Samples {
+    /// None unless there are two states with enough windows each.
+    pub fn new(study: &Study, measures: &[usize], products: bool) -> Option<Self> {
+        let states: Vec<Option<usize>> =
+            (0..study.windows.len()).map(|window| study.state_of_window(window)).collect();
+        let samples = Self {
+            clean: measures.iter().map(|&measure| study.reference[measure].clone()).collect(),
+            products,
+            is_positive: states.iter().map(|&state| state == Some(1)).collect(),
+            subjects: (0..states.len()).map(|window| study.subject_of_window(window)).collect(),
+            has_state: states.iter().map(Option::is_some).collect(),
+        };
+        let usable = samples.usable();
+        let positives = usable.iter().filter(|&&window| samples.is_positive[window]).count();
+        (study.states.len() == 2 && positives.min(usable.len() - positives) >= FEWEST_IN_A_STATE)
+            .then_some(samples)
+    }
+
+    /// Each window its own subject, and no products.
+    #[cfg(test)]
+    pub fn of(clean: Vec<Vec<f64>>, is_positive: Vec<bool>) -> Self {
+        let count = is_positive.len();
+        Self {
+            clean,
+            products: false,
+            is_positive,
+            subjects: (0..count).collect(),
+            has_state: vec![true; count],
+        }
+    }
+
+    pub fn clean(&self) -> &[Vec<f64>] {
+        &self.clean
+    }
+
+    /// The windows that have a state and every clean feature.
+    pub fn usable(&self) -> Vec<usize> {
+        (0..self.subjects.len())
+            .filter(|&window| self.has_state[window] && is_complete(&self.clean, window))
+            .collect()
+    }
+
+    pub fn has_both_states(&self, windows: &[usize]) -> bool {
+        [false, true]
+            .iter()
+            .all(|&state| windows.iter().any(|&window| self.is_positive[window] == state))
+    }
+
+    /// The length of a row.
+    pub fn width(&self) -> usize {
+        let n = self.clean.len();
+        n + if self.products { 3 * n * (n - 1) / 2 } else { 0 }
+    }
+
+    /// The rows of `windows`, one after another, in single precision as scikit-learn takes them.
+    pub fn rows(&self, columns: &[Vec<f64>], windows: &[usize]) -> Vec<f32> {
+        // NN50 is often 0. A tree needs only the order, so x / 0 is very large and 0 / 0 is 0.
+        let bounded =
+            |value: f64| if value.is_nan() { 0.0 } else { value.clamp(-1e30, 1e30) as f32 };
+        let (mut rows, mut values) = (Vec::with_capacity(windows.len() * self.width()), Vec::new());
+        for &window in windows {
+            values.clear();
+            values.extend(columns.iter().map(|column| column[window]));
+            rows.extend(values.iter().copied().map(bounded));
+            for (index, a) in values.iter().enumerate().filter(|_| self.products) {
+                rows.extend(
+                    values[index + 1..].iter().flat_map(|b| [a * b, a / b, b / a].map(bounded)),
+                );
+            }
+        }
+        rows
+    }
+}
+
+pub(super) fn is_complete(columns: &[Vec<f64>], window: usize) -> bool {
+    columns.iter().all(|column| !column[window].is_nan())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_pair_gives_a_product_and_two_ratios() {
+        let samples = Samples {
+            products: true,
+            ..Samples::of(vec![vec![2.0], vec![4.0], vec![0.0]], vec![true])
+        };
+        let row = samples.rows(samples.clean(), &[0]);
+        assert_eq!(row, [2.0, 4.0, 0.0, 8.0, 0.5, 2.0, 0.0, 1e30, 0.0, 0.0, 1e30, 0.0]);
+        assert_eq!(row.len(), samples.width());
+    }
+}

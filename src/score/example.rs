@@ -1,0 +1,150 @@
+//! One recording before and after each method, for the figures that show what a method does.
+//! It runs on synthetic data only, so that a report never holds anyone's recording.
+
+use std::f64::consts::{SQRT_2, TAU};
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Design, Schema, Score, Study, Summary, Tables};
+use crate::error::Result;
+use crate::features::{FeatureSet, SpectrumSettings};
+use crate::numeric::stats::{mean, standard_deviation};
+use crate::series::{Interval, Span};
+use crate::settings::{Invalid, Parameters, between};
+use crate::table::row;
+
+/// Each `panel` holds the clean series and one method's, on that method's own clock.
+const INTERVALS: Schema =
+    Schema { name: "example_intervals", columns: "panel,method,number,time_s,rr_ms,origin" };
+
+/// `standardised` is in standard deviations of the clean values from their mean.
+const FEATURES: Schema =
+    Schema { name: "example_features", columns: "method,feature,start_s,value,standardised" };
+
+const POINCARE: Schema = Schema { name: "example_poincare", columns: "part,x_ms,y_ms" };
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub(super) struct Example {
+    /// The first condition with this level; if not set, the config's first.
+    level: Option<f64>,
+    /// The stretch of the first recording whose intervals are shown, in seconds.
+    start: f64,
+    seconds: f64,
+}
+
+impl Default for Example {
+    fn default() -> Self {
+        Self { level: None, start: 0.0, seconds: 60.0 }
+    }
+}
+
+impl Parameters for Example {
+    fn prepare(&mut self, _: &Path) -> Result<(), Invalid> {
+        between("start", self.start, 0.0..=1e7)?;
+        between("seconds", self.seconds, 5.0..=20_000.0)
+    }
+}
+
+impl Score for Example {
+    fn tables(&self) -> &'static [Schema] {
+        &[INTERVALS, FEATURES, POINCARE]
+    }
+
+    fn check(&self, design: &Design) -> Result<(), Invalid> {
+        design.condition_at(self.level).map(drop)
+    }
+
+    fn score(&self, study: &Study, _: &Summary, out: &mut Tables) -> Result<()> {
+        if !study.is_synthetic {
+            return Ok(());
+        }
+        let (condition, clean) =
+            (study.design.condition_at(self.level)?, &study.recordings[0].series);
+        let origin = clean.span().start;
+        let shown = Span { start: origin + self.start, end: origin + self.start + self.seconds };
+        for method in study.design.compared_methods() {
+            let label = &study.design.methods[method].label;
+            if let Some((_, correction)) = study.trials.replay(0, condition, method)
+                && let Some(typical) = correction.output.draws().first()
+            {
+                write_intervals(label, "clean", clean.within(shown), origin, out);
+                write_intervals(label, label, typical.within(shown), origin, out);
+            }
+        }
+        write_poincare(clean.within(Span { start: origin, end: origin + 300.0 }), out)?;
+        write_features(study, condition, out)
+    }
+}
+
+fn write_intervals(
+    panel: &str,
+    method: &str,
+    intervals: &[Interval],
+    origin: f64,
+    out: &mut Tables,
+) {
+    for (index, interval) in intervals.iter().enumerate() {
+        let (time, ms) = (interval.end - origin, 1e3 * interval.duration);
+        if index > 0 && !interval.follows(&intervals[index - 1]) {
+            // A row without a value breaks the line at the gap.
+            out.push(
+                &INTERVALS,
+                row![panel, method, index + 1, interval.start() - origin, "", "gap"],
+            );
+        }
+        out.push(&INTERVALS, row![panel, method, index + 1, time, ms, interval.origin.name()]);
+    }
+}
+
+fn write_features(study: &Study, condition: usize, out: &mut Tables) -> Result<()> {
+    let windows = &study.windows[..study.windows.partition_point(|window| window.recording == 0)];
+    let origin = study.recordings[0].series.span().start;
+    for (index, measure) in
+        study.design.measures.iter().enumerate().filter(|(_, measure)| measure.feature().is_some())
+    {
+        let clean = &study.reference[index][..windows.len()];
+        let mut traces = vec![("clean", clean.to_vec())];
+        for method in study.design.compared_methods() {
+            if study.design.methods[method].measures.contains(&index) {
+                let values =
+                    study.trials.read(condition, method, super::Column::Value(index), 0..1)?;
+                traces.push((&study.design.methods[method].label, values));
+            }
+        }
+        for (label, values) in traces {
+            for (window, value) in windows.iter().zip(values) {
+                let standardised = (value - mean(clean)) / standard_deviation(clean);
+                out.push(
+                    &FEATURES,
+                    row![label, measure.name, window.span.start - origin, value, standardised],
+                );
+            }
+        }
+    }
+    Ok(())
+}
+
+fn write_poincare(intervals: &[Interval], out: &mut Tables) -> Result<()> {
+    let mut evaluator =
+        FeatureSet::new(&["mean_rr", "sd1", "sd2"], SpectrumSettings::default())?.evaluator();
+    let &[Ok(centre), Ok(sd1), Ok(sd2)] = evaluator.of_intervals(intervals) else { return Ok(()) };
+    for pair in intervals.windows(2) {
+        out.push(&POINCARE, row!["intervals", 1e3 * pair[0].duration, 1e3 * pair[1].duration]);
+    }
+    let mut write = |part: &str, along: f64, across: f64| {
+        out.push(
+            &POINCARE,
+            row![part, centre + (along - across) / SQRT_2, centre + (along + across) / SQRT_2],
+        );
+    };
+    for (sin, cos) in (0..=72).map(|step| (TAU * f64::from(step) / 72.0).sin_cos()) {
+        write("ellipse", sd2 * cos, sd1 * sin);
+    }
+    for reach in [0.0, 1.0] {
+        write(&format!("SD1 = {sd1:.0} ms"), 0.0, reach * sd1);
+        write(&format!("SD2 = {sd2:.0} ms"), reach * sd2, 0.0);
+    }
+    Ok(())
+}

@@ -1,0 +1,99 @@
+//! Scores turn stored trials into tables. [`Summary`] always runs; a config asks for the others,
+//! each one file and one line in [`REGISTRY`].
+
+mod best;
+mod bootstrap;
+mod changes;
+mod classify;
+mod design;
+mod error_curve;
+mod example;
+mod failures;
+mod limits;
+mod outcome;
+mod paired;
+mod paper;
+mod policy;
+mod query;
+mod ranking;
+mod states;
+mod study;
+mod subjects;
+mod summary;
+mod tables;
+mod timing;
+mod wilcoxon;
+
+use std::fmt::Debug;
+
+pub(crate) use design::{Condition, Design, Measure, MeasureKind, Method, Role, Statistic};
+pub(crate) use outcome::{DamagedIntervals, Outcome};
+pub(crate) use paper::{PAPER, Paper, Verdict};
+pub(crate) use query::{Filter, Results};
+pub(crate) use study::{Column, FailureCount, Study, Trials, Window};
+pub(crate) use summary::Summary;
+pub(crate) use tables::{Schema, Tables};
+
+use crate::error::Result;
+use crate::settings::{Entry, Invalid, entry};
+
+pub(crate) static REGISTRY: &[Entry<dyn Score>] = &[
+    entry!(
+        "paired-tests",
+        paired::PairedTests,
+        "Wilcoxon tests between methods, with Holm's correction"
+    ),
+    entry!(
+        "classification",
+        classify::Classification,
+        "F1 of a random forest that tells two states apart"
+    ),
+    entry!("states", states::States, "Each feature by state, and whether the states still differ"),
+    entry!("best", best::Best, "The best method for each feature and damage"),
+    entry!("limits", limits::Limits, "The greatest damage that keeps the error under a bound"),
+    entry!("policy", policy::Policy, "The error when the method is chosen by feature and level"),
+    entry!("error-curve", error_curve::ErrorCurve, "The share of trials under each error"),
+    entry!("subjects", subjects::Subjects, "The errors of each subject"),
+    entry!("changes", changes::Changes, "The share of recorded intervals that each method changes"),
+    entry!("timing", timing::Timing, "Time per window; differs from run to run"),
+    entry!("example", example::Example, "One synthetic recording before and after, for figures"),
+];
+
+pub(crate) trait Score: Debug + Send + Sync {
+    /// The tables that it adds to, so that a figure of them can be checked before any work.
+    fn tables(&self) -> &'static [Schema];
+
+    /// Refuses names that the config does not have.
+    fn check(&self, _design: &Design) -> Result<(), Invalid> {
+        Ok(())
+    }
+
+    /// Scores one dataset.
+    fn score(&self, study: &Study, summary: &Summary, out: &mut Tables) -> Result<()>;
+}
+
+/// The tables of every run, even where they have no rows.
+pub(crate) const ALWAYS: &[Schema] = &[
+    summary::SUMMARY,
+    ranking::RANKING,
+    failures::FAILURES,
+    tables::FINDINGS,
+    tables::TESTS,
+    classify::CLASSIFICATION,
+];
+
+/// Runs the summary and then `scores` on one dataset.
+pub(crate) fn score_all<'a>(
+    study: &Study,
+    scores: impl Iterator<Item = &'a dyn Score>,
+) -> Result<Tables> {
+    let mut out = Tables::new(study.dataset);
+    let summary = Summary::new(study)?;
+    summary.write(study, &mut out);
+    for score in scores {
+        score.score(study, &summary, &mut out)?;
+    }
+    ranking::write(study, &summary, &mut out);
+    failures::write(study, &summary, &mut out)?;
+    Ok(out)
+}
