@@ -8,8 +8,10 @@ pub(super) const ORDER: usize = 12;
 /// One value for each lag, the latest first.
 pub(super) type Lags = [f64; ORDER];
 
-/// Degrees of freedom of a forecast's error. With 4, Student's density has a closed form.
+/// Degrees of freedom of a forecast's error, for each interval in the sum and at most: a longer
+/// sum is nearer to Gaussian.
 const FREEDOM: f64 = 4.0;
+const MOST_FREEDOM: f64 = 20.0;
 
 /// How far the first interval after a gap may lie from the local period, as a share of it.
 const START_SPREAD: f64 = 0.08;
@@ -57,12 +59,16 @@ pub(super) struct Local {
 pub(super) struct Forecast {
     pub mean: f64,
     pub variance: f64,
+    freedom: f64,
 }
 
 impl Forecast {
+    /// Student's density, with a constant that is right to 0.2%.
     pub fn density(self, sum: f64) -> f64 {
-        let base = 1.0 + (sum - self.mean).powi(2) / (FREEDOM * self.variance);
-        0.375 / (base * base * (base * self.variance).sqrt())
+        let base = 1.0 + (sum - self.mean).powi(2) / (self.freedom * self.variance);
+        let constant =
+            (1.0 - 0.24 / self.freedom) / (std::f64::consts::TAU * base * self.variance).sqrt();
+        constant / base.powi(self.freedom as i32 / 2)
     }
 }
 
@@ -90,6 +96,7 @@ impl State {
         Forecast {
             mean: count as f64 * local.mean + dot(weights, &self.mean.map(|x| x - local.mean)),
             variance: past.max(0.0) + added * local.scale * local.scale,
+            freedom: (FREEDOM * count as f64).min(MOST_FREEDOM),
         }
     }
 
@@ -98,7 +105,8 @@ impl State {
         let forecast = self.forecast(dynamics, local, count);
         // A surprise is put down to a large innovation, not to the intervals before it.
         let surprise = sum.map_or(0.0, |sum| (sum - forecast.mean).powi(2) / forecast.variance);
-        let innovation = local.scale.powi(2) * ((FREEDOM + surprise) / (FREEDOM + 1.0)).max(1.0);
+        let innovation = local.scale.powi(2)
+            * ((forecast.freedom + surprise) / (forecast.freedom + 1.0)).max(1.0);
         let a = &dynamics.coefficients;
         if let (ORDER, 1, Some(sum)) = (self.known, count, sum) {
             return push(&mut self.mean, sum);

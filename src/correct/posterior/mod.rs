@@ -51,7 +51,7 @@ pub(super) struct Posterior {
 
 impl Default for Posterior {
     fn default() -> Self {
-        Self { draws: 59, max_gap: MAX_GAP }
+        Self { draws: 99, max_gap: MAX_GAP }
     }
 }
 

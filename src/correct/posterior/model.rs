@@ -5,29 +5,35 @@
 
 use rand::RngExt;
 use rand_distr::{Distribution, Gamma, StandardNormal};
+use statrs::function::gamma::ln_gamma;
 
 use super::filter::{Lags, ORDER};
 use crate::numeric::banded::Banded;
 use crate::numeric::stats::dot;
 use crate::seed::Stream;
 
-/// The prior of the coefficients: the mean of the first, and a standard deviation that falls
-/// with the lag by a power.
-const FIRST_COEFFICIENT: f64 = 0.6;
-const COEFFICIENT_SPREAD: f64 = 0.4;
-const SHRINKAGE: f64 = 0.8;
+/// The prior of the coefficients is on their sums from each lag to the last. The whole sum is
+/// near 1, as a heart's power lies at low frequencies; the others shrink to 0 by a power of the lag.
+const PERSISTENCE: f64 = 0.9;
+const PERSISTENCE_SPREAD: f64 = 0.1;
+const TAIL_SPREAD: f64 = 0.3;
+const SHRINKAGE: f64 = 0.6;
 
 /// Degrees of freedom of the innovations.
-const TAIL_FREEDOM: f64 = 10.0;
+const TAIL_FREEDOM: f64 = 20.0;
+
+const LEAST_FREEDOM: f64 = 3.0;
 
 /// The log variance is constant over an epoch of this many periods, and an autoregression of
 /// order one from epoch to epoch.
 pub(super) const EPOCH: f64 = 6.0;
-const VOLATILITY_SPREAD: f64 = 0.5;
+const VOLATILITY_SPREAD: f64 = 0.35;
+const VOLATILITY_DOUBT: f64 = 0.7;
+const TAIL_DOUBT: f64 = 1.0;
 const VOLATILITY_MEMORY: f64 = 0.7;
 
 /// A slower heart varies more: the variance goes with this power of the epoch's mean interval.
-const RATE_POWER: f64 = 3.0;
+const RATE_POWER: f64 = 2.0;
 
 /// In seconds. It keeps a paced or constant rhythm from a variance of zero.
 const LEAST_SCALE: f64 = 2e-4;
@@ -58,21 +64,30 @@ pub(super) struct Model {
     period: f64,
     variance: f64,
     epochs: Vec<Epoch>,
-    tails: Option<Gamma<f64>>,
+    /// The prior precision between each coefficient and any older one.
+    prior: Lags,
+    freedom: f64,
+    volatility: f64,
     matrix: Banded,
 }
 
 impl Model {
     pub fn new(period: f64, scale: f64, epochs: usize) -> Self {
         let mut coefficients = [0.0; ORDER];
-        coefficients[ORDER - 1] = FIRST_COEFFICIENT;
+        coefficients[ORDER - 1] = PERSISTENCE;
+        let of_tail = |lag: usize| ((lag as f64).powf(SHRINKAGE) / TAIL_SPREAD).powi(2);
+        let prior = std::array::from_fn(|k| {
+            PERSISTENCE_SPREAD.powi(-2) + (1..ORDER - k).map(of_tail).sum::<f64>()
+        });
         Self {
             coefficients,
             mean: period,
             period,
             variance: scale * scale,
             epochs: vec![Epoch { drift: 0.0, precision: scale.powi(-2) }; epochs],
-            tails: Gamma::new((TAIL_FREEDOM + 1.0) / 2.0, 2.0).ok(),
+            prior,
+            freedom: TAIL_FREEDOM,
+            volatility: VOLATILITY_SPREAD,
             matrix: Banded::default(),
         }
     }
@@ -108,11 +123,32 @@ impl Model {
         self.innovations(series, innovations);
         self.draw_mean(rows, innovations, rng);
         self.draw_variances(&series[ORDER..], rows, innovations, rng);
-        let Some(tails) = self.tails else { return };
-        for (row, innovation) in rows.iter_mut().zip(innovations).filter(|(row, _)| !row.is_lead_in)
-        {
-            let surprise = *innovation * *innovation * self.epochs[row.epoch].precision;
-            row.weight = tails.sample(rng) / (TAIL_FREEDOM + surprise);
+        self.draw_tails(rows, innovations, rng);
+    }
+
+    /// The degrees of freedom with the weights integrated out, and then the weights.
+    fn draw_tails(&mut self, rows: &mut [Row], innovations: &[f64], rng: &mut Stream) {
+        let surprise =
+            |row: &Row, innovation: f64| innovation * innovation * self.epochs[row.epoch].precision;
+        let counted = rows.iter().zip(innovations).filter(|(row, _)| !row.is_lead_in);
+        let surprises: Vec<f64> =
+            counted.map(|(row, &innovation)| surprise(row, innovation)).collect();
+        let fit = |freedom: f64| {
+            let constant =
+                ln_gamma((freedom + 1.0) / 2.0) - ln_gamma(freedom / 2.0) - 0.5 * freedom.ln();
+            // One logarithm serves several factors.
+            let of_chunk =
+                |chunk: &[f64]| chunk.iter().map(|s| 1.0 + s / freedom).product::<f64>().ln();
+            surprises.len() as f64 * constant
+                - 0.5 * (freedom + 1.0) * surprises.chunks(8).map(of_chunk).sum::<f64>()
+        };
+        let proposed = LEAST_FREEDOM
+            + (TAIL_FREEDOM - LEAST_FREEDOM)
+                * (TAIL_DOUBT * rng.sample::<f64, _>(StandardNormal)).exp();
+        self.freedom = metropolis(self.freedom, proposed, fit, rng);
+        let Ok(tails) = Gamma::new((self.freedom + 1.0) / 2.0, 2.0) else { return };
+        for (row, surprise) in rows.iter_mut().filter(|row| !row.is_lead_in).zip(surprises) {
+            row.weight = tails.sample(rng) / (self.freedom + surprise);
         }
     }
 
@@ -129,11 +165,10 @@ impl Model {
                 products[k].iter_mut().zip(past).for_each(|(sum, other)| *sum += weighted * other);
             }
         }
-        target[ORDER - 1] += FIRST_COEFFICIENT / COEFFICIENT_SPREAD.powi(2);
         self.matrix.clear();
-        for (k, row) in products.iter_mut().enumerate() {
-            row[k] += (((ORDER - k) as f64).powf(SHRINKAGE) / COEFFICIENT_SPREAD).powi(2);
-            self.matrix.push_row(row[..=k].iter().copied());
+        for (k, row) in products.iter().enumerate() {
+            target[k] += PERSISTENCE / PERSISTENCE_SPREAD.powi(2);
+            self.matrix.push_row(row[..=k].iter().map(|product| product + self.prior[k]));
         }
         if self.matrix.draw(&mut target, || rng.sample(StandardNormal)) {
             self.coefficients = target;
@@ -169,32 +204,54 @@ impl Model {
                 *squares += row.weight * (innovation * innovation + LEAST_SCALE * LEAST_SCALE);
             }
         }
+        for (epoch, [count, sum, squares]) in self.epochs.iter_mut().zip(&mut totals) {
+            let mean = (*sum + self.period) / (*count + 1.0);
+            epoch.precision = (mean / self.period).max(0.3).powf(-RATE_POWER);
+            *squares *= epoch.precision / self.variance;
+        }
+        let fit = |&[count, _, squares]: &[f64; 3], log: f64| {
+            -0.5 * (count * log + squares * (-log).exp())
+        };
+        for (index, total) in totals.iter().enumerate() {
+            let (current, proposed) = (self.epochs[index].drift, self.propose_drift(index, rng));
+            self.epochs[index].drift =
+                metropolis(current, proposed, |drift| fit(total, self.volatility * drift), rng);
+        }
+        let of_all = |volatility: f64| {
+            self.epochs
+                .iter()
+                .zip(&totals)
+                .map(|(epoch, total)| fit(total, volatility * epoch.drift))
+                .sum()
+        };
+        let proposed =
+            VOLATILITY_SPREAD * (VOLATILITY_DOUBT * rng.sample::<f64, _>(StandardNormal)).exp();
+        self.volatility = metropolis(self.volatility, proposed, of_all, rng);
         let (mut all_count, mut all_squares) = (0.0, 0.0);
-        for (index, [count, sum, squares]) in totals.into_iter().enumerate() {
-            let by_rate =
-                ((sum + self.period) / (count + 1.0) / self.period).max(0.3).powf(-RATE_POWER);
-            let drift = self.draw_drift(index, count, squares * by_rate / self.variance, rng);
-            self.epochs[index] = Epoch { drift, precision: by_rate * (-drift).exp() };
+        for (epoch, [count, _, squares]) in self.epochs.iter_mut().zip(totals) {
+            let factor = (-self.volatility * epoch.drift).exp();
+            epoch.precision *= factor;
             all_count += count;
-            all_squares += squares * self.epochs[index].precision;
+            all_squares += squares * factor;
         }
         if let Ok(chi_squared) = Gamma::new(all_count / 2.0, 2.0) {
-            self.variance = all_squares / chi_squared.sample(rng);
+            self.variance *= all_squares / chi_squared.sample(rng);
         }
         self.epochs.iter_mut().for_each(|epoch| epoch.precision /= self.variance);
     }
 
-    /// Metropolis steps that propose from the prior, given the epochs on both sides.
-    fn draw_drift(&self, index: usize, count: f64, squares: f64, rng: &mut Stream) -> f64 {
+    /// A draw from the prior, given the epochs on both sides.
+    fn propose_drift(&self, index: usize, rng: &mut Stream) -> f64 {
         let sides = [index.wrapping_sub(1), index + 1].map(|side| self.epochs.get(side));
         let memory = VOLATILITY_MEMORY;
         let narrowing = if sides.iter().all(Option::is_some) { 1.0 + memory * memory } else { 1.0 };
         let centre =
             memory * sides.iter().flatten().map(|side| side.drift).sum::<f64>() / narrowing;
-        let spread = VOLATILITY_SPREAD * ((1.0 - memory * memory) / narrowing).sqrt();
-        let fit = |drift: f64| -0.5 * (count * drift + squares * (-drift).exp());
-        let (current, proposed) =
-            (self.epochs[index].drift, centre + spread * rng.sample::<f64, _>(StandardNormal));
-        if rng.random::<f64>().ln() < fit(proposed) - fit(current) { proposed } else { current }
+        centre + ((1.0 - memory * memory) / narrowing).sqrt() * rng.sample::<f64, _>(StandardNormal)
     }
+}
+
+/// One Metropolis step, where `proposed` is a draw from the prior and `fit` the log-likelihood.
+fn metropolis(current: f64, proposed: f64, fit: impl Fn(f64) -> f64, rng: &mut Stream) -> f64 {
+    if rng.random::<f64>().ln() < fit(proposed) - fit(current) { proposed } else { current }
 }
