@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rand::seq::SliceRandom;
+
 use super::faults::{Kind, Step};
 use super::lattice::Lattice;
 use super::sampler::Sampler;
@@ -63,6 +65,8 @@ pub(super) fn versions(
         summaries.push((is_likeliest, summary(&intervals)));
     }
     versions.swap(0, most_typical(&summaries));
+    // Neighbours in the chain are alike, and a user may take only the first few.
+    versions[1..].shuffle(rng);
     versions
 }
 

@@ -7,7 +7,7 @@ use crate::correct::{Cause, Edit};
 
 /// A premature beat follows the beat before it by a share of the period in this range...
 const EARLIEST: f64 = 0.3;
-const LATEST: f64 = 0.88;
+const LATEST: f64 = 0.91;
 /// ...and is ever less likely over this last part of it, where sinus beats also fall.
 const TAPER: f64 = 0.12;
 

@@ -27,8 +27,16 @@ const SHARED_STEPS: usize = 3;
 /// A reading with less than this share of the best one's chance is never drawn.
 const NEGLIGIBLE: f64 = 0.03;
 
-/// No sinus interval is shorter than this share of the local period, or longer than its inverse.
+/// A sinus interval lies between these shares of the local period. The model's tails alone
+/// would pass too many intervals outside, so a pause is held to be this much rarer.
 const SHORTEST_SINUS: f64 = 0.45;
+const LONGEST_SINUS: f64 = 1.6;
+const PAUSE_CHANCE: f64 = 0.03;
+
+/// The vagus can slow the heart within one beat, far more than anything can speed it up: how
+/// often it does, and by what share of the period on average.
+const SURGE_CHANCE: f64 = 0.01;
+const SURGE: f64 = 0.2;
 
 /// What a search assumes about the heart and the recorder.
 #[derive(Debug)]
@@ -235,11 +243,17 @@ impl Search<'_> {
         let next = forecast(1);
         let is_recorded = slots.len() == 1 && !first.is_hole;
         if is_recorded {
-            let kept = next.density(sum) * rates.of_loss(0, false);
-            take(
-                step(Kind::Kept, 1, 0),
-                if first.periods() < SHORTEST_SINUS { 1e-6 * kept } else { kept },
-            );
+            let oddness = if first.periods() < SHORTEST_SINUS {
+                1e-6
+            } else if sum > LONGEST_SINUS * first.period.max(next.mean) {
+                PAUSE_CHANCE
+            } else {
+                1.0
+            };
+            let slowing = (sum - next.mean) / (SURGE * first.period);
+            let surge = if slowing > 0.0 { (-slowing).exp() / (SURGE * first.period) } else { 0.0 };
+            let density = next.density(sum) + SURGE_CHANCE * surge;
+            take(step(Kind::Kept, 1, 0), oddness * density * rates.of_loss(0, false));
         }
         if slots.len() == 1 {
             if let Some(density) = self.of_opening(from) {
@@ -273,7 +287,7 @@ impl Search<'_> {
         let is_cut = |other: Option<usize>| {
             other.and_then(|k| self.slots.get(k)).is_none_or(|slot| slot.is_open)
         };
-        let chance = if slot.is_hole || slot.periods() > 1.6 {
+        let chance = if slot.is_hole || slot.periods() > LONGEST_SINUS {
             UNCOUNTABLE * rates.of_loss((slot.periods() - 0.5) as usize, slot.is_hole)
         } else if slot.periods() < 0.8 && (is_cut(index.checked_sub(1)) || is_cut(Some(index + 1)))
         {

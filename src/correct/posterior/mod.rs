@@ -34,8 +34,16 @@ use track::Slot;
 const BLOCK: usize = 256;
 const CONTEXT: usize = 32;
 
+/// All draws together hold about this many intervals by default, which bounds time and memory.
+const DRAWN_INTERVALS: usize = 4_000_000;
+const FEWEST_DRAWS: usize = 19;
+const MOST_DRAWS: usize = 199;
+
 /// With fewer ordinary intervals than this, no model is fitted.
-const FEWEST_INTERVALS: usize = 8;
+const FEWEST_INTERVALS: usize = 10;
+
+/// A block with this share of premature beats gets a note.
+const FREQUENT_PREMATURE: f64 = 0.1;
 
 /// Where there is no model, only an interval of more seconds than this is surely a drop-out.
 const LONGEST_PAUSE: f64 = 3.0;
@@ -43,21 +51,22 @@ const LONGEST_PAUSE: f64 = 3.0;
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 pub(super) struct Posterior {
-    /// Complete series to draw. A 90% interval needs at least 19.
-    draws: usize,
+    /// Complete series to draw. A 90% interval needs at least 19. By default, as many as
+    /// [`DRAWN_INTERVALS`] allows.
+    draws: Option<usize>,
     /// Longest gap that is filled, in seconds; a longer one stays a gap.
     max_gap: f64,
 }
 
 impl Default for Posterior {
     fn default() -> Self {
-        Self { draws: 99, max_gap: MAX_GAP }
+        Self { draws: None, max_gap: MAX_GAP }
     }
 }
 
 impl Parameters for Posterior {
     fn prepare(&mut self, _: &Path) -> Result<(), Invalid> {
-        between("draws", self.draws, 1..=1000)?;
+        self.draws.map_or(Ok(()), |draws| between("draws", draws, 1..=1000))?;
         check_max_gap(self.max_gap)
     }
 }
@@ -69,8 +78,17 @@ impl Corrector for Posterior {
 
     fn correct(&self, input: Input, rng: &mut Stream) -> Result<Correction, Failure> {
         let slots = track::slots(input.series, self.max_gap);
+        let draws = self
+            .draws
+            .unwrap_or((DRAWN_INTERVALS / slots.len().max(1)).clamp(FEWEST_DRAWS, MOST_DRAWS));
+        if slots.is_empty() {
+            return Ok(Correction::new(
+                Output::Draws(vec![RrSeries::default(); draws]),
+                Vec::new(),
+            ));
+        }
         let mut mending = Mending {
-            draws: vec![Vec::new(); self.draws],
+            draws: vec![Vec::new(); draws],
             edits: Vec::new(),
             notes: Vec::new(),
             max_gap: self.max_gap,
@@ -85,7 +103,7 @@ impl Corrector for Posterior {
             match stretch[0] {
                 Rhythm::Sinus if part.len() == slots.len() => mending.mend(part, &first, rng),
                 Rhythm::Sinus => mending.mend(part, &first_reading(part), rng),
-                Rhythm::Bigeminy => mending.leave(part, Some("short and long intervals alternate, as in bigeminy, which is outside the model; left uncorrected")),
+                Rhythm::Bigeminy => mending.leave(part, Some("short and long intervals recur, as in bigeminy or trigeminy, which is outside the model; left uncorrected")),
                 Rhythm::Irregular => mending.leave(part, Some("the rhythm is irregular, as in atrial fibrillation, which is outside the model; left uncorrected")),
             }
         }
@@ -97,9 +115,6 @@ impl Corrector for Posterior {
 }
 
 fn first_reading(slots: &[Slot]) -> Vec<Step> {
-    if slots.is_empty() {
-        return Vec::new();
-    }
     Lattice::new(slots, &Guide::generic(slots), &(0..slots.len())).best()
 }
 
@@ -165,6 +180,15 @@ impl Mending {
                 }
             }
             draw.extend(slots[next..core.end].iter().map(|slot| slot.interval));
+        }
+        let premature: usize = versions[0].changes.iter().map(Step::premature_beats).sum();
+        let share = premature as f64 / core.len() as f64;
+        if share >= FREQUENT_PREMATURE {
+            let text = format!(
+                "{:.0}% of the beats were premature; the result describes the sinus rhythm beneath them",
+                100.0 * share
+            );
+            self.notes.push(Note { span: span(&slots[core]), text });
         }
         for step in &versions[0].changes {
             step.record(slots, &mut self.edits);

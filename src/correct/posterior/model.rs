@@ -19,21 +19,22 @@ const PERSISTENCE_SPREAD: f64 = 0.1;
 const TAIL_SPREAD: f64 = 0.3;
 const SHRINKAGE: f64 = 0.6;
 
-/// Degrees of freedom of the innovations.
+/// Degrees of freedom of the innovations: the prior's median, and its least value. The excess
+/// over that is log-normal. Here and below, a `_DOUBT` is the standard deviation of a prior.
 const TAIL_FREEDOM: f64 = 20.0;
-
 const LEAST_FREEDOM: f64 = 3.0;
+const TAIL_DOUBT: f64 = 1.2;
 
-/// The log variance is constant over an epoch of this many periods, and an autoregression of
-/// order one from epoch to epoch.
-pub(super) const EPOCH: f64 = 6.0;
-const VOLATILITY_SPREAD: f64 = 0.35;
+/// The log variance is constant over an epoch of this many periods, and drifts between epochs as
+/// an autoregression of order one. The drift's standard deviation is log-normal.
+pub(super) const EPOCH: f64 = 5.0;
+const VOLATILITY: f64 = 0.35;
 const VOLATILITY_DOUBT: f64 = 0.7;
-const TAIL_DOUBT: f64 = 1.0;
 const VOLATILITY_MEMORY: f64 = 0.7;
 
-/// A slower heart varies more: the variance goes with this power of the epoch's mean interval.
-const RATE_POWER: f64 = 2.0;
+/// A slower heart varies more: the variance goes with a power of the epoch's mean interval.
+const RATE_POWER: f64 = 2.5;
+const RATE_POWER_DOUBT: f64 = 2.0;
 
 /// In seconds. It keeps a paced or constant rhythm from a variance of zero.
 const LEAST_SCALE: f64 = 2e-4;
@@ -55,6 +56,35 @@ struct Epoch {
     precision: f64,
 }
 
+/// What the intervals of an epoch say about its variance.
+#[derive(Debug, Clone, Copy, Default)]
+struct Tally {
+    count: f64,
+    /// The logarithm of their mean over the period.
+    slowness: f64,
+    /// Their squared innovations, weighted, over the model's variance.
+    squares: f64,
+}
+
+impl Tally {
+    fn fit(&self, log_factor: f64) -> f64 {
+        -0.5 * (self.count * log_factor + self.squares * (-log_factor).exp())
+    }
+}
+
+/// How the variance differs between epochs.
+#[derive(Debug, Clone, Copy)]
+struct Unevenness {
+    volatility: f64,
+    rate_power: f64,
+}
+
+impl Unevenness {
+    fn log_factor(self, drift: f64, tally: &Tally) -> f64 {
+        self.volatility * drift + self.rate_power * tally.slowness
+    }
+}
+
 #[derive(Debug)]
 pub(super) struct Model {
     /// The oldest lag first, as the intervals lie in memory.
@@ -67,7 +97,7 @@ pub(super) struct Model {
     /// The prior precision between each coefficient and any older one.
     prior: Lags,
     freedom: f64,
-    volatility: f64,
+    unevenness: Unevenness,
     matrix: Banded,
 }
 
@@ -87,13 +117,14 @@ impl Model {
             epochs: vec![Epoch { drift: 0.0, precision: scale.powi(-2) }; epochs],
             prior,
             freedom: TAIL_FREEDOM,
-            volatility: VOLATILITY_SPREAD,
+            unevenness: Unevenness { volatility: VOLATILITY, rate_power: RATE_POWER },
             matrix: Banded::default(),
         }
     }
 
-    pub fn scale(&self, epoch: usize) -> f64 {
-        self.epochs[epoch].precision.powf(-0.5)
+    /// The standard deviation of an innovation, tails included.
+    pub fn spread(&self, epoch: usize) -> f64 {
+        (self.freedom / (self.freedom - 2.0) / self.epochs[epoch].precision).sqrt()
     }
 
     pub fn precision(&self, row: &Row) -> f64 {
@@ -188,54 +219,44 @@ impl Model {
         innovations.iter_mut().for_each(|innovation| *innovation -= pull * shift);
     }
 
-    fn draw_variances(
-        &mut self,
-        intervals: &[f64],
-        rows: &[Row],
-        innovations: &[f64],
-        rng: &mut Stream,
-    ) {
-        // For each epoch: its intervals, their sum, and their weighted squared innovations.
-        let mut totals = vec![[0.0; 3]; self.epochs.len()];
+    fn draw_variances(&mut self, intervals: &[f64], rows: &[Row], innovations: &[f64], rng: &mut Stream) {
+        let mut tallies = vec![Tally::default(); self.epochs.len()];
         for ((row, interval), innovation) in rows.iter().zip(intervals).zip(innovations) {
             if !row.is_lead_in {
-                let [count, sum, squares] = &mut totals[row.epoch];
-                (*count, *sum) = (*count + 1.0, *sum + interval);
-                *squares += row.weight * (innovation * innovation + LEAST_SCALE * LEAST_SCALE);
+                let tally = &mut tallies[row.epoch];
+                tally.count += 1.0;
+                tally.slowness += interval / self.period - 1.0;
+                tally.squares += row.weight * (innovation.powi(2) + LEAST_SCALE.powi(2)) / self.variance;
             }
         }
-        for (epoch, [count, sum, squares]) in self.epochs.iter_mut().zip(&mut totals) {
-            let mean = (*sum + self.period) / (*count + 1.0);
-            epoch.precision = (mean / self.period).max(0.3).powf(-RATE_POWER);
-            *squares *= epoch.precision / self.variance;
+        for tally in &mut tallies {
+            tally.slowness = (1.0 + tally.slowness / (tally.count + 1.0)).max(0.3).ln();
         }
-        let fit = |&[count, _, squares]: &[f64; 3], log: f64| {
-            -0.5 * (count * log + squares * (-log).exp())
-        };
-        for (index, total) in totals.iter().enumerate() {
+        for (index, tally) in tallies.iter().enumerate() {
             let (current, proposed) = (self.epochs[index].drift, self.propose_drift(index, rng));
-            self.epochs[index].drift =
-                metropolis(current, proposed, |drift| fit(total, self.volatility * drift), rng);
+            let fit = |drift| tally.fit(self.unevenness.log_factor(drift, tally));
+            self.epochs[index].drift = metropolis(current, proposed, fit, rng);
         }
-        let of_all = |volatility: f64| {
-            self.epochs
-                .iter()
-                .zip(&totals)
-                .map(|(epoch, total)| fit(total, volatility * epoch.drift))
-                .sum()
+        let [by_drift, by_rate]: [f64; 2] = [rng.sample(StandardNormal), rng.sample(StandardNormal)];
+        let mut proposed = self.unevenness;
+        if rng.random() {
+            proposed.volatility = VOLATILITY * (VOLATILITY_DOUBT * by_drift).exp();
+        } else {
+            proposed.rate_power = RATE_POWER + RATE_POWER_DOUBT * by_rate;
+        }
+        let fit = |unevenness: Unevenness| {
+            let epochs = self.epochs.iter().zip(&tallies);
+            epochs.map(|(epoch, tally)| tally.fit(unevenness.log_factor(epoch.drift, tally))).sum()
         };
-        let proposed =
-            VOLATILITY_SPREAD * (VOLATILITY_DOUBT * rng.sample::<f64, _>(StandardNormal)).exp();
-        self.volatility = metropolis(self.volatility, proposed, of_all, rng);
-        let (mut all_count, mut all_squares) = (0.0, 0.0);
-        for (epoch, [count, _, squares]) in self.epochs.iter_mut().zip(totals) {
-            let factor = (-self.volatility * epoch.drift).exp();
-            epoch.precision *= factor;
-            all_count += count;
-            all_squares += squares * factor;
+        self.unevenness = metropolis(self.unevenness, proposed, fit, rng);
+        let (mut count, mut squares) = (0.0, 0.0);
+        for (epoch, tally) in self.epochs.iter_mut().zip(&tallies) {
+            epoch.precision = (-self.unevenness.log_factor(epoch.drift, tally)).exp();
+            count += tally.count;
+            squares += tally.squares * epoch.precision;
         }
-        if let Ok(chi_squared) = Gamma::new(all_count / 2.0, 2.0) {
-            self.variance *= all_squares / chi_squared.sample(rng);
+        if let Ok(chi_squared) = Gamma::new(count / 2.0, 2.0) {
+            self.variance *= squares / chi_squared.sample(rng);
         }
         self.epochs.iter_mut().for_each(|epoch| epoch.precision /= self.variance);
     }
@@ -252,6 +273,6 @@ impl Model {
 }
 
 /// One Metropolis step, where `proposed` is a draw from the prior and `fit` the log-likelihood.
-fn metropolis(current: f64, proposed: f64, fit: impl Fn(f64) -> f64, rng: &mut Stream) -> f64 {
+fn metropolis<T: Copy>(current: T, proposed: T, fit: impl Fn(T) -> f64, rng: &mut Stream) -> T {
     if rng.random::<f64>().ln() < fit(proposed) - fit(current) { proposed } else { current }
 }

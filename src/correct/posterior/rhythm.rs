@@ -1,11 +1,23 @@
 //! Finds the stretches whose rhythm is outside the model, so that they are left as recorded.
 
+use std::ops::Range;
+
 use super::faults::{Kind, Step};
 use super::track::Slot;
-use crate::numeric::stats::{correlation, median};
+use crate::numeric::stats::{correlation, median, quantile, ranks};
 
 /// Premature beats, each after one sinus beat, that make a stretch bigeminy.
 const BIGEMINY_CYCLES: usize = 5;
+
+/// The interval after a premature one is at least this many times as long.
+const PAUSE: f64 = 1.25;
+
+/// In seconds. A beat sooner than this after another is a false detection.
+const SHORTEST_COUPLING: f64 = 0.25;
+
+/// A pattern is sustained where this many of so many intervals are premature: about one in three.
+const PATTERN_BEATS: usize = 15;
+const PATTERN_WINDOW: usize = 48;
 
 /// Irregularity is judged over this many intervals, every `STRIDE` of them.
 const WINDOW: usize = 64;
@@ -28,6 +40,7 @@ pub(super) fn rhythms(slots: &[Slot], path: &[Step]) -> Vec<Rhythm> {
     let mut rhythms = vec![Rhythm::Sinus; slots.len()];
     mark_irregular(slots, path, &mut rhythms);
     mark_bigeminy(slots, &mut rhythms);
+    mark_sustained_pattern(slots, path, &mut rhythms);
     rhythms
 }
 
@@ -37,8 +50,8 @@ fn mark_bigeminy(slots: &[Slot], rhythms: &mut [Rhythm]) {
         slots
             .get(start..start + 2)
             .is_some_and(|pair| pair.iter().all(|slot| !slot.is_hole && !slot.is_open))
-            && length(start) > 0.25
-            && (1.25..3.5).contains(&(length(start + 1) / length(start)))
+            && length(start) > SHORTEST_COUPLING
+            && (PAUSE..3.5).contains(&(length(start + 1) / length(start)))
     };
     let mut start = 0;
     while start < slots.len() {
@@ -61,20 +74,54 @@ fn mark_bigeminy(slots: &[Slot], rhythms: &mut [Rhythm]) {
     }
 }
 
+/// Finds long trigeminy, and bigeminy that lost beats break up: many equally short intervals,
+/// hardly ever two in a row. Lost beats alone would leave such pairs.
+fn mark_sustained_pattern(slots: &[Slot], path: &[Step], rhythms: &mut [Rhythm]) {
+    let mut is_premature = vec![false; slots.len()];
+    path.iter().for_each(|step| is_premature[step.from] = step.premature != 0);
+    for window in windows(slots.len(), PATTERN_WINDOW) {
+        let mut lengths: Vec<f64> =
+            slots[window.clone()].iter().map(|slot| slot.interval.duration).collect();
+        let short = quantile(&mut lengths, 0.15);
+        let is_short = |&k: &usize| {
+            !slots[k].is_hole
+                && !slots[k + 1].is_hole
+                && (slots[k].interval.duration / short - 1.0).abs() < 0.15
+        };
+        let has_pause =
+            |&k: &usize| slots[k + 1].interval.duration > PAUSE * slots[k].interval.duration;
+        let (early, others): (Vec<usize>, Vec<usize>) =
+            (window.start..window.end - 1).filter(is_short).partition(has_pause);
+        let is_pattern =
+            short > SHORTEST_COUPLING && early.len() >= PATTERN_BEATS + 5 * others.len();
+        // Where the sinus beats show through, and outnumber them, the model copes.
+        let found = early.iter().filter(|&&k| is_premature[k]).count();
+        if is_pattern && (2 * found < early.len() || 7 * early.len() > 3 * window.len()) {
+            rhythms[early[0]..early[early.len() - 1] + 2].fill(Rhythm::Bigeminy);
+        }
+    }
+}
+
+/// Overlapping windows that cover `count` items, of which there is at least one.
+fn windows(count: usize, width: usize) -> impl Iterator<Item = Range<usize>> {
+    let last = count.saturating_sub(width);
+    (0..last).step_by(STRIDE).chain([last]).map(move |start| start..count.min(start + width))
+}
+
 fn mark_irregular(slots: &[Slot], path: &[Step], rhythms: &mut [Rhythm]) {
     // Gaps and premature beats are passed over: what remains must be irregular in itself.
-    let kept: Vec<usize> =
-        path.iter().filter(|step| step.kind == Kind::Kept).map(|step| step.from).collect();
+    let kept: Vec<usize> = path
+        .iter()
+        .filter(|step| step.kind == Kind::Kept && slots[step.from].periods() < 1.55)
+        .map(|step| step.from)
+        .collect();
     if kept.len() < WINDOW / 3 {
         return;
     }
-    let width = WINDOW.min(kept.len());
-    let last = kept.len() - width;
-    for start in (0..last).step_by(STRIDE).chain([last]) {
-        let window = &kept[start..start + width];
-        if is_irregular(slots, window) {
-            let from = if start == 0 { 0 } else { window[0] };
-            let to = if start == last { slots.len() } else { window[width - 1] + 1 };
+    for window in windows(kept.len(), WINDOW) {
+        if is_irregular(slots, &kept[window.clone()]) {
+            let from = if window.start == 0 { 0 } else { kept[window.start] };
+            let to = kept.get(window.end).copied().unwrap_or(slots.len());
             rhythms[from..to].fill(Rhythm::Irregular);
         }
     }
@@ -92,7 +139,8 @@ fn is_irregular(slots: &[Slot], kept: &[usize]) -> bool {
         earlier.iter().zip(&later).map(|(a, b)| 2.0 * (a - b).abs() / (a + b)).collect();
     let has_pattern = |lag| {
         let (earlier, later) = pairs(lag);
-        earlier.len() >= kept.len() / 3 && correlation(&earlier, &later).abs() > PATTERN
+        earlier.len() >= kept.len() / 3
+            && correlation(&ranks(&earlier), &ranks(&later)).abs() > PATTERN
     };
     steps.len() >= kept.len() / 3
         && median(&mut steps) > IRREGULAR_STEP

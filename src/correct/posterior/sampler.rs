@@ -104,7 +104,7 @@ impl<'a> Sampler<'a> {
                     .for_each(|(sum, drawn)| *sum += drawn / kept as f64);
                 mean += self.model.mean / kept as f64;
                 for (epoch, scale) in scales.iter_mut().enumerate() {
-                    *scale += self.model.scale(epoch) / kept as f64;
+                    *scale += self.model.spread(epoch) / kept as f64;
                 }
             }
         }

@@ -16,8 +16,13 @@ const REACH: usize = 24;
 /// How far an interval strays from the local period, as a share of it.
 const PERIOD_SPREAD: f64 = 0.1;
 
-/// An interval that fits no multiple of the period costs this much, in log-likelihood.
+/// Costs in log-likelihood: of a lost beat, a premature one, and an interval that fits nothing.
+const LOST_BEAT: f64 = 0.8;
+const PREMATURE_BEAT: f64 = 2.0;
 const MISFIT: f64 = 5.0;
+
+/// An interval within this factor of the period is ordinary.
+const ORDINARY: f64 = 1.33;
 
 /// The least standard deviation that a verdict on a beat assumes, as a share of the period.
 pub(super) const LEAST_SPREAD: f64 = 0.012;
@@ -101,27 +106,42 @@ fn period(durations: &[f64], scratch: &mut Vec<f64>) -> f64 {
         return at(0.5);
     }
     let cost = |period: f64| -> f64 {
-        let of_one = |duration: &f64| {
-            let count = (duration / period + 0.4).floor().max(1.0);
-            let z = (duration / (count * period) - 1.0) / PERIOD_SPREAD;
-            (0.5 * z * z + 0.8 * (count - 1.0)).min(MISFIT)
+        let misfit = |duration: f64, count: f64| {
+            0.5 * ((duration / (count * period) - 1.0) / PERIOD_SPREAD).powi(2)
         };
-        durations.iter().map(of_one).sum()
+        let alone = |duration: f64| {
+            let count = (duration / period + 0.4).floor().max(1.0);
+            (misfit(duration, count) + LOST_BEAT * (count - 1.0)).min(MISFIT)
+        };
+        let (mut total, mut rest) = (0.0, durations);
+        while let [first, later @ ..] = rest {
+            // A premature interval and its pause make two periods together.
+            let pause = later.first().filter(|&&pause| *first < 0.8 * period && pause > period);
+            let as_pair =
+                pause.map(|pause| (PREMATURE_BEAT + misfit(first + pause, 2.0), alone(*pause)));
+            (total, rest) = match as_pair {
+                Some((pair, pause)) if pair < alone(*first) + pause => (total + pair, &later[1..]),
+                _ => (total + alone(*first), later),
+            };
+        }
+        total
     };
     let candidates =
         [0.04, 0.12, 0.25, 0.4, 0.55, 0.7, 0.85].map(|share| (cost(at(share)), at(share)));
     let best = candidates.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).map_or(1.0, |best| best.1);
-    scratch.retain(|duration| (0.7..1.4).contains(&(duration / best)));
+    scratch.retain(|duration| (1.0 / ORDINARY..ORDINARY).contains(&(duration / best)));
     scratch[scratch.len() / 2]
 }
 
 fn spread(intervals: &[Interval], period: f64, scratch: &mut Vec<f64>) -> f64 {
-    let is_single = |interval: &Interval| (0.6..1.5).contains(&(interval.duration / period));
+    let is_single =
+        |interval: &Interval| (1.0 / ORDINARY..ORDINARY).contains(&(interval.duration / period));
     let pairs = intervals.windows(2).filter(|pair| pair.iter().all(is_single));
     scratch.clear();
     scratch.extend(pairs.map(|pair| (pair[1].duration - pair[0].duration).abs()));
     if scratch.len() < 4 {
         return 0.04 * period;
     }
-    (1.48 * quantile(scratch, 0.5)).max(LEAST_SPREAD * period)
+    // A low quantile, scaled as for a Gaussian, is not raised by frequent premature beats.
+    (1.9 * quantile(scratch, 0.4)).max(LEAST_SPREAD * period)
 }
