@@ -8,7 +8,7 @@ use super::Input;
 use super::pieces::{Piece, pieces};
 use crate::numeric::moving::moving_median;
 
-/// The paper's text and the code that made its tables differ in their constants.
+/// The paper's text and its authors' code differ in their constants.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum Preset {

@@ -133,10 +133,13 @@ impl<C: Curve> GapFilling<C> {
             if piece.known.is_some() {
                 fills.push((index, fill));
             } else if count > 1 && self.is_overfilled(&fill, expected[index]) {
-                if count == 2 && !piece.is_hole {
-                    states[index] = State::Settled;
+                // A long interval that falls back to no beat is found again by the next pass,
+                // which overfills it too and falls back to one.
+                let fewest = if piece.is_hole { 1 } else { 2 };
+                if piece.interval.duration / (fewest as f64) < SHORTEST_FILL {
+                    states[index] = if piece.is_hole { State::Abandoned } else { State::Settled };
                 } else {
-                    fills.push((index, self.fill(pieces, states, index, count - 1)));
+                    fills.push((index, self.fill(pieces, states, index, fewest.max(count - 1))));
                 }
             } else if fill.iter().all(|&duration| duration < self.acceptance() * expected[index]) {
                 fills.push((index, fill));
@@ -240,9 +243,9 @@ mod tests {
     }
 
     #[test]
-    fn an_overfilled_gap_falls_back_to_one_beat_fewer() {
+    fn an_overfilled_gap_falls_back_to_one_beat_fewer_but_not_to_none() {
         assert_close(&fill::<Linear>(Preset::Text, 2500.0), &[1250.0; 2], 1e-9);
-        assert_close(&fill::<Linear>(Preset::Text, 1700.0), &[1700.0], 1e-9);
+        assert_close(&fill::<Linear>(Preset::Text, 1700.0), &[850.0; 2], 1e-9);
     }
 
     #[test]
