@@ -1,6 +1,10 @@
 //! Benchmarks heart rate variability correctors on controlled damage.
+//!
+//! Studies are run by the `rrbench` program. The library offers its series type, its correctors
+//! ([`Method`]) and its features ([`Features`]).
 #![allow(dead_code, unused_imports)]
 
+mod api;
 mod builtin;
 mod correct;
 mod dataset;
@@ -21,7 +25,9 @@ mod table;
 #[cfg(test)]
 mod testing;
 
+#[doc(hidden)]
 pub mod cli;
 
+pub use api::{Features, Method};
 pub use error::Error;
 pub use series::{Interval, Origin, RrSeries, SeriesError};

@@ -82,23 +82,7 @@ pub struct RrSeries {
 impl RrSeries {
     /// Checks that the intervals are finite, positive, in order and do not overlap.
     pub fn new(intervals: Vec<Interval>) -> Result<Self, SeriesError> {
-        let mut previous_end = f64::NEG_INFINITY;
-        for (index, &Interval { end, duration, .. }) in intervals.iter().enumerate() {
-            let problem = if !(end.is_finite() && duration.is_finite()) {
-                "is not finite"
-            } else if duration <= SAME_TIME {
-                "is not positive"
-            } else if end.abs() > LATEST_TIME || duration > LATEST_TIME {
-                "lies more than three years from time 0"
-            } else if end - duration < previous_end - SAME_TIME {
-                "starts before the previous one ends"
-            } else {
-                previous_end = end;
-                continue;
-            };
-            return Err(SeriesError { index, end, duration, problem });
-        }
-        Ok(Self { intervals })
+        check(&intervals).map(|()| Self { intervals })
     }
 
     /// Measured intervals laid end to end from time 0.
@@ -181,6 +165,27 @@ impl RrSeries {
         let kept = self.intervals.iter().enumerate().filter(|&(index, _)| keep(index));
         Self { intervals: kept.map(|(_, interval)| *interval).collect() }
     }
+}
+
+/// The one test of whether intervals are a series.
+pub(crate) fn check(intervals: &[Interval]) -> Result<(), SeriesError> {
+    let mut previous_end = f64::NEG_INFINITY;
+    for (index, &Interval { end, duration, .. }) in intervals.iter().enumerate() {
+        let problem = if !(end.is_finite() && duration.is_finite()) {
+            "is not finite"
+        } else if duration <= SAME_TIME {
+            "is not positive"
+        } else if end.abs() > LATEST_TIME || duration > LATEST_TIME {
+            "lies more than three years from time 0"
+        } else if end - duration < previous_end - SAME_TIME {
+            "starts before the previous one ends"
+        } else {
+            previous_end = end;
+            continue;
+        };
+        return Err(SeriesError { index, end, duration, problem });
+    }
+    Ok(())
 }
 
 /// The stretches without a gap. Successive differences are taken inside these only.
