@@ -19,7 +19,7 @@ pub(crate) enum Undefined {
     TooFewIntervals,
     #[error("too few successive intervals")]
     TooFewPairs,
-    #[error("too short: the band needs two cycles of its lowest frequency")]
+    #[error("too short for the lowest frequency of the band")]
     TooShort,
     #[error("too long for one spectrum; use windows")]
     TooLong,

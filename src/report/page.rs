@@ -32,12 +32,14 @@ pub(super) fn document(title: &str, body: Markup) -> String {
 pub(super) fn findings(manifest: &Manifest, results: &Results) -> Markup {
     let all = results.rows("findings");
     html! { @for dataset in datasets(manifest) {
-        div.finding.synthetic[dataset.synthetic] { p {
-            b { (dataset.caption()) " (" (dataset.subjects) @if dataset.subjects == 1 { " subject" } @else { " subjects" } "). " }
-            @for row in all.iter().filter(|row| row.is("dataset", &dataset.name)) { (row.text("text")) " " }
-            (verdicts::sentence(results, dataset).unwrap_or_default())
-            @if dataset.subjects < 6 { " So few subjects allow few conclusions: no test between them can reach p < 0.05." }
-        } }
+        div.finding.synthetic[dataset.synthetic] {
+            b { (dataset.caption()) ", " (dataset.subjects) @if dataset.subjects == 1 { " subject" } @else { " subjects" } }
+            ul {
+                @for row in all.iter().filter(|row| row.is("dataset", &dataset.name)) { li { (row.text("text")) } }
+                @if let Some(sentence) = verdicts::sentence(results, dataset) { li { (sentence) } }
+                @if dataset.subjects < 6 { li { "So few subjects allow few conclusions: no test between them can reach p < 0.05." } }
+            }
+        }
     } }
 }
 
@@ -71,7 +73,9 @@ pub(super) fn render(
             (of(&ranking, &dataset.name))
             @for table in verdicts::published(results, dataset) { (table) }
             (of(&own_tables, &dataset.name))
-            (of(&failures, &dataset.name))
+            @if failures.iter().any(|(name, _)| *name == dataset.name) {
+                details { summary { "Why trials failed" } (of(&failures, &dataset.name)) }
+            }
             details { summary { "The error in every cell" } (of(&errors, &dataset.name)) }
         }
         (settings(manifest))

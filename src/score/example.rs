@@ -29,6 +29,8 @@ const POINCARE: Schema = Schema { name: "example_poincare", columns: "part,x_ms,
 pub(super) struct Example {
     /// The first condition with this level; if not set, the config's first.
     level: Option<f64>,
+    /// Empty for all that are no variants.
+    methods: Vec<String>,
     /// The stretch of the first recording whose intervals are shown, in seconds.
     start: f64,
     seconds: f64,
@@ -36,7 +38,7 @@ pub(super) struct Example {
 
 impl Default for Example {
     fn default() -> Self {
-        Self { level: None, start: 0.0, seconds: 60.0 }
+        Self { level: None, methods: Vec::new(), start: 0.0, seconds: 60.0 }
     }
 }
 
@@ -53,6 +55,7 @@ impl Score for Example {
     }
 
     fn check(&self, design: &Design) -> Result<(), Invalid> {
+        design.methods_named("methods", &self.methods)?;
         design.condition_at(self.level).map(drop)
     }
 
@@ -64,7 +67,8 @@ impl Score for Example {
             (study.design.condition_at(self.level)?, &study.recordings[0].series);
         let origin = clean.span().start;
         let shown = Span { start: origin + self.start, end: origin + self.start + self.seconds };
-        for method in study.design.compared_methods() {
+        let methods = study.design.methods_named("", &self.methods)?;
+        for &method in &methods {
             let label = &study.design.methods[method].label;
             if let Some((_, correction)) = study.trials.replay(0, condition, method)
                 && let Some(typical) = correction.output.draws().first()
@@ -74,7 +78,7 @@ impl Score for Example {
             }
         }
         write_poincare(clean.within(Span { start: origin, end: origin + 300.0 }), out)?;
-        write_features(study, condition, out)
+        write_features(study, condition, &methods, out)
     }
 }
 
@@ -98,7 +102,12 @@ fn write_intervals(
     }
 }
 
-fn write_features(study: &Study, condition: usize, out: &mut Tables) -> Result<()> {
+fn write_features(
+    study: &Study,
+    condition: usize,
+    methods: &[usize],
+    out: &mut Tables,
+) -> Result<()> {
     let windows = &study.windows[..study.windows.partition_point(|window| window.recording == 0)];
     let origin = study.recordings[0].series.span().start;
     for (index, measure) in
@@ -106,7 +115,7 @@ fn write_features(study: &Study, condition: usize, out: &mut Tables) -> Result<(
     {
         let clean = &study.reference[index][..windows.len()];
         let mut traces = vec![("clean", clean.to_vec())];
-        for method in study.design.compared_methods() {
+        for &method in methods {
             if study.design.methods[method].measures.contains(&index) {
                 let values =
                     study.trials.read(condition, method, super::Column::Value(index), 0..1)?;

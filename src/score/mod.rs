@@ -90,10 +90,10 @@ pub(crate) fn score_all<'a>(
     let mut out = Tables::new(study.dataset);
     let summary = Summary::new(study)?;
     summary.write(study, &mut out);
+    ranking::write(study, &summary, &mut out);
     for score in scores {
         score.score(study, &summary, &mut out)?;
     }
-    ranking::write(study, &summary, &mut out);
     failures::write(study, &summary, &mut out)?;
     Ok(out)
 }

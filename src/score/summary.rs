@@ -143,10 +143,13 @@ impl Summary {
         measure: usize,
         statistic: Statistic,
     ) -> Vec<&Cell> {
+        // Where most truths are zero, a relative error describes the few that are not.
+        let is_fit = |cell: &&Cell| {
+            let is_typical = statistic == Statistic::Rmse || 2 * cell.zero_truth <= cell.n;
+            is_typical && cell.is_rankable() && cell.errors.get(statistic).is_finite()
+        };
         let cells = methods.iter().filter_map(|&method| self.cell(condition, method, measure));
-        let mut cells: Vec<&Cell> = cells
-            .filter(|cell| cell.is_rankable() && cell.errors.get(statistic).is_finite())
-            .collect();
+        let mut cells: Vec<&Cell> = cells.filter(is_fit).collect();
         cells.sort_by(|a, b| a.errors.get(statistic).total_cmp(&b.errors.get(statistic)));
         cells
     }

@@ -219,14 +219,21 @@ impl Model {
         innovations.iter_mut().for_each(|innovation| *innovation -= pull * shift);
     }
 
-    fn draw_variances(&mut self, intervals: &[f64], rows: &[Row], innovations: &[f64], rng: &mut Stream) {
+    fn draw_variances(
+        &mut self,
+        intervals: &[f64],
+        rows: &[Row],
+        innovations: &[f64],
+        rng: &mut Stream,
+    ) {
         let mut tallies = vec![Tally::default(); self.epochs.len()];
         for ((row, interval), innovation) in rows.iter().zip(intervals).zip(innovations) {
             if !row.is_lead_in {
                 let tally = &mut tallies[row.epoch];
                 tally.count += 1.0;
                 tally.slowness += interval / self.period - 1.0;
-                tally.squares += row.weight * (innovation.powi(2) + LEAST_SCALE.powi(2)) / self.variance;
+                tally.squares +=
+                    row.weight * (innovation.powi(2) + LEAST_SCALE.powi(2)) / self.variance;
             }
         }
         for tally in &mut tallies {
@@ -237,7 +244,8 @@ impl Model {
             let fit = |drift| tally.fit(self.unevenness.log_factor(drift, tally));
             self.epochs[index].drift = metropolis(current, proposed, fit, rng);
         }
-        let [by_drift, by_rate]: [f64; 2] = [rng.sample(StandardNormal), rng.sample(StandardNormal)];
+        let [by_drift, by_rate]: [f64; 2] =
+            [rng.sample(StandardNormal), rng.sample(StandardNormal)];
         let mut proposed = self.unevenness;
         if rng.random() {
             proposed.volatility = VOLATILITY * (VOLATILITY_DOUBT * by_drift).exp();

@@ -138,7 +138,7 @@ impl Spectra {
     fn power(&mut self, estimator: Estimator, band: BandName, beats: Beats) -> Value {
         let lowest = if band == BandName::High { self.settings.hf[0] } else { self.settings.lf[0] };
         let seconds = beats.seconds()?;
-        if seconds * lowest < 2.0 {
+        if seconds * lowest < self.settings.min_cycles {
             return Err(Undefined::TooShort);
         }
         if seconds * self.settings.rate.max(even::WAVELET_RATE) > MOST_SAMPLES {

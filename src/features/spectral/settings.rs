@@ -18,6 +18,8 @@ pub(crate) struct SpectrumSettings {
     pub segment: f64,
     /// For Welch and IPFM. Lomb's segments are detrended and not tapered.
     pub taper: Taper,
+    /// A band has no value in a window with fewer cycles of its lowest frequency.
+    pub min_cycles: f64,
     pub ar_order: usize,
     /// Cut-off in Hz of the filter on the IPFM rate; 0 for none.
     pub ipfm_high_pass: f64,
@@ -32,6 +34,7 @@ impl Default for SpectrumSettings {
             rate: 4.0,
             segment: 64.0,
             taper: Taper::Hann,
+            min_cycles: 2.0,
             ar_order: 40,
             ipfm_high_pass: 0.0,
         }
@@ -42,6 +45,7 @@ impl SpectrumSettings {
     pub fn check(&self) -> Result<(), Invalid> {
         between("rate", self.rate, 1.0..=32.0)?;
         between("segment", self.segment, 16.0..=3600.0)?;
+        between("min_cycles", self.min_cycles, 0.5..=100.0)?;
         between("ar_order", self.ar_order, 1..=200)?;
         between("ipfm_high_pass", self.ipfm_high_pass, 0.0..=0.15)?;
         for (key, [low, high]) in [("lf", self.lf), ("hf", self.hf)] {

@@ -10,6 +10,7 @@ use crate::error::Result;
 
 const FULL_WIDTH: f64 = 940.0;
 const SINGLE_WIDTH: f64 = 660.0;
+const SQUARE_WIDTH: f64 = 540.0;
 const MARGIN: f64 = 14.0;
 const LINE: f64 = 20.0;
 const TEXT: f64 = 13.0;
@@ -68,7 +69,8 @@ impl<'a> Layout<'a> {
         let x_label_room = LINE * most(&|frame| f64::from(!frame.panel.x.label.is_empty()));
 
         let is_single = columns == 1 && shape != Shape::Wide && across < 7.0 && left < 100.0;
-        let width = if is_single { SINGLE_WIDTH } else { FULL_WIDTH };
+        let single_width = if shape == Shape::Square { SQUARE_WIDTH } else { SINGLE_WIDTH };
+        let width = if is_single { single_width } else { FULL_WIDTH };
         let cell_width = (width - MARGIN) / columns as f64;
         let mut plot_width = (cell_width - left_room - MARGIN - 4.0).max(40.0);
         let plot_height = match shape {

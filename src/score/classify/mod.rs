@@ -305,20 +305,20 @@ fn test(
         };
         write_family(pairs(methods.len()).map(compare).collect(), out);
     }
-    out.finding(finding(design, split, &methods, &clean, &confusions, &bootstrap));
+    out.finding(finding(study, split, &methods, &clean, &confusions, &bootstrap));
     Ok(())
 }
 
 /// Which main method has the highest F1, on average over the conditions, and by how much.
 fn finding(
-    design: &Design,
+    study: &Study,
     split: Split,
     methods: &[usize],
     clean: &Confusion,
     confusions: &[Confusion],
     bootstrap: &Bootstrap,
 ) -> String {
-    let once = vec![1.0; clean.subjects()];
+    let (design, once) = (study.design, vec![1.0; clean.subjects()]);
     let mean_f1 = |k: usize, weights: &[f64]| {
         mean(
             &confusions
@@ -350,5 +350,9 @@ fn finding(
             text += &format!(" (95% interval {low:.3} to {high:.3})");
         }
     }
-    text + &format!(". Always answering the second state scores {:.2}.", clean.f1_of_a_constant())
+    text + &format!(
+        ". Always answering \"{}\" scores {:.2}.",
+        study.states[1],
+        clean.f1_of_a_constant()
+    )
 }

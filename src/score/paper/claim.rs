@@ -64,7 +64,7 @@ impl Claim {
     }
 
     pub fn compare(&self, results: &Results, dataset: &str) -> Comparison {
-        let rows = self.of.rows(results, dataset);
+        let rows = self.of.rows(results, dataset, false);
         let case_of =
             |row: &Row| self.each.iter().map(|column| row.text(column)).collect::<Vec<_>>();
         let mut cases: Vec<Vec<String>> = Vec::new();
@@ -76,7 +76,7 @@ impl Claim {
             self.bounds().map(|(_, bound)| parse(bound).ok()).collect();
         let bound_rows: Vec<Vec<Row>> = sources
             .iter()
-            .map(|s| s.as_ref().map_or(Vec::new(), |s| s.rows(results, dataset)))
+            .map(|s| s.as_ref().map_or(Vec::new(), |s| s.rows(results, dataset, false)))
             .collect();
         // Each case's quantity, then its bounds.
         let measure = |case: &Vec<String>| {
@@ -134,7 +134,12 @@ impl Claim {
         let bounds: Vec<String> = self
             .bounds()
             .enumerate()
-            .map(|(index, (key, _))| format!("{key} {}", range(index + 1)))
+            .map(|(index, (key, bound))| {
+                format!(
+                    "{key} {}",
+                    bound.as_f64().map_or_else(|| range(index + 1), |fixed| fixed.to_string())
+                )
+            })
             .collect();
         let count = if measured.len() > 1 {
             format!("passes in {passed} of {} cases: ", measured.len())

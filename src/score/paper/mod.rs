@@ -85,10 +85,10 @@ impl Source {
         )
     }
 
-    /// Methods that rrbench added to the study are in no verdict.
-    fn rows<'a>(&self, results: &'a Results, dataset: &str) -> Vec<Row<'a>> {
+    /// Methods that rrbench added to the study are in no verdict, and variants only by name.
+    fn rows<'a>(&self, results: &'a Results, dataset: &str, is_by_method: bool) -> Vec<Row<'a>> {
         let mut rows = results.select(&self.from, &self.filter);
-        let wants_variants = self.filter.names_methods();
+        let wants_variants = is_by_method || self.filter.names_methods();
         rows.retain(|row| {
             row.is("dataset", dataset)
                 && !row.is("role", "ours")

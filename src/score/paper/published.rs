@@ -107,7 +107,8 @@ impl Published {
     }
 
     pub fn compare(&self, results: &Results, dataset: &str) -> Vec<Comparison> {
-        let rows = self.ours.rows(results, dataset);
+        let is_by_method = self.keys.iter().chain(&self.across).any(|column| column == "method");
+        let rows = self.ours.rows(results, dataset, is_by_method);
         let mut comparisons = Vec::new();
         for row in &self.rows {
             let (keys, figures) = row.split_at(self.keys.len().min(row.len()));
