@@ -2,8 +2,13 @@
 
 mod beats;
 mod command;
+mod configs;
 mod correct;
 mod data;
 mod features;
+mod interruption;
+mod papers;
+mod run;
 mod samples;
+mod study;
 mod support;

@@ -62,7 +62,9 @@ def lomb(rng):
 def autoregression(rng):
     for order in [1, 40]:
         values = draw(signal.lfilter([1], [1, -1.2, 0.6], rng.normal(0, 1, 300)))
-        weights, deviation = yule_walker(values, order, method="mle", demean=False, result_object=False)
+        weights, deviation = yule_walker(
+            values, order, method="mle", demean=False, result_object=False
+        )
         yield {"signal": values, "filter": [1, *-weights], "variance": deviation**2}
 
 
