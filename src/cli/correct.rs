@@ -1,12 +1,13 @@
 //! `rrbench correct`
 
 use std::io::{BufWriter, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::method::{self, Changes, Corrected, Method, decimal};
 use super::{STDOUT, note, printable};
 use crate::error::{AtPath, Error, Result};
 use crate::formats::{self, ReadOptions, Track, counted};
+use crate::report::tachogram;
 use crate::series::RrSeries;
 use crate::table::csv_text;
 
@@ -17,6 +18,9 @@ pub(super) struct Arguments {
     /// What to print
     #[arg(long, value_name = "FORM", default_value = "csv", ignore_case = true)]
     to: Form,
+    /// Draw the tachogram before and after, as .svg or .png
+    #[arg(long, value_name = "FILE")]
+    plot: Option<PathBuf>,
     /// Print this many equally likely series, with a `draw` column, for a method that gives draws
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     draws: Option<u32>,
@@ -48,6 +52,9 @@ pub(super) fn run(mut arguments: Arguments) -> Result<()> {
     }
     if arguments.to == Form::Ms && arguments.draws.is_some() {
         return Err(Error::new("--to ms holds one series; remove it, or remove --draws"));
+    }
+    if let Some(path) = &arguments.plot {
+        check_picture(path)?;
     }
     arguments.read.lists_annotations = method.changes_nothing();
     let name = formats::name_of(&arguments.file);
@@ -83,6 +90,17 @@ pub(super) fn run(mut arguments: Arguments) -> Result<()> {
     }
 }
 
+fn has_extension(path: &Path, wanted: &str) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
+}
+
+fn check_picture(path: &Path) -> Result<()> {
+    if !has_extension(path, "svg") && !has_extension(path, "png") {
+        return Err(Error::at(path.display(), "--plot writes SVG or PNG; end it in .svg or .png"));
+    }
+    Ok(())
+}
+
 struct Job<'a, W> {
     arguments: &'a Arguments,
     method: &'a Method,
@@ -103,8 +121,8 @@ impl<W: Write> Job<'_, W> {
             Some(_) => None,
             None => track.label.as_deref(),
         };
-        if label.is_some() && self.arguments.to == Form::Ms {
-            let problem = "holds several recordings, which a list would join; pass --recording N";
+        if label.is_some() && (self.arguments.to == Form::Ms || self.arguments.plot.is_some()) {
+            let problem = "holds several recordings; choose one for this with --recording N";
             return Err(Error::at(self.name, problem));
         }
         let corrected = match (self.method.apply(&track.series, &mut self.changes), label) {
@@ -136,6 +154,13 @@ impl<W: Write> Job<'_, W> {
             let remedy = "ask for fewer, or use a method with `draws` and raise that with --set";
             return Err(Error::new(format!("--draws {wanted}: {method} gave {count}; {remedy}")));
         };
+        if let Some(path) = &self.arguments.plot {
+            let figure =
+                tachogram(&printable(self.name), self.method.name, &track.series, &draws[0]);
+            let picture =
+                if has_extension(path, "svg") { figure.svg()?.into() } else { figure.png()? };
+            std::fs::write(path, picture).at(path)?;
+        }
         match self.arguments.to {
             Form::Csv => self.write_csv(draws, label).at(STDOUT),
             Form::Ms => self.write_list(&draws[0]).at(STDOUT),

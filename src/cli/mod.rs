@@ -5,6 +5,7 @@ mod check;
 mod correct;
 mod data;
 mod features;
+mod init;
 mod limits;
 mod list;
 mod merge;
@@ -38,6 +39,8 @@ enum Command {
     Check(check::Arguments),
     /// Join the shards of a run, and write its results and report
     Merge(merge::Arguments),
+    /// Write a commented starter config, or a built-in one
+    Init(init::Arguments),
     /// Print the methods, degradations, features and datasets, with their defaults
     List,
     /// Find the beats in an ECG or PPG signal, and print their times as CSV
@@ -58,6 +61,7 @@ pub fn main() -> ExitCode {
         Command::Report(arguments) => report::run(arguments),
         Command::Check(arguments) => check::run(arguments),
         Command::Merge(arguments) => merge::run(arguments),
+        Command::Init(arguments) => init::run(arguments),
         Command::List => list::run(),
         Command::Beats(arguments) => beats::run(arguments),
         Command::Correct(arguments) => correct::run(arguments),

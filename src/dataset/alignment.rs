@@ -17,8 +17,10 @@ const MOST_CELLS: usize = 1 << 24;
 const FEWEST_PAIRS: f64 = 30.0;
 const LEAST_CORRELATION: f64 = 0.4;
 
-/// The best lag must score this many times the best one that is over [`SAME_PEAK`] seconds away.
+/// The best lag must beat every one over [`SAME_PEAK`] seconds away by this factor, or by this
+/// many standard errors. Steady breathing gives strong rivals one breath apart.
 const MARGIN: f64 = 1.5;
+const LEAD: f64 = 5.0;
 const SAME_PEAK: f64 = 1.5;
 
 /// How a device's clock relates to the reference's.
@@ -72,7 +74,7 @@ pub(super) fn align(reference: &[Interval], device: &[Interval]) -> Result<Align
     if r < LEAST_CORRELATION {
         return Err(format!("their beat-to-beat changes correlate by only {r:.2} at the best lag"));
     }
-    if score < MARGIN * rival {
+    if score < (MARGIN * rival).min(rival + LEAD) {
         return Err(format!("no lag stands out (the best scores {score:.1}, another {rival:.1})"));
     }
     Ok(refine(reference, device, shift + first.end - own_first.end))
@@ -89,7 +91,9 @@ fn on_grid(intervals: &[Interval], size: usize, is_line: bool) -> (Vec<f64>, Vec
     let (mut values, mut present) = (vec![0.0; size], vec![0.0; size]);
     for index in 0..intervals.len() {
         let (to, value) = (cell(index), departure(index));
-        if is_line && index > 0 && intervals[index].follows(&intervals[index - 1]) {
+        if durations[index] > 1.5 * trend[index] {
+            continue;
+        } else if is_line && index > 0 && intervals[index].follows(&intervals[index - 1]) {
             let (from, before) = (cell(index - 1), departure(index - 1));
             for at in from.ceil() as usize..=to as usize {
                 values[at] = before + (value - before) * (at as f64 - from) / (to - from);

@@ -9,11 +9,13 @@ pub(crate) mod palette;
 pub(crate) mod plot;
 mod rows;
 mod tables;
+mod tachogram;
 mod verdicts;
 
 use rayon::prelude::*;
 
 pub(crate) use index::write_index;
+pub(crate) use tachogram::tachogram;
 
 use crate::error::Result;
 use crate::experiment::{Manifest, Staging};

@@ -3,7 +3,7 @@
 use crate::support::{Ran, Scratch, assert_near, heart, in_repository, lines, listed, required};
 
 /// Runs `body` for each request, which is in `r`; `say(...)` answers it.
-fn script(body: &str) -> String {
+pub fn script(body: &str) -> String {
     format!(
         "import json, os, subprocess, sys, time\n\
          def say(**changes): print(json.dumps({{**r, **changes}}))\n\

@@ -114,3 +114,18 @@ fn a_path_that_is_no_recording_is_named() {
         scratch.run(&["correct", path]).fails().says(message);
     }
 }
+
+#[test]
+fn the_plot_is_svg_or_png_by_its_name_and_keeps_text_as_text() {
+    let scratch = Scratch::new();
+    scratch.write("a&b.txt", lines("B 1600 B 60000 B"));
+    for picture in ["p.svg", "p.PNG"] {
+        scratch.run(&["correct", "a&b.txt", "--plot", picture]).ok();
+    }
+    let svg = scratch.read("p.svg");
+    for text in ["a&amp;b.txt", "Before", "After", "Estimated", "Above the scale", "Gap"] {
+        assert!(svg.contains(text), "{text}");
+    }
+    assert!(std::fs::read(scratch.path("p.PNG")).unwrap().starts_with(b"\x89PNG"));
+    scratch.run(&["correct", "a&b.txt", "--plot", "p.pdf"]).fails().says(".svg or .png");
+}

@@ -9,6 +9,7 @@ mod features;
 mod interruption;
 mod papers;
 mod run;
+mod own_study;
 mod samples;
 mod study;
 mod support;
