@@ -204,7 +204,9 @@ mod tests {
     #[ignore = "needs real data"]
     fn wrist_beats_land_on_strap_beats_in_every_period() {
         let cohort = GalaxyPpg::default().load(&real_data()).unwrap().unwrap();
-        println!("{:#?}", cohort.notes);
+        let mut wrists = cohort.recordings.iter().filter_map(|r| r.observed.as_ref());
+        assert!(wrists.clone().all(|wrist| wrist.durations().iter().all(|&seconds| seconds < 2.0)));
+        assert!(wrists.any(|wrist| wrist.gaps().count() > 0));
         assert!(cohort.recordings.len() >= 15);
         for Recording { name, series, observed, .. } in &cohort.recordings {
             let wrist = observed.as_ref().unwrap().intervals();
@@ -235,8 +237,8 @@ mod tests {
         {
             let (strap, wrist) = (read(a, "PolarH10/IBI.csv"), read(b, "E4/IBI.csv"));
             let found = align(strap.intervals(), wrist.intervals());
-            println!("{found:?}");
             assert_eq!(found.is_ok(), a == b, "{a:?} {b:?}: {found:?}");
+            assert!(found.iter().all(|found| found.correlation > 0.9), "{a:?}: {found:?}");
         }
     }
 }

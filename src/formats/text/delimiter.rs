@@ -67,14 +67,16 @@ fn comma_or_none(rows: &[Line], headings: &[Line], decimal: Option<Decimal>) -> 
     let in_most = |test: fn(f64, f64) -> bool| {
         10 * pairs.iter().filter(|&&[a, b]| test(a, b)).count() > 8 * pairs.len()
     };
-    let first_is_interval = in_most(|ms, _| is_typical_interval(ms / 1e3));
-    let second_is_interval = in_most(|_, ms| is_typical_interval(ms / 1e3));
+    let first_is_interval = in_most(|first, _| is_whole_interval(first));
+    let second_is_interval = in_most(|_, second| is_whole_interval(second));
     let is_padded = |cell: &&str| cell.len() > 1 && cell.starts_with('0');
     let has_padded_part = cells.iter().filter_map(|cells| cells.get(1)).any(is_padded);
 
     // A title may hold a comma too, so the names must also fit the numbers below them.
     let is_two = match (decimal, &roles[..]) {
         (Some(Decimal::Comma), _) => Some(false),
+        (_, [Role::Time | Role::BeatTimes, Role::Intervals | Role::Other | Role::Unusable])
+        | (_, [Role::Intervals, Role::Time | Role::Unusable]) => Some(true),
         (_, [_, Role::Intervals]) if second_is_interval && !has_padded_part => Some(true),
         (_, [Role::Intervals, other]) if first_is_interval && *other != Role::Unknown => Some(true),
         _ if has_padded_part || 10 * pairs.len() < 9 * rows.len() => Some(false),
@@ -87,6 +89,8 @@ fn comma_or_none(rows: &[Line], headings: &[Line], decimal: Option<Decimal>) -> 
             Some(true)
         }
         (_, [Role::Intervals, _]) if first_is_interval => None,
+        // No clock is written to so many digits and then with decimals.
+        _ if in_most(|first, _| first > 1e14) => Some(true),
         _ if pairs.len() > 1 && !second_is_interval => Some(false),
         _ => is_clock_and_interval(&pairs),
     };
@@ -98,6 +102,11 @@ fn comma_or_none(rows: &[Line], headings: &[Line], decimal: Option<Decimal>) -> 
         );
         Fault::at(rows[0].number, problem)
     })
+}
+
+/// In ms or µs: seconds cannot do without their decimals.
+fn is_whole_interval(number: f64) -> bool {
+    is_typical_interval(number / 1e3) || is_typical_interval(number / 1e6)
 }
 
 /// Whether the first of each pair is a count or a time; `None` if it may be whole seconds.
