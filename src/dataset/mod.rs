@@ -7,6 +7,7 @@ mod folder;
 mod galaxyppg;
 mod gudb;
 mod holter;
+mod mitdb;
 mod paired;
 mod prcp;
 mod recording;
@@ -34,6 +35,7 @@ pub(crate) static REGISTRY: &[Entry<dyn Source>] = &[
     entry!("prcp", prcp::Prcp, "10 subjects, supine and tilted"),
     entry!("nsr2db", holter::Nsr2db, "54 day-long recordings in sinus rhythm"),
     entry!("nsrdb", holter::Nsrdb, "18 day-long recordings in sinus rhythm"),
+    entry!("mitdb", mitdb::Mitdb, "48 half-hour recordings with labelled ectopic beats"),
     entry!("synthetic-prv", synthetic_prv::SyntheticPrv, "Simulated pulse rates: four sinusoids"),
     entry!("signals", signals::Signals, "The beats found in a folder of ECG or PPG signals"),
     entry!(

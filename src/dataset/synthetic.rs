@@ -36,6 +36,9 @@ pub(super) struct Synthetic {
     resolution: f64,
     /// If above 0, each recording is paired with a simulated wrist device that lacks this share.
     wrist_loss: f64,
+    /// If above 0, each recording is paired with one in which this share of the beats come early,
+    /// and those are labelled as ectopic.
+    ectopic: f64,
     /// The cohort has its own seed, so that a config's seed changes the damage alone.
     seed: u64,
 }
@@ -48,6 +51,7 @@ impl Default for Synthetic {
             stressed: 1200.0,
             resolution: 0.004,
             wrist_loss: 0.0,
+            ectopic: 0.0,
             seed: 1,
         }
     }
@@ -60,6 +64,7 @@ impl Parameters for Synthetic {
         between("relaxed", self.relaxed, 0.0..=longest)?;
         between("stressed", self.stressed, 0.0..=longest)?;
         fraction("wrist_loss", self.wrist_loss, 0.8)?;
+        fraction("ectopic", self.ectopic, 0.3)?;
         between("resolution", self.resolution, 1e-5..=0.05)
     }
 }
@@ -78,10 +83,22 @@ impl Source for Synthetic {
                 let heart = if state == "stressed" { calm.under_stress(rng) } else { calm };
                 let series = RrSeries::from_beats(&heart.beats(seconds, self.resolution, rng))
                     .map_err(Error::new)?;
-                let observed =
-                    (self.wrist_loss > 0.0).then(|| on_the_wrist(&series, self.wrist_loss, rng));
+                let (mut observed, mut ectopic) = (None, Vec::new());
+                if self.ectopic > 0.0 {
+                    let mut beats = series.beats();
+                    ectopic = bring_forward(&mut beats, self.ectopic, rng);
+                    observed = Some(RrSeries::from_beats(&beats).map_err(Error::new)?);
+                }
+                if self.wrist_loss > 0.0 {
+                    observed = Some(on_the_wrist(
+                        observed.as_ref().unwrap_or(&series),
+                        self.wrist_loss,
+                        rng,
+                    ));
+                }
                 Ok(Recording {
                     observed,
+                    ectopic,
                     ..Recording::new(&format!("{subject}/{state}"), &subject, state, series)
                 })
             })
@@ -99,6 +116,18 @@ impl Source for Synthetic {
     fn is_synthetic(&self) -> bool {
         true
     }
+}
+
+/// Makes a `share` of the beats come 10 to 40% early, never two in a row, and gives their times.
+fn bring_forward(beats: &mut [f64], share: f64, rng: &mut Stream) -> Vec<f64> {
+    let mut early = Vec::new();
+    for index in 1..beats.len().saturating_sub(1) {
+        if early.last() != Some(&beats[index - 1]) && rng.random_bool(share / (1.0 - share)) {
+            beats[index] -= rng.random_range(0.1..0.4) * (beats[index] - beats[index - 1]);
+            early.push(beats[index]);
+        }
+    }
+    early
 }
 
 /// The series less gaps of 3.3 to 10.4 s, the range that Cajal et al. found on an Apple Watch.

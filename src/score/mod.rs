@@ -5,10 +5,13 @@ mod best;
 mod bootstrap;
 mod changes;
 mod classify;
+mod coverage;
 mod design;
+mod detection;
 mod error_curve;
 mod example;
 mod failures;
+mod leaderboard;
 mod limits;
 mod outcome;
 mod paired;
@@ -16,6 +19,8 @@ mod paper;
 mod policy;
 mod query;
 mod ranking;
+mod resampled;
+mod rivals;
 mod states;
 mod study;
 mod subjects;
@@ -50,6 +55,26 @@ pub(crate) static REGISTRY: &[Entry<dyn Score>] = &[
     ),
     entry!("states", states::States, "Each feature by state, and whether the states still differ"),
     entry!("best", best::Best, "The best method for each feature and damage"),
+    entry!(
+        "leaderboard",
+        leaderboard::Leaderboard,
+        "Each method's error over all cells, with an interval"
+    ),
+    entry!(
+        "rivals",
+        rivals::Rivals,
+        "One method's error over that of the best other, cell by cell"
+    ),
+    entry!(
+        "coverage",
+        coverage::Coverage,
+        "How often the 90% intervals hold the truth, and their width"
+    ),
+    entry!(
+        "detection",
+        detection::Detection,
+        "Sensitivity, specificity and F1 on labelled ectopic beats"
+    ),
     entry!("limits", limits::Limits, "The greatest damage that keeps the error under a bound"),
     entry!("policy", policy::Policy, "The error when the method is chosen by feature and level"),
     entry!("error-curve", error_curve::ErrorCurve, "The share of trials under each error"),

@@ -9,7 +9,7 @@ pub(super) const RANKING: Schema =
 
 /// Errors below this many % (or units of RMSE) are all as good as none. Without the floor, one
 /// exact result would make every other method infinitely worse.
-const NEGLIGIBLE: f64 = 0.01;
+pub(super) const NEGLIGIBLE: f64 = 0.01;
 
 #[derive(Debug, Default, Clone)]
 struct Standing {

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use rayon::prelude::*;
 
 use super::bootstrap::Bootstrap;
-use super::{Schema, Statistic, Study, Tables};
+use super::{Design, Schema, Statistic, Study, Tables};
 use crate::error::Result;
 use crate::numeric::stats::{median, quantile, standard_deviation, sum};
 use crate::table::row;
@@ -152,6 +152,18 @@ impl Summary {
         let mut cells: Vec<&Cell> = cells.filter(is_fit).collect();
         cells.sort_by(|a, b| a.errors.get(statistic).total_cmp(&b.errors.get(statistic)));
         cells
+    }
+
+    /// [`Self::ranked`] for each condition and measure in which any of `methods` can be ranked.
+    pub fn contests(&self, design: &Design, methods: &[usize]) -> Vec<Vec<&Cell>> {
+        let of_condition = |condition| {
+            (0..design.measures.len())
+                .map(move |measure| self.ranked(condition, methods, measure, design.statistic))
+        };
+        (0..design.conditions.len())
+            .flat_map(of_condition)
+            .filter(|ranked| !ranked.is_empty())
+            .collect()
     }
 
     pub(super) fn write(&self, study: &Study, out: &mut Tables) {

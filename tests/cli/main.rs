@@ -9,6 +9,7 @@ mod features;
 mod interruption;
 mod own_study;
 mod papers;
+mod posterior;
 mod run;
 mod samples;
 mod study;

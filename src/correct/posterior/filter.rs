@@ -145,3 +145,28 @@ fn push(lags: &mut Lags, latest: f64) {
     lags.copy_within(..ORDER - 1, 1);
     lags[0] = latest;
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{Expected, assert_close};
+
+    #[test]
+    fn forecasts_agree_with_dense_gaussian_conditioning() {
+        for case in Expected::load("posterior") {
+            let dynamics = Dynamics::new(case.list("coefficients").try_into().unwrap(), 10);
+            let local = Local { mean: case.number("mean"), scale: case.number("scale") };
+            let mut state = State::unknown(local.mean, local.scale);
+            case.list("past")
+                .iter()
+                .for_each(|&known| state.advance(&dynamics, local, 1, Some(known)));
+            let mut forecasts = Vec::new();
+            for (count, sum) in case.list("counts").into_iter().zip(case.list("sums")) {
+                let forecast = state.forecast(&dynamics, local, count as usize);
+                forecasts.extend([forecast.mean, 1e4 * forecast.variance]);
+                state.advance(&dynamics, local, count as usize, Some(sum));
+            }
+            assert_close(&forecasts, &case.list("forecasts"), 1e-8);
+        }
+    }
+}

@@ -11,6 +11,8 @@ mod lattice;
 mod model;
 mod rhythm;
 mod sampler;
+#[cfg(test)]
+mod tests;
 mod track;
 
 use std::ops::Range;
