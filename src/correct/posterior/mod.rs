@@ -2,7 +2,7 @@
 //!
 //! docs/posterior.md states the model. [`track`] guesses the local period, [`lattice`] weighs
 //! which beats are true, [`rhythm`] sets aside what the model cannot describe, and [`sampler`]
-//! draws the missing beats of each [`block`].
+//! draws the missing beats of each [`block`]. A [`salvo`] of ectopic beats is cut out first.
 
 mod block;
 mod faults;
@@ -10,6 +10,7 @@ mod filter;
 mod lattice;
 mod model;
 mod rhythm;
+mod salvo;
 mod sampler;
 #[cfg(test)]
 mod tests;
@@ -22,7 +23,7 @@ use serde::{Deserialize, Serialize};
 
 use super::bounds::{MAX_GAP, check_max_gap};
 use super::pieces::cut;
-use super::{Correction, Corrector, Edit, Failure, Input, Note, Output};
+use super::{Cause, Correction, Corrector, Edit, Failure, Input, Note, Output};
 use crate::seed::Stream;
 use crate::series::{Interval, RrSeries, Span};
 use crate::settings::{Invalid, Parameters, between};
@@ -79,7 +80,7 @@ impl Corrector for Posterior {
     }
 
     fn correct(&self, input: Input, rng: &mut Stream) -> Result<Correction, Failure> {
-        let slots = track::slots(input.series, self.max_gap);
+        let mut slots = track::slots(input.series, self.max_gap);
         let draws = self
             .draws
             .unwrap_or((DRAWN_INTERVALS / slots.len().max(1)).clamp(FEWEST_DRAWS, MOST_DRAWS));
@@ -96,8 +97,15 @@ impl Corrector for Posterior {
             max_gap: self.max_gap,
         };
         mending.draws.iter_mut().for_each(|draw| draw.reserve(slots.len() + slots.len() / 32));
-        let first = first_reading(&slots);
-        let rhythms = rhythm::rhythms(&slots, &first);
+        let mut first = first_reading(&slots);
+        let mut rhythms = rhythm::rhythms(&slots, &first);
+        let mut salvos = salvo::salvos(&slots, &first);
+        salvos.retain(|salvo| rhythms[salvo.clone()].iter().all(|&rhythm| rhythm == Rhythm::Sinus));
+        if !salvos.is_empty() {
+            slots = mending.cut_out(&slots, &salvos)?;
+            first = first_reading(&slots);
+            rhythms = rhythm::rhythms(&slots, &first);
+        }
         let mut start = 0;
         for stretch in rhythms.chunk_by(|a, b| a == b) {
             let part = &slots[start..start + stretch.len()];
@@ -129,6 +137,27 @@ struct Mending {
 }
 
 impl Mending {
+    /// The slots with an open gap in place of each salvo, which misled the guess at the period.
+    fn cut_out(&mut self, slots: &[Slot], salvos: &[Range<usize>]) -> Result<Vec<Slot>, Failure> {
+        let mut stays: Vec<bool> = slots.iter().map(|slot| !slot.is_hole).collect();
+        for salvo in salvos {
+            stays[salvo.clone()].fill(false);
+            let beats = slots[salvo.start..salvo.end - 1].iter().map(|slot| slot.interval.end);
+            self.edits.extend(beats.map(|time| Edit { time, cause: Cause::Ectopic }));
+            let text = "a run of fast beats, as in ectopic tachycardia, is outside the model and was left out";
+            self.notes.push(Note { span: span(&slots[salvo.clone()]), text: text.to_owned() });
+        }
+        let rest =
+            slots.iter().zip(stays).filter(|&(_, stays)| stays).map(|(slot, _)| slot.interval);
+        let mut rest = track::slots(&RrSeries::new(rest.collect())?, self.max_gap);
+        for salvo in salvos {
+            let hole =
+                rest.partition_point(|slot| slot.interval.end < slots[salvo.start].interval.end);
+            rest.get_mut(hole).into_iter().for_each(|hole| hole.is_open = true);
+        }
+        Ok(rest)
+    }
+
     /// Corrects a stretch of sinus rhythm, block by block.
     fn mend(&mut self, slots: &[Slot], first: &[Step], rng: &mut Stream) {
         for steps in blocks(first) {

@@ -13,7 +13,7 @@ const BIGEMINY_CYCLES: usize = 5;
 const PAUSE: f64 = 1.25;
 
 /// In seconds. A beat sooner than this after another is a false detection.
-const SHORTEST_COUPLING: f64 = 0.25;
+pub(super) const SHORTEST_COUPLING: f64 = 0.25;
 
 /// A pattern is sustained where this many of so many intervals are premature: about one in three.
 const PATTERN_BEATS: usize = 15;

@@ -124,6 +124,14 @@ fn a_beat_that_resets_the_rhythm_leaves_a_gap() {
 }
 
 #[test]
+fn a_salvo_is_left_out_and_not_halved_into_sinus_beats() {
+    let correction = corrected(&quick(), &written(&format!("B {} 1100 B", "410 395 ".repeat(15))));
+    assert_eq!(causes(&correction), [Cause::Ectopic; 30]);
+    assert_eq!(correction.output.draws()[0].durations(), written("B B").durations());
+    assert!(correction.notes.iter().any(|note| note.text.contains("tachycardia")));
+}
+
+#[test]
 fn deep_breathing_is_no_artefact() {
     for (hertz, depth) in [(0.1, 0.25), (0.25, 0.17)] {
         let swing = |time: f64| depth * (std::f64::consts::TAU * hertz * time).sin();
