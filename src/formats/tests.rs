@@ -188,6 +188,7 @@ fn what_is_ambiguous_or_unsupported_is_refused_with_a_way_out() {
         ("time,value\n0.000,512\n0.004,530\n0.008,490\n", "f:2: ", "rrbench beats"),
         ("RR intervals, lying\n812,5\n790,2\n", "f:2: ", "--decimal comma"),
         ("10:00:01,800\n10:00:02,810\n10:00:02,790\n", "f:1: ", "--decimal comma"),
+        ("duration,offline\nabout 800,false\n810,false\n", "f:2: ", "start the line with #"),
         ("ecg\n512\n530\n498\n", "f:2: ", "rrbench beats"),
         ("rr_ms\n0.8\n0.81\n", "f:2: ", "--unit"),
         ("sample\n0\n400\n805\n", "f:2: ", "--rate"),

@@ -76,12 +76,12 @@ impl Headings<'_> {
     /// What is left are titles, unless one is a row of values with a slip in it.
     pub fn skip_titles(&self, rows: &[Line], notes: &mut Vec<String>) -> Parsed<()> {
         let first = rows.first().map(|row| self.cells(row.text)).unwrap_or_default();
-        let is_like = |(cell, value): (&String, &String)| match [cell, value]
-            .map(|c| number(c, None))
-        {
-            [Some(own), Some(other)] => own != 0.0 && (0.5..=2.0).contains(&(own / other)),
-            _ => self.width > 1 && is_stamp(cell) && is_stamp(value) && cell.len() == value.len(),
-        };
+        let is_like =
+            |(cell, value): (&String, &String)| match [cell, value].map(|c| number(c, None)) {
+                [Some(own), Some(other)] => own != 0.0 && (0.5..=2.0).contains(&(own / other)),
+                _ if is_stamp(cell) => is_stamp(value) && cell.len() == value.len(),
+                _ => !cell.is_empty() && cell == value,
+            };
         let is_damaged = |line: &&Line| {
             let cells = self.cells(line.text);
             match &cells[..] {
