@@ -2,7 +2,7 @@
 
 use super::{Undefined, Value, ratio};
 use crate::numeric::stats::{self, sum_by};
-use crate::series::Interval;
+use crate::series::{Interval, runs};
 
 /// 50 ms, and enough more that a difference of exactly 50 never counts through rounding.
 const NN50_THRESHOLD: f64 = 50.0 + 1e-4;
@@ -20,8 +20,11 @@ impl Tachogram {
         self.values.clear();
         self.values.extend(intervals.iter().map(|interval| 1e3 * interval.duration));
         self.pairs.clear();
-        let successive = intervals.windows(2).filter(|pair| pair[1].follows(&pair[0]));
-        self.pairs.extend(successive.map(|pair| [1e3 * pair[0].duration, 1e3 * pair[1].duration]));
+        for run in runs(intervals) {
+            self.pairs.extend(
+                run.windows(2).map(|pair| [1e3 * pair[0].duration, 1e3 * pair[1].duration]),
+            );
+        }
     }
 
     fn values(&self, least: usize) -> Result<&[f64], Undefined> {

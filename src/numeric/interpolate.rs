@@ -89,21 +89,33 @@ impl Interpolant {
         if self.nearest { 0.0 } else { b + dx * (2.0 * c + dx * 3.0 * d) }
     }
 
-    /// The values at increasing positions, in linear time.
-    pub fn along(&self, xs: impl IntoIterator<Item = f64>) -> impl Iterator<Item = f64> {
-        let mut piece = 0;
-        xs.into_iter().map(move |x| {
-            while piece + 1 < self.pieces.len() && self.x[piece + 1] <= x {
-                piece += 1;
+    /// Replaces `out` with `count` values, `rate` to the unit of x, from `origin`, which lies
+    /// before the second point. Not for [`Kind::Nearest`].
+    pub fn resample(&self, origin: f64, rate: f64, count: usize, out: &mut Vec<f64>) {
+        const LANES: usize = 4;
+        let step = rate.recip();
+        let offsets: [f64; LANES] = std::array::from_fn(|lane| lane as f64 * step);
+        // Each piece writes whole groups of samples, and the next overwrites the surplus. Stopping
+        // at the exact sample would be a branch that the processor cannot predict.
+        out.resize(count + LANES, 0.0);
+        let mut next = 0;
+        for (piece, (knots, &[a, b, c, d])) in self.x.windows(2).zip(&self.pieces).enumerate() {
+            let is_last = piece + 1 == self.pieces.len();
+            let end = if is_last {
+                count
+            } else {
+                count.min(((knots[1] - origin) * rate) as u32 as usize + 1)
+            };
+            while next < end {
+                let first = f64::from(next as u32) * step - (knots[0] - origin);
+                let values =
+                    offsets.map(|offset| first + offset).map(|dx| a + dx * (b + dx * (c + dx * d)));
+                out[next..next + LANES].copy_from_slice(&values);
+                next += LANES;
             }
-            self.on_piece(piece, x)
-        })
-    }
-
-    /// Replaces `out` with the values at `start + k / rate` for `k` below `count`.
-    pub fn resample(&self, start: f64, rate: f64, count: usize, out: &mut Vec<f64>) {
-        out.clear();
-        out.extend(self.along((0..count).map(|k| start + k as f64 / rate)));
+            next = end;
+        }
+        out.truncate(count);
     }
 
     fn piece_of(&self, x: f64) -> usize {
@@ -157,36 +169,50 @@ fn makima_slopes(secants: &[f64], slopes: &mut Vec<f64>, padded: &mut Vec<f64>) 
     }));
 }
 
-/// Solves the tridiagonal system of the not-a-knot spline by the Thomas algorithm.
-fn spline_slopes(h: &[f64], m: &[f64], slopes: &mut Vec<f64>, upper: &mut Vec<f64>) {
-    let last = h.len() - 1;
-    if last == 1 {
+/// Solves the tridiagonal system of the not-a-knot spline. Elimination is a chain of divisions,
+/// each waiting for the last, so two chains run at once: from both ends to the middle.
+fn spline_slopes(h: &[f64], m: &[f64], slopes: &mut Vec<f64>, factors: &mut Vec<f64>) {
+    let n = h.len();
+    if n == 2 {
         // Three points: both conditions fall on one knot, and the spline is the parabola.
         let bend = (m[1] - m[0]) / (h[0] + h[1]);
         slopes.extend([m[0] - bend * h[0], m[0] + bend * h[0], m[1] + bend * h[1]]);
         return;
     }
-    let edge = |outer: usize, inner: usize| {
+    slopes.resize(n + 1, 0.0);
+    factors.resize(n + 1, 0.0);
+    let (m, slopes, factors) = (&m[..n], &mut slopes[..=n], &mut factors[..=n]);
+    // A knot's slope is `value - factor * s`, where s is the slope at the next knot inwards.
+    let at_end = |outer: usize, inner: usize| {
         let both = h[outer] + h[inner];
-        ((h[outer] + 2.0 * both) * h[inner] * m[outer] + h[outer].powi(2) * m[inner]) / both
+        let sum = (h[outer] + 2.0 * both) * h[inner] * m[outer] + h[outer].powi(2) * m[inner];
+        (both / h[inner], sum / (both * h[inner]))
     };
-    let (mut factor, mut value) = ((h[0] + h[1]) / h[1], edge(0, 1) / h[1]);
-    upper.clear();
-    upper.push(factor);
-    slopes.push(value);
-    for (h, m) in h.windows(2).zip(m.windows(2)) {
-        let per_pivot = 1.0 / (2.0 * (h[0] + h[1]) - h[1] * factor);
-        factor = h[0] * per_pivot;
-        value = (3.0 * (h[1] * m[0] + h[0] * m[1]) - h[1] * value) * per_pivot;
-        upper.push(factor);
-        slopes.push(value);
+    let inwards = |(factor, value): (f64, f64), outer: usize, inner: usize| {
+        let per_pivot = 1.0 / (2.0 * (h[outer] + h[inner]) - h[inner] * factor);
+        let sum = 3.0 * (h[inner] * m[outer] + h[outer] * m[inner]);
+        (h[outer] * per_pivot, (sum - h[inner] * value) * per_pivot)
+    };
+    let (mut left, mut right) = (at_end(0, 1), at_end(n - 1, n - 2));
+    ((factors[0], slopes[0]), (factors[n], slopes[n])) = (left, right);
+    let half = (n - 1) / 2;
+    for k in 1..=half {
+        (left, right) = (inwards(left, k - 1, k), inwards(right, n - k, n - k - 1));
+        ((factors[k], slopes[k]), (factors[n - k], slopes[n - k])) = (left, right);
     }
-    let lower = h[last] + h[last - 1];
-    let mut next = (edge(last, last - 1) - lower * value) / (h[last - 1] - lower * factor);
-    slopes.push(next);
-    for (slope, factor) in slopes[..=last].iter_mut().zip(upper.iter()).rev() {
-        next = *slope - factor * next;
-        *slope = next;
+    if n.is_multiple_of(2) {
+        left = inwards(left, half, half + 1);
+    }
+    let mut low = (left.1 - left.0 * right.1) / (1.0 - left.0 * right.0);
+    let mut high = low;
+    slopes[n / 2] = low;
+    for k in (0..=half).rev() {
+        high = slopes[n - k] - factors[n - k] * high;
+        slopes[n - k] = high;
+        if k < n / 2 {
+            low = slopes[k] - factors[k] * low;
+            slopes[k] = low;
+        }
     }
 }
 
@@ -209,7 +235,6 @@ mod tests {
                 let curve = Interpolant::new(kind, &x, &y);
                 let one_by_one: Vec<f64> = at.iter().map(|&x| curve.at(x)).collect();
                 assert_close(&one_by_one, &case.list(name), 1e-10);
-                assert_eq!(curve.along(at.iter().copied()).collect::<Vec<_>>(), one_by_one);
             }
             let spline = Interpolant::new(Kind::Spline, &x, &y);
             let slopes: Vec<f64> = at.iter().map(|&x| spline.slope_at(x)).collect();

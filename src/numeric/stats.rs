@@ -4,17 +4,17 @@ pub(crate) fn sum(values: &[f64]) -> f64 {
     sum_by(values, |&value| value)
 }
 
-/// Sums in four lanes, which the compiler can vectorise; a plain fold it cannot reorder.
+/// Sums in eight lanes, which the compiler can vectorise; a plain fold it cannot reorder.
 #[inline]
 pub(crate) fn sum_by<T>(items: &[T], term: impl Fn(&T) -> f64) -> f64 {
-    let (chunks, rest) = items.as_chunks::<4>();
-    let mut lanes = [0.0; 4];
+    let (chunks, rest) = items.as_chunks::<8>();
+    let mut lanes = [0.0; 8];
     for chunk in chunks {
         for (lane, item) in lanes.iter_mut().zip(chunk) {
             *lane += term(item);
         }
     }
-    rest.iter().fold((lanes[0] + lanes[1]) + (lanes[2] + lanes[3]), |sum, item| sum + term(item))
+    rest.iter().fold(lanes.iter().sum(), |sum, item| sum + term(item))
 }
 
 /// Over the length of the shorter slice.

@@ -4,8 +4,8 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use realfft::num_complex::Complex64;
-use realfft::{RealFftPlanner, RealToComplex};
+use rustfft::num_complex::Complex64;
+use rustfft::{Fft, FftPlanner};
 use serde::{Deserialize, Serialize};
 
 use super::spectrum::Spectrum;
@@ -32,24 +32,25 @@ impl Taper {
 
 /// The estimator for one segment length, with its FFT plan and buffers.
 pub(crate) struct Welch {
-    fft: Arc<dyn RealToComplex<f64>>,
+    fft: Arc<dyn Fft<f64>>,
     taper_kind: Taper,
     taper: Vec<f64>,
-    input: Vec<f64>,
-    output: Vec<Complex64>,
+    /// The sum of the taper's squares.
+    taper_power: f64,
+    buffer: Vec<Complex64>,
     scratch: Vec<Complex64>,
 }
 
 impl Welch {
     /// `segment` is at least 2 samples.
     pub fn new(segment: usize, taper: Taper) -> Self {
-        let fft = RealFftPlanner::new().plan_fft_forward(segment);
+        let fft = FftPlanner::new().plan_fft_forward(segment);
         Self {
             taper_kind: taper,
             taper: Vec::new(),
-            input: fft.make_input_vec(),
-            output: fft.make_output_vec(),
-            scratch: fft.make_scratch_vec(),
+            taper_power: 0.0,
+            buffer: vec![Complex64::ZERO; segment],
+            scratch: vec![Complex64::ZERO; fft.get_inplace_scratch_len()],
             fft,
         }
     }
@@ -57,29 +58,34 @@ impl Welch {
     /// Estimates the density up to just past `highest` Hz. A `signal` shorter than a segment,
     /// of at least 2 samples, is tapered whole and padded with zeros.
     pub fn estimate(&mut self, signal: &[f64], rate: f64, highest: f64, out: &mut Spectrum) {
-        let padded = self.input.len();
+        let padded = self.buffer.len();
         let length = padded.min(signal.len());
         if self.taper.len() != length {
             self.taper.clear();
             self.taper.extend((0..length).map(|k| self.taper_kind.at(k as f64 / length as f64)));
+            self.taper_power = dot(&self.taper, &self.taper);
         }
-        out.reset(rate / padded as f64, highest.min(rate / 2.0), self.output.len());
-        let mut segments = 0.0;
-        for segment in signal.windows(length).step_by(length - length / 2) {
-            let level = mean(segment);
-            for ((input, value), weight) in self.input.iter_mut().zip(segment).zip(&self.taper) {
-                *input = (value - level) * weight;
+        out.reset(rate / padded as f64, highest.min(rate / 2.0), padded / 2 + 1);
+        let mut segments = signal.windows(length).step_by(length - length / 2);
+        let count = segments.len();
+        // Two real segments go through one complex transform. An odd one out is paired with itself.
+        while let Some(first) = segments.next() {
+            let (second, weight) = segments.next().map_or((first, 0.25), |second| (second, 0.5));
+            let (first_mean, second_mean) = (mean(first), mean(second));
+            for ((out, taper), (a, b)) in
+                self.buffer.iter_mut().zip(&self.taper).zip(first.iter().zip(second))
+            {
+                *out = Complex64::new((a - first_mean) * taper, (b - second_mean) * taper);
             }
-            self.input[length..].fill(0.0);
-            self.fft
-                .process_with_scratch(&mut self.input, &mut self.output, &mut self.scratch)
-                .expect("the buffers come from the plan");
-            for (density, bin) in out.density.iter_mut().zip(&self.output) {
-                *density += bin.norm_sqr();
+            self.buffer[length..].fill(Complex64::ZERO);
+            self.fft.process_with_scratch(&mut self.buffer, &mut self.scratch);
+            let mirrored = self.buffer[..1].iter().chain(self.buffer.iter().rev());
+            for ((density, bin), mirrored) in out.density.iter_mut().zip(&self.buffer).zip(mirrored)
+            {
+                *density += weight * (bin.norm_sqr() + mirrored.norm_sqr());
             }
-            segments += 1.0;
         }
-        let scale = 1.0 / (rate * dot(&self.taper, &self.taper) * segments);
+        let scale = 1.0 / (rate * self.taper_power * count as f64);
         for (k, density) in out.density.iter_mut().enumerate() {
             *density *= if k == 0 || 2 * k == padded { scale } else { 2.0 * scale };
         }

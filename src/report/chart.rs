@@ -35,10 +35,10 @@ pub(super) fn chart(spec: &FigureSpec, labels: Labels, rows: &[Row], subtitle: S
         || (rows[0].has("method") && spec.kind != FigureKind::Heatmap).then(|| "method".to_owned());
     let series_column: Vec<String> = spec.series.clone().or_else(by_default).into_iter().collect();
     let mut chart = Chart { spec, labels, rows, series_column, series: Vec::new() };
-    for (index, own) in group(rows, &chart.series_column).iter().enumerate() {
-        let name = chart.series_name(own[0]);
-        chart.series.push((name.clone(), chart.style_of(&name, index)));
-    }
+    let names: Vec<String> =
+        group(rows, &chart.series_column).iter().map(|own| chart.series_name(own[0])).collect();
+    chart.series =
+        names.iter().cloned().zip(palette::of_series(&labels.0.methods, &names)).collect();
     let mut legend = Vec::new();
     let groups = group(rows, &spec.panels);
     let mut panels: Vec<Panel> =
@@ -87,11 +87,6 @@ fn passes(filter: &Option<Filter>, row: Row) -> Option<bool> {
 impl Chart<'_> {
     fn series_name(&self, row: Row) -> String {
         self.series_column.first().map_or(String::new(), |column| row.text(column))
-    }
-
-    fn style_of(&self, name: &str, index: usize) -> Style {
-        let of_method = palette::of_method(&self.labels.0.methods, name);
-        if name == "clean" { palette::CLEAN } else { of_method.unwrap_or(palette::spare(index)) }
     }
 
     /// Its position among the series, and its look.
@@ -237,7 +232,7 @@ impl Chart<'_> {
             rows.sort_by(|a, b| a.number(&spec.y).total_cmp(&b.number(&spec.y)));
         }
         let (axis, category) = self.categories(&spec.x, &spec.x_label, &rows);
-        let is_grouped = self.series_column.first().is_some_and(|column| *column != spec.x);
+        let is_grouped = group(&rows, std::slice::from_ref(&spec.x)).len() < rows.len();
         let width = 0.76 / if is_grouped { self.series.len() as f64 } else { 1.0 };
         let turn = |across: f64, along: f64| {
             if spec.horizontal { (along, across) } else { (across, along) }
@@ -260,7 +255,7 @@ impl Chart<'_> {
                 ]);
                 panel.layers.push(Layer::Line(
                     vec![turn(left, value), turn(right, value)],
-                    Style::new(Colour::INK, Marker::Dot),
+                    Style::new(style.colour.contrast(), Marker::Dot),
                 ));
             } else if spec.log_y {
                 // A log scale has no zero for a bar to start from.

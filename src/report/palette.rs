@@ -61,6 +61,19 @@ pub(super) fn of_method(methods: &[Method], label: &str) -> Option<Style> {
     })
 }
 
+/// A look for each series of one figure. Among methods, whatever else there is is dashed.
+pub(super) fn of_series(methods: &[Method], names: &[String]) -> Vec<Style> {
+    let own = |name: &String| if name == "clean" { Some(CLEAN) } else { of_method(methods, name) };
+    let has_methods = names.iter().any(|name| own(name).is_some());
+    let mut spares =
+        (0..).map(
+            |index| {
+                if has_methods { spare(SPARE.len() - 2 + index).dashed() } else { spare(index) }
+            },
+        );
+    names.iter().filter_map(|name| own(name).or_else(|| spares.next())).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

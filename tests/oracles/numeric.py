@@ -8,7 +8,7 @@ from statsmodels.regression.linear_model import yule_walker
 
 
 def interpolation(rng):
-    for points in [2, 3, 4, 5, 12, 30]:
+    for points in [2, 3, 4, 5, 12, 30, 7]:
         x = np.cumsum(rng.integers(1, 5, points)) / 2
         # One decimal gives flat stretches, where the shape-preserving rules branch.
         y = np.round(rng.normal(0.8, 0.12, points), 1 if points == 30 else 4)

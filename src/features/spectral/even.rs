@@ -70,20 +70,17 @@ impl EvenGrid {
     fn fit(&mut self, intervals: &[Interval]) {
         self.times.clear();
         self.values.clear();
-        let Some(mut previous) = intervals.first() else { return };
-        let origin = previous.end;
-        for interval in intervals {
-            if interval.start() - previous.end > LONGEST_CURVED_GAP {
-                let steps = (interval.end - previous.end).floor();
-                for share in (1..steps as usize).map(|step| step as f64 / steps) {
-                    let between = |from: f64, to: f64| from + share * (to - from);
-                    self.times.push(between(previous.end, interval.end) - origin);
-                    self.values.push(1e3 * between(previous.duration, interval.duration));
-                }
+        let origin = intervals.first().map_or(0.0, |first| first.end);
+        for stretch in intervals.chunk_by(|a, b| b.start() - a.end <= LONGEST_CURVED_GAP) {
+            if let (Some(&time), Some(&value)) = (self.times.last(), self.values.last()) {
+                let (seconds, rise) =
+                    (stretch[0].end - origin - time, 1e3 * stretch[0].duration - value);
+                let shares = (1..seconds as usize).map(|step| step as f64 / seconds.floor());
+                self.times.extend(shares.clone().map(|share| time + share * seconds));
+                self.values.extend(shares.map(|share| value + share * rise));
             }
-            self.times.push(interval.end - origin);
-            self.values.push(1e3 * interval.duration);
-            previous = interval;
+            self.times.extend(stretch.iter().map(|interval| interval.end - origin));
+            self.values.extend(stretch.iter().map(|interval| 1e3 * interval.duration));
         }
         self.spline.fit(Kind::Spline, &self.times, &self.values);
     }
