@@ -2,6 +2,7 @@
 //! each one file and one line in [`REGISTRY`].
 
 mod best;
+mod bland_altman;
 mod bootstrap;
 mod changes;
 mod classify;
@@ -10,13 +11,17 @@ mod design;
 mod detection;
 mod error_curve;
 mod example;
+mod factorial;
 mod failures;
 mod leaderboard;
+mod held_out;
 mod limits;
 mod outcome;
 mod paired;
 mod paper;
+mod payoff;
 mod policy;
+mod ppg_example;
 mod query;
 mod ranking;
 mod resampled;
@@ -82,6 +87,14 @@ pub(crate) static REGISTRY: &[Entry<dyn Score>] = &[
     entry!("changes", changes::Changes, "The share of recorded intervals that each method changes"),
     entry!("timing", timing::Timing, "Time per window; differs from run to run"),
     entry!("example", example::Example, "One synthetic recording before and after, for figures"),
+    entry!(
+        "factorial",
+        factorial::Factorial,
+        "Two-way analysis of a method swept over two parameters"
+    ),
+    entry!("payoff", payoff::Payoff, "The levels at which correcting pays, on held-out subjects"),
+    entry!("bland-altman", bland_altman::BlandAltman, "Limits of agreement, on held-out subjects"),
+    entry!("ppg-example", ppg_example::PpgExample, "A few seconds of simulated PPG, for figures"),
 ];
 
 pub(crate) trait Score: Debug + Send + Sync {
