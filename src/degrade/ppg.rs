@@ -132,7 +132,7 @@ impl Degradation for CleanPpg {
     fn level(&self) -> Level {
         let (least, most) = Pulse::RATIOS.into_inner();
         match self.shape {
-            Shape::Ratio => Level::Quantity { of: "Amplitude ratio r", unit: "", least, most },
+            Shape::Ratio => Level::Quantity { of: "Ratio r", unit: "", least, most },
             Shape::TangExcellent | Shape::TangAcceptable => Level::None,
         }
     }

@@ -84,9 +84,8 @@ impl<'a> Labels<'a> {
                 let number = Cell::from(self.number(column, row));
                 match self.level_axis(row) {
                     Some(axis) if axis.unit == "%" => format!("{number}%"),
-                    Some(axis) if !axis.label.is_empty() => {
-                        format!("{number} {}", axis.unit).trim_end().to_owned()
-                    }
+                    Some(axis) if !axis.unit.is_empty() => format!("{number} {}", axis.unit),
+                    Some(axis) if !axis.label.is_empty() => format!("{} = {number}", axis.label),
                     _ if text == "0" => String::new(),
                     _ => text,
                 }

@@ -38,6 +38,8 @@ pub(super) struct Payoff {
     least_gain: f64,
     /// The features that the report's opening speaks of.
     headline: Vec<String>,
+    /// The unit of the levels, for that sentence.
+    unit: String,
 }
 
 impl Default for Payoff {
@@ -47,6 +49,7 @@ impl Default for Payoff {
             methods: Vec::new(),
             least_gain: 0.1,
             headline: Vec::new(),
+            unit: String::new(),
         }
     }
 }
@@ -128,10 +131,11 @@ impl Score for Payoff {
             }
             if self.headline.iter().any(|name| name == measure.name) && !clauses.is_empty() {
                 out.finding(format!(
-                    "For {}, on {} held-out subjects, the chosen method beats {} at these levels. {}.",
+                    "For {}, on {} held-out subjects, the chosen method beats {} at these levels{}. {}.",
                     measure.label,
                     halves.judging.len(),
                     self.against,
+                    if self.unit.is_empty() { String::new() } else { format!(", in {}", self.unit) },
                     clauses.join("; ")
                 ));
             }

@@ -10,6 +10,7 @@ mod interruption;
 mod own_study;
 mod papers;
 mod posterior;
+mod ppg_studies;
 mod run;
 mod samples;
 mod study;

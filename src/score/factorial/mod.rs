@@ -17,7 +17,7 @@ use super::wilcoxon::{holm, signed_rank};
 use super::{Design, Schema, Score, Study, Summary, Tables};
 use crate::error::Result;
 use crate::numeric::stats::{mean, standard_deviation, sum_by};
-use crate::settings::{Invalid, Parameters};
+use crate::settings::{Invalid, Parameters, plain};
 use crate::table::{Cell, row};
 use grid::Grid;
 use rank_sum::rank_sum;
@@ -29,17 +29,19 @@ const FACTORIAL: Schema = Schema {
     columns: "degradation,level,feature,effect,n,lilliefors_p,lambda,f,p,p_subject",
 };
 
-/// Estimate minus truth. `over_baseline` is `mean_absolute` divided by the baseline's, and `p` is
-/// the rank-sum test against the baseline.
+/// Estimate minus truth. `mean_absolute` is divided by the baseline's in `over_baseline`, and by
+/// the best pair's in `over_best`. `p` is the rank-sum test against the baseline.
 const DIFFERENCES: Schema = Schema {
     name: "differences",
-    columns: "degradation,level,method,feature,n,bias,sd,mean_absolute,over_baseline,p",
+    columns: "degradation,level,method,feature,n,bias,sd,mean_absolute,over_baseline,over_best,p",
 };
 
 /// The rows of `differences` with the least `mean_absolute`. `ties` counts the others as good.
+/// `pair` names it, or says that it is no different from the baseline.
 const BEST_PAIR: Schema = Schema {
     name: "best_pair",
-    columns: "degradation,level,method,feature,n,bias,sd,mean_absolute,over_baseline,p,ties",
+    columns: "degradation,level,method,feature,n,bias,sd,mean_absolute,over_baseline,over_best,p,\
+              ties,pair",
 };
 
 const FEWEST_SUBJECTS: usize = 3;
@@ -72,6 +74,7 @@ struct Analysis {
     differences: Vec<Vec<Cell>>,
     best_pair: Vec<Cell>,
     tests: Vec<Test>,
+    best_is_closer: bool,
     best_differs: bool,
 }
 
@@ -99,13 +102,14 @@ impl Score for Factorial {
         measures.retain(|measure| {
             grid.methods.iter().all(|&method| design.methods[method].measures.contains(measure))
         });
-        let (mut analysed, mut differing) = (0, 0);
+        let (mut analysed, mut closer, mut differing) = (0, 0, 0);
         for condition in 0..design.conditions.len() {
             let analyse = |&measure: &usize| self.analyse(study, &grid, condition, measure);
             let analyses: Vec<_> = measures.par_iter().map(analyse).collect::<Result<_>>()?;
             let analyses: Vec<Analysis> = analyses.into_iter().flatten().collect();
             write(&analyses, out);
             analysed += analyses.len();
+            closer += analyses.iter().filter(|analysis| analysis.best_is_closer).count();
             differing += analyses.iter().filter(|analysis| analysis.best_differs).count();
         }
         let [first, second] = &self.factors;
@@ -113,9 +117,9 @@ impl Score for Factorial {
             format!("A factorial analysis needs {FEWEST_SUBJECTS} subjects on which no method fails.")
         } else {
             format!(
-                "The best pair of {first} and {second} differs from {} for {differing} of {analysed} \
-                 combinations of feature and damage (rank-sum test, p < {ALPHA}), though it was \
-                 chosen on the data that tested it.",
+                "The best pair of {first} and {second} is closer to the truth than {} in {closer} of \
+                 {analysed} cells, and significantly so in {differing} (rank-sum test, unadjusted p < \
+                 {ALPHA}, on the data that chose the pair).",
                 self.against
             )
         });
@@ -170,14 +174,22 @@ impl Factorial {
 
         let sizes: Vec<f64> =
             differences.iter().map(|own| sum_by(own, |d| d.abs()) / n as f64).collect();
+        let least = sizes[1..].iter().copied().fold(f64::INFINITY, f64::min);
         for ((own, size), &method) in differences.iter().zip(&sizes).zip(&grid.methods) {
             let p = rank_sum(own, baseline).p;
-            let cells =
-                row![feature, n, mean(own), standard_deviation(own), *size, size / sizes[0], p];
+            let cells = row![
+                feature,
+                n,
+                mean(own),
+                standard_deviation(own),
+                *size,
+                size / sizes[0],
+                size / least,
+                p
+            ];
             analysis.differences.push([study.method_key(condition, method), cells].concat());
         }
 
-        let least = sizes[1..].iter().copied().fold(f64::INFINITY, f64::min);
         let tied: Vec<usize> =
             (1..sizes.len()).filter(|&k| sizes[k] <= least * (1.0 + 1e-9)).collect();
         let best = tied[0];
@@ -193,8 +205,16 @@ impl Factorial {
             paired.n,
             numbers,
         );
-        analysis.best_pair = [analysis.differences[best].clone(), row![tied.len() - 1]].concat();
-        analysis.best_differs = unpaired.p < ALPHA;
+        let parameters = &design.methods[grid.methods[best]].parameters;
+        let pair = if paired.n == 0 {
+            "no change".to_owned()
+        } else {
+            self.factors.each_ref().map(|key| plain(&parameters[key])).join(" + ")
+        };
+        analysis.best_pair =
+            [analysis.differences[best].clone(), row![tied.len() - 1, pair]].concat();
+        analysis.best_is_closer = paired.n > 0 && least < sizes[0];
+        analysis.best_differs = analysis.best_is_closer && unpaired.p < ALPHA;
         Ok(Some(analysis))
     }
 }
