@@ -10,6 +10,9 @@ use crate::experiment::{Bold, DatasetInfo, Manifest, TableSpec};
 use crate::score::{Method, Results, Statistic};
 use crate::settings::plain;
 
+/// Methods that the page lists in full.
+const MOST_LISTED: usize = 25;
+
 /// A page that loads nothing and runs nothing.
 pub(super) fn document(title: &str, body: Markup) -> String {
     let page = html! {
@@ -76,7 +79,10 @@ pub(super) fn render(
             @if failures.iter().any(|(name, _)| *name == dataset.name) {
                 details { summary { "Why trials failed" } (of(&failures, &dataset.name)) }
             }
-            details { summary { "The error in every cell" } (of(&errors, &dataset.name)) }
+            // With a large sweep these tables would take megabytes; summary.csv has them.
+            @if manifest.methods.len() <= MOST_LISTED {
+                details { summary { "The error in every cell" } (of(&errors, &dataset.name)) }
+            }
         }
         (settings(manifest))
         h2 #credits { "Credits" }
@@ -186,7 +192,7 @@ fn settings(manifest: &Manifest) -> Markup {
     } } };
     html! {
         h2 #settings { "Settings" }
-        @if manifest.methods.len() > 25 { details { summary { "The " (manifest.methods.len()) " methods" } (methods) } } @else { (methods) }
+        @if manifest.methods.len() > MOST_LISTED { details { summary { "The " (manifest.methods.len()) " methods" } (methods) } } @else { (methods) }
         details { summary { "The config, with every default filled in" } pre { (format!("{:#}", manifest.config)) } }
         p.small { "Tables: " @for name in manifest.table_names() { a href={ "./" (name) ".csv" } { (name) ".csv" } " " } }
     }

@@ -5,7 +5,7 @@ use statrs::function::erf::erfc;
 use crate::numeric::stats::{mean, standard_deviation, variance};
 
 /// The best lambda is sought between minus this and this.
-const LARGEST_LAMBDA: f64 = 5.0;
+const LARGEST_LAMBDA: f64 = 20.0;
 
 /// The Kolmogorov-Smirnov distance from the fitted Gaussian, and its p-value. NaN for under five
 /// values, or equal ones.
