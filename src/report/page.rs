@@ -73,7 +73,9 @@ pub(super) fn render(
             h2 id={ "data-" (index) } { (dataset.caption()) }
             (description(dataset))
             (figures_of(&dataset.name))
-            (of(&ranking, &dataset.name))
+            @if manifest.methods.len() > MOST_LISTED {
+                details { summary { "The ranking" } (of(&ranking, &dataset.name)) }
+            } @else { (of(&ranking, &dataset.name)) }
             @for table in verdicts::published(results, dataset) { (table) }
             (of(&own_tables, &dataset.name))
             @if failures.iter().any(|(name, _)| *name == dataset.name) {
