@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::bounds::{LOWEST_SWING, MAX_GAP, MAX_RR, MIN_RR, check_max_gap, check_range, is_normal};
 use super::correction::Retiming;
 use super::curve::Curve;
-use super::pieces::pieces;
+use super::pieces::for_each_piece;
 use super::{Cause, Correction, Corrector, Edit, Failure, Input};
 use crate::numeric::interpolate::Interpolant;
 use crate::numeric::stats::mean;
@@ -75,7 +75,7 @@ impl<C> Interpolation<C> {
     fn keep_good(&self, input: Input, edits: &mut Vec<Edit>) -> Vec<Kept> {
         let mut kept: Vec<Kept> = Vec::with_capacity(input.series.len());
         let (mut gap, mut blanks) = (0.0, 0);
-        for piece in pieces(input) {
+        for_each_piece(input, |piece| {
             let interval = piece.interval;
             let is_outlier =
                 input.losses.is_none() && !is_normal(interval.duration, self.min_rr, self.max_rr);
@@ -95,7 +95,7 @@ impl<C> Interpolation<C> {
                 });
                 (gap, blanks) = (0.0, 0);
             }
-        }
+        });
         kept
     }
 

@@ -14,22 +14,28 @@ pub(super) struct Piece {
 }
 
 pub(super) fn pieces(input: Input) -> Vec<Piece> {
-    let mut losses = input.losses.unwrap_or_default().iter().peekable();
-    let mut pieces: Vec<Piece> = Vec::with_capacity(2 * input.series.len());
+    let mut pieces = Vec::with_capacity(2 * input.series.len());
+    for_each_piece(input, |piece| pieces.push(piece));
+    pieces
+}
+
+#[inline]
+pub(super) fn for_each_piece(input: Input, mut visit: impl FnMut(Piece)) {
+    let mut losses = input.losses.unwrap_or_default();
+    let mut add = |interval: Interval, is_hole| {
+        let loss = losses.first().filter(|loss| loss.span.end <= interval.end + SAME_TIME);
+        losses = &losses[usize::from(loss.is_some())..];
+        visit(Piece { interval, is_hole, known: loss.map(|loss| loss.intervals) });
+    };
+    let mut previous_end = f64::INFINITY;
     for &interval in input.series.intervals() {
-        let hole = pieces.last().filter(|last| !interval.follows(&last.interval)).map(|last| {
-            Interval::estimated(interval.start(), interval.start() - last.interval.end)
-        });
-        let mut add = |interval: Interval, is_hole| {
-            let loss = losses.next_if(|loss| loss.span.end <= interval.end + SAME_TIME);
-            pieces.push(Piece { interval, is_hole, known: loss.map(|loss| loss.intervals) });
-        };
-        if let Some(hole) = hole {
-            add(hole, true);
+        let gap = interval.start() - previous_end;
+        if gap > SAME_TIME {
+            add(Interval::estimated(interval.start(), gap), true);
         }
         add(interval, false);
+        previous_end = interval.end;
     }
-    pieces
 }
 
 /// Estimated intervals of the given `durations`, which add up to that of `whole`.

@@ -75,6 +75,9 @@ impl Protocol {
                 (trial / material.recordings.len(), trial % material.recordings.len());
             let damage = self.damage(material, condition, recording, repeat);
             for (method, results) in results.iter_mut().enumerate() {
+                if repeat >= methods[method].repeats(usize::MAX) {
+                    continue;
+                }
                 let started = Instant::now();
                 let corrected = match &damage {
                     Ok(damage) => self.correct(damage, method),

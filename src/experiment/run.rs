@@ -11,7 +11,7 @@ use super::provenance::{describe_dataset, describe_run};
 use super::store::{Layout, Staging, StoredTrials, Work, write_trials};
 use super::{Plan, Shard, tuning};
 use crate::error::{Error, Result};
-use crate::score::{Results, Study, Tables, score_all};
+use crate::score::{Method, Results, Study, Tables, score_all};
 use crate::table::Table;
 
 /// The most values that one run stores, at 8 bytes each.
@@ -130,20 +130,19 @@ impl Run {
 
     /// Windows times repeats, conditions and methods.
     pub fn trials(&self) -> f64 {
-        let windows: f64 = self
-            .manifest
-            .datasets
-            .iter()
-            .map(|info| info.windows as f64 * info.repeats as f64)
-            .sum();
-        windows * (self.conditions() * self.plan.methods.len()) as f64
+        self.plan.design.methods.iter().map(|method| self.trials_of(method)).sum()
     }
 
     /// Trials times features.
     pub fn values(&self) -> f64 {
-        let measures: usize =
-            self.plan.design.methods.iter().map(|method| method.measures.len()).sum();
-        self.trials() * measures as f64 / self.plan.methods.len() as f64
+        let methods = self.plan.design.methods.iter();
+        methods.map(|method| self.trials_of(method) * method.measures.len() as f64).sum()
+    }
+
+    fn trials_of(&self, method: &Method) -> f64 {
+        let of_dataset =
+            |info: &DatasetInfo| info.windows as f64 * method.repeats(info.repeats) as f64;
+        self.manifest.datasets.iter().map(of_dataset).sum::<f64>() * self.conditions() as f64
     }
 
     /// Whether a result may change with nothing that the fingerprint covers.

@@ -89,7 +89,7 @@ fn search(
     correctors: Vec<Arc<dyn Corrector>>,
     material: &Material,
 ) -> Result<Vec<f64>> {
-    let method = Method { measures: vec![0], ..planned.method.clone() };
+    let method = Method { measures: vec![0], most_repeats: None, ..planned.method.clone() };
     let design = Design {
         methods: vec![method; correctors.len()],
         measures: Measure::named("rr").into_iter().collect(),

@@ -18,13 +18,16 @@ pub(crate) struct Feature {
 
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Formula {
-    Intervals(fn(&Tachogram) -> Value),
+    Intervals(OfIntervals),
     Spectral(Estimator, Reading),
 }
 
+type OfIntervals = fn(&Tachogram) -> Value;
+
+/// Name, label, unit and formula.
 type Row<T> = (&'static str, &'static str, &'static str, T);
 
-const OF_INTERVALS: &[Row<fn(&Tachogram) -> Value>] = &[
+const OF_INTERVALS: &[Row<OfIntervals>] = &[
     ("mean_rr", "Mean RR", "ms", time::mean_rr),
     ("mean_hr", "Mean HR", "bpm", time::mean_hr),
     ("sdnn", "SDNN", "ms", time::sdnn),

@@ -107,11 +107,11 @@ impl Chart<'_> {
     /// The distinct values of `column`, as an axis and as a lookup of a row's position on it.
     fn categories(
         &self,
-        column: &String,
+        column: &str,
         label: &Option<String>,
         rows: &[Row],
     ) -> (Axis, impl Fn(Row) -> f64) {
-        let (column, labels) = (column.clone(), self.labels);
+        let (column, labels) = (column.to_owned(), self.labels);
         let firsts: Vec<Row> =
             group(rows, std::slice::from_ref(&column)).iter().map(|same| same[0]).collect();
         let names = firsts.iter().map(|&row| labels.value(&column, row)).collect();

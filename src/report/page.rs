@@ -189,7 +189,10 @@ fn settings(manifest: &Manifest) -> Markup {
             td { (Labels(manifest).method(&method.label)) }
             td { @if method.knows_positions { "positions and counts" } @else { "no" } }
             td { @if method.is_causal { "no" } @else { "yes" } }
-            td.small { (parameters(method)) }
+            td.small {
+                (parameters(method))
+                @if let Some(most) = method.most_repeats { "; only the first " (most) " of the repeats" }
+            }
         } } }
     } } };
     html! {

@@ -108,7 +108,9 @@ impl Score for Coverage {
 
 /// The subject, the truth and the interval of each trial that has a truth.
 fn intervals(study: &Study, cell: &Cell) -> Result<Vec<(usize, f64, [f64; 2])>> {
-    let read = |column| study.trials.read(cell.condition, cell.method, column, 0..study.repeats);
+    let read = |column| {
+        study.trials.read(cell.condition, cell.method, column, study.repeats_of(cell.method))
+    };
     let (lows, highs) = (read(Column::Low(cell.measure))?, read(Column::High(cell.measure))?);
     let truths = study.reference[cell.measure].iter().enumerate().cycle();
     let trials = lows.into_iter().zip(highs).zip(truths).filter(|(_, (_, truth))| !truth.is_nan());

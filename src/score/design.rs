@@ -34,9 +34,19 @@ pub(crate) struct Method {
     pub knows_positions: bool,
     pub is_causal: bool,
     pub parameters: Map,
+    /// It meets only this many of a dataset's repeats, the first ones.
+    #[serde(default)]
+    pub most_repeats: Option<usize>,
     /// The measures that it is scored on, as positions in [`Design::measures`].
     #[serde(skip)]
     pub measures: Vec<usize>,
+}
+
+impl Method {
+    /// Of a dataset that has `all` of them.
+    pub fn repeats(&self, all: usize) -> usize {
+        self.most_repeats.map_or(all, |most| most.min(all))
+    }
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -90,9 +90,13 @@ pub(crate) struct Observation {
 }
 
 impl Study<'_> {
+    pub fn repeats_of(&self, method: usize) -> Range<usize> {
+        0..self.design.methods[method].repeats(self.repeats)
+    }
+
     /// A feature in every window, repeat after repeat.
     pub fn values(&self, condition: usize, method: usize, measure: usize) -> Result<Vec<f64>> {
-        self.trials.read(condition, method, Column::Value(measure), 0..self.repeats)
+        self.trials.read(condition, method, Column::Value(measure), self.repeats_of(method))
     }
 
     /// One for every recording, repeat after repeat.
@@ -101,7 +105,7 @@ impl Study<'_> {
             condition,
             method,
             Column::Outcomes,
-            0..self.repeats,
+            self.repeats_of(method),
         )?))
     }
 

@@ -69,6 +69,19 @@ fn adding_and_reordering_changes_no_other_number() {
 }
 
 #[test]
+fn a_method_with_fewer_repeats_meets_the_first_ones() {
+    let scratch = study(CONFIG.replace("name = \"dvc\"", "name = 'dvc'\nrepeats = 1"));
+    scratch.call("run study.toml --out capped --repeats 3").ok();
+    scratch.call("run study.toml --out once --repeats 1").ok();
+    for file in ["summary.csv", "classification.csv"] {
+        let [capped, once] = ["capped", "once"].map(|run| scratch.table(&format!("{run}/{file}")));
+        for (capped, once) in capped.iter().zip(&once) {
+            assert_eq!(capped == once, capped["method"] != "gap-linear", "{capped:?}");
+        }
+    }
+}
+
+#[test]
 fn the_summary_matches_a_case_worked_by_hand() {
     // Two steady hearts, at 1000 and 800 ms, with 100 and 125 intervals.
     let config = "features = ['mean_rr', 'nn50', 'rr']\n[[dataset]]\npath = 'hearts'\n[[degradation]]\nname = 'isolated'\n\

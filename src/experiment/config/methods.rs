@@ -6,13 +6,13 @@ use std::sync::Arc;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::{Chain, Config, build_swept, check_label, entry_for};
+use super::{Chain, Config, MOST_REPEATS, build_swept, check_label, entry_for};
 use crate::correct::{Corrector, REGISTRY};
 use crate::score::{Design, Method, Role};
 use crate::settings::{Entry, Invalid, Map, between, sweep, unknown_name};
 
 const KEYS: &[&str] =
-    &["name", "label", "role", "positions", "features", "except", "tune", "tuned_as"];
+    &["name", "label", "role", "positions", "repeats", "features", "except", "tune", "tuned_as"];
 
 const MOST_METHODS: usize = 1000;
 
@@ -35,6 +35,8 @@ pub(in crate::experiment) struct MethodEntry {
     #[serde(default)]
     role: Role,
     positions: Option<Positions>,
+    /// A slow method may meet only the first few repeats.
+    repeats: Option<usize>,
     /// Scores it on these features alone, or on all except these.
     #[serde(default)]
     features: Vec<String>,
@@ -110,6 +112,7 @@ impl MethodEntry {
     ) -> Result<Vec<PlannedMethod>, Invalid> {
         let entry = entry_for(REGISTRY, "method", &self.name, &self.parameters, KEYS)?;
         let (candidates, tuned_as) = (self.candidates(config, entry)?, self.tuned_as(earlier)?);
+        between("repeats", self.repeats.unwrap_or(1), 1..=MOST_REPEATS)?;
         let mut planned = Vec::new();
         for (built, suffix) in build_swept(entry, &self.parameters, folder)? {
             for (candidate, _) in &candidates {
@@ -132,6 +135,7 @@ impl MethodEntry {
                     && self.positions.unwrap_or(config.positions) == Positions::Known,
                 is_causal: corrector.is_causal(),
                 parameters: built.resolved,
+                most_repeats: self.repeats,
                 measures: self.measures(design, &*corrector)?,
             };
             let mut resolved = json!(method);

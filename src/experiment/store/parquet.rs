@@ -178,8 +178,11 @@ fn groups<'a>(study: &'a Study) -> Vec<Vec<Block<'a>>> {
     let mut rows = GROUP_ROWS;
     for condition in 0..design.conditions.len() {
         for first in (0..study.repeats).step_by(at_once) {
-            let repeats = first..(first + at_once).min(study.repeats);
             for (method, scored) in design.methods.iter().enumerate() {
+                let repeats = first..(first + at_once).min(study.repeats_of(method).end);
+                if repeats.is_empty() {
+                    continue;
+                }
                 let block = |&measure| Block {
                     study,
                     condition,

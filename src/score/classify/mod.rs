@@ -260,7 +260,7 @@ fn test(
         (0..design.conditions.len()).flat_map(|c| methods.iter().map(move |&m| (c, m))).collect();
     let confusion_of = |&(condition, method): &(usize, usize)| {
         let mut confusion = Confusion::new(study.subjects.len());
-        for repeat in 0..study.repeats {
+        for repeat in study.repeats_of(method) {
             let read = |&measure: &usize| {
                 study.trials.read(condition, method, Column::Value(measure), repeat..repeat + 1)
             };
