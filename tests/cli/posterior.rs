@@ -107,7 +107,7 @@ fn it_finds_real_ectopic_beats_better_than_lipponen() {
 
 #[test]
 #[ignore = "needs real data, and Python with NeuroKit2"]
-fn lipponen_is_no_weaker_than_neurokit() {
+fn lipponen_is_about_as_accurate_as_neurokit() {
     let config = std::fs::read_to_string(in_repository("examples/lipponen_check.toml")).unwrap();
     let config =
         config.replace("\"python3\"", &format!("{:?}", required("RRBENCH_PYTHON"))).replace(
@@ -120,5 +120,5 @@ fn lipponen_is_no_weaker_than_neurokit() {
         "nsr2db",
     );
     let error = |method| run.number("ranking", &[("method", method), ("failed", "0")], "error");
-    assert!((0.3..1.1).contains(&(error("lipponen") / error("neurokit2"))));
+    assert!((0.5..1.1).contains(&(error("lipponen") / error("neurokit2"))));
 }

@@ -64,6 +64,8 @@ struct Link {
     step: Step,
     /// The reading that the step extends.
     source: usize,
+    /// Gaps left so far, this step's included.
+    gaps: usize,
     score: f64,
 }
 
@@ -71,6 +73,7 @@ struct Link {
 #[derive(Debug)]
 struct Reading {
     id: usize,
+    gaps: usize,
     score: f64,
     state: State,
     last_steps: [Option<Step>; SHARED_STEPS],
@@ -92,8 +95,13 @@ impl Lattice {
             Dynamics::new(guide.coefficients, (2.0 * longest) as usize + 2 * LONGEST_STEP);
         let search = Search { slots, guide, dynamics };
         let mut lattice = Self { links: Vec::with_capacity(slots.len()), ends: vec![0] };
-        let start =
-            Reading { id: 0, score: 0.0, state: search.fresh(0), last_steps: [None; SHARED_STEPS] };
+        let start = Reading {
+            id: 0,
+            gaps: 0,
+            score: 0.0,
+            state: search.fresh(0),
+            last_steps: [None; SHARED_STEPS],
+        };
         // The readings that end on each of the latest beats, the latest first.
         let mut recent = VecDeque::from([vec![start]]);
         let (mut offers, mut merged) = (Vec::new(), Vec::new());
@@ -125,7 +133,13 @@ impl Lattice {
                             lattice.ends.len() + readings.len(),
                             search.after(&source.state, link.step),
                         );
-                        readings.push(Reading { id, score: link.score, state, last_steps });
+                        readings.push(Reading {
+                            id,
+                            gaps: link.gaps,
+                            score: link.score,
+                            state,
+                            last_steps,
+                        });
                     }
                 }
             }
@@ -151,8 +165,12 @@ impl Lattice {
             if links.len() == 1 {
                 return &links[0];
             }
-            let chances = links.iter().map(|link| (link.score - links[0].score).exp());
-            let chances = chances.take_while(|&chance| chance > NEGLIGIBLE);
+            // Whether a gap is left is decided once, so that every draw has the same features.
+            let chances = links.iter().map(|link| {
+                let chance = (link.score - links[0].score).exp();
+                let is_drawn = chance > NEGLIGIBLE && link.gaps == links[0].gaps;
+                if is_drawn { chance } else { 0.0 }
+            });
             let mut left = rng.random::<f64>() * chances.clone().sum::<f64>();
             let mut passed = chances.map(|chance| {
                 left -= chance;
@@ -209,7 +227,9 @@ impl Search<'_> {
                 self.steps(from, to, &reading.state, |step, density| {
                     let score = reading.score + density.max(f64::MIN_POSITIVE).ln();
                     best = best.max(score);
-                    offers.push(Link { step, source: reading.id, score });
+                    let gaps =
+                        reading.gaps + usize::from(matches!(step.kind, Kind::Reset | Kind::Open));
+                    offers.push(Link { step, source: reading.id, gaps, score });
                 });
             }
         }
@@ -294,7 +314,8 @@ impl Search<'_> {
             // The outer beat may be bad, and has no neighbour to be merged with.
             rates.false_beat + rates.premature
         } else if slot.periods() < SHORTEST_SINUS {
-            rates.false_beat
+            // A last resort: merging it with a neighbour explains the same false beat.
+            UNCOUNTABLE * rates.false_beat
         } else {
             return None;
         };

@@ -51,6 +51,11 @@ const FREQUENT_PREMATURE: f64 = 0.1;
 /// Where there is no model, only an interval of more seconds than this is surely a drop-out.
 const LONGEST_PAUSE: f64 = 3.0;
 
+const BIGEMINY: &str =
+    "short and long intervals recur, as in bigeminy or trigeminy, which is outside the model";
+const IRREGULAR: &str =
+    "the rhythm is irregular, as in atrial fibrillation, which is outside the model";
+
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 pub(super) struct Posterior {
@@ -113,8 +118,8 @@ impl Corrector for Posterior {
             match stretch[0] {
                 Rhythm::Sinus if part.len() == slots.len() => mending.mend(part, &first, rng),
                 Rhythm::Sinus => mending.mend(part, &first_reading(part), rng),
-                Rhythm::Bigeminy => mending.leave(part, Some("short and long intervals recur, as in bigeminy or trigeminy, which is outside the model; left uncorrected")),
-                Rhythm::Irregular => mending.leave(part, Some("the rhythm is irregular, as in atrial fibrillation, which is outside the model; left uncorrected")),
+                Rhythm::Bigeminy => mending.leave(part, BIGEMINY),
+                Rhythm::Irregular => mending.leave(part, IRREGULAR),
             }
         }
         let Mending { draws, edits, mut notes, .. } = mending;
@@ -171,10 +176,7 @@ impl Mending {
                 &first[steps.start.saturating_sub(CONTEXT)..first.len().min(steps.end + CONTEXT)];
             let (offset, near) = (wide[0].from, &slots[slots_of(wide)]);
             if near.iter().filter(|slot| slot.is_single()).count() < FEWEST_INTERVALS {
-                self.leave(
-                    &slots[core],
-                    Some("too few intervals to fit a model; left uncorrected"),
-                );
+                self.leave(&slots[core], "too few intervals to fit a model");
                 continue;
             }
             let shift =
@@ -187,12 +189,12 @@ impl Mending {
     }
 
     /// Passes a stretch on as it was recorded, but for its drop-outs.
-    fn leave(&mut self, slots: &[Slot], why: Option<&str>) {
+    fn leave(&mut self, slots: &[Slot], why: &str) {
         let is_gap = |slot: &Slot| slot.is_hole || slot.interval.duration > LONGEST_PAUSE;
         let open = |from| Step { from, to: from + 1, kind: Kind::Open, count: 0, premature: 0 };
         let changes = (0..slots.len()).filter(|&index| is_gap(&slots[index])).map(open).collect();
         self.append(slots, 0..slots.len(), &[Version { changes, fills: Vec::new() }]);
-        self.notes.extend(why.map(|why| Note { span: span(slots), text: why.to_owned() }));
+        self.notes.push(Note { span: span(slots), text: format!("{why}; left uncorrected") });
     }
 
     /// Adds the slots in `core` to every draw. Draws take `versions` in turn.

@@ -14,6 +14,9 @@ const LONGEST_SALVO: f64 = 60.0;
 /// Sinus intervals before a salvo, whose lower quartile is the baseline.
 const BASELINE_INTERVALS: usize = 16;
 
+/// So many like intervals in a row do not all hide a lost beat.
+const STEADY_INTERVALS: usize = 7;
+
 /// The intervals of a salvo are under this share of the baseline, and their median under the next.
 const FAST: f64 = 0.82;
 const TYPICALLY: f64 = 0.72;
@@ -34,7 +37,13 @@ pub(super) fn salvos(slots: &[Slot], path: &[Step]) -> Vec<Range<usize>> {
             index = end;
             continue;
         }
-        sinus.extend(is_kept[index].then_some(duration));
+        // Near a salvo at twice the rate, the first reading splits the sinus intervals in two.
+        let is_alike =
+            |slot: &Slot| !slot.is_hole && (slot.interval.duration / duration - 1.0).abs() < 0.15;
+        let is_steady = slots[..=index]
+            .last_chunk::<STEADY_INTERVALS>()
+            .is_some_and(|latest| latest.iter().all(is_alike));
+        sinus.extend((is_kept[index] || is_steady).then_some(duration));
         index += 1;
     }
     salvos

@@ -62,6 +62,16 @@ fn a_false_beat_is_removed_and_a_premature_one_is_freed() {
 }
 
 #[test]
+fn a_false_beat_close_to_a_true_one_leaves_no_gap() {
+    let mut beats = heart(150, 5, |_, _, noise| 0.9 + 0.03 * noise).beats();
+    for index in (10..140).step_by(10).rev() {
+        beats.insert(index, beats[index] - 0.06);
+    }
+    let correction = corrected(&quick(), &RrSeries::from_beats(&beats).unwrap());
+    assert_eq!(causes(&correction), [Cause::Extra; 13]);
+}
+
+#[test]
 fn drop_outs_at_the_ends_and_past_max_gap_stay_gaps() {
     for (values, kept) in
         [("9000 9000 B", 40), ("B 9000", 40), ("B 60000 B", 80), ("800 60000 810", 2)]
