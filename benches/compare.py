@@ -157,11 +157,12 @@ def neurokit(bench: Bench) -> None:
 
 
 def scaling(bench: Bench) -> None:
-    alone, few, many = (bench.time(REALTIME, *how) for how in [(20, 1), (20, 2), (200, 2)])
-    print(f"20 repeats: 1 thread {alone.seconds:.2f} s, 2 threads {few.seconds:.2f} s, ", end="")
+    alone, few = bench.time(REALTIME, 10, 1), bench.time(REALTIME, 10, 2)
+    many = bench.run(REALTIME, bench.entries(REALTIME), 100, 2)
+    print(f"10 repeats: 1 thread {alone.seconds:.2f} s, 2 threads {few.seconds:.2f} s, ", end="")
     print(f"{alone.seconds / few.seconds:.2f} times")
     print(
-        f"200 repeats on 2 threads: {many.seconds:.1f} s, {many.seconds / few.seconds:.1f} times; ",
+        f"100 repeats on 2 threads: {many.seconds:.1f} s, {many.seconds / few.seconds:.1f} times; ",
         end="",
     )
     print(f"peak memory {many.megabytes:.0f} MB against {few.megabytes:.0f} MB")
