@@ -223,7 +223,7 @@ def dvc_features(ms: Array) -> list[float]:
     values = [ms.mean(), np.mean(60_000 / ms), ms.std(ddof=1), np.sqrt(np.mean(steps**2))]
     values += [nn50, 100 * nn50 / len(steps), steps.std(ddof=1) / 2**0.5]
     values += [(ms[1:] + ms[:-1]).std(ddof=1) / 2**0.5, lf, hf, lf / hf, low, high, low / high]
-    return [*values, outside(ms)]
+    return [*map(float, values), outside(ms)]
 
 
 class Protocol(NamedTuple):

@@ -2,7 +2,6 @@
 //!
 //! Studies are run by the `rrbench` program. The library offers its series type, its correctors
 //! ([`Method`]) and its features ([`Features`]).
-#![allow(dead_code, unused_imports)]
 
 mod api;
 mod builtin;

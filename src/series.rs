@@ -201,6 +201,7 @@ pub(crate) struct Span {
 }
 
 impl Span {
+    #[cfg(test)]
     pub const ALL: Self = Self { start: f64::NEG_INFINITY, end: f64::INFINITY };
 
     pub fn length(self) -> f64 {

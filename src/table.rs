@@ -192,10 +192,6 @@ impl Table {
         self.columns.iter().any(|name| name == column)
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.rows.is_empty()
-    }
-
     pub fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> + Clone {
         self.rows.iter().map(|cells| Row { columns: &self.columns, cells })
     }

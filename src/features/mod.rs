@@ -7,7 +7,7 @@ mod spectral;
 mod time;
 mod windows;
 
-pub(crate) use evaluator::{Estimate, Evaluator, FeatureSet};
+pub(crate) use evaluator::{Evaluator, FeatureSet};
 pub(crate) use registry::{Feature, REGISTRY};
 pub(crate) use spectral::SpectrumSettings;
 pub(crate) use windows::Windows;

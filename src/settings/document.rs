@@ -36,10 +36,6 @@ impl Document {
         Ok(document)
     }
 
-    pub fn text(&self) -> &str {
-        &self.text
-    }
-
     pub fn parse<T: DeserializeOwned>(&self) -> Result<T> {
         parse(&self.root).map_err(|invalid| self.error(invalid))
     }

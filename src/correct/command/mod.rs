@@ -128,7 +128,6 @@ impl Corrector for Command {
 mod tests {
     use serde_json::json;
 
-    use super::*;
     use crate::correct::REGISTRY;
     use crate::settings::find;
 
