@@ -1,4 +1,4 @@
-"""Forecasts of sums of intervals, by dense algebra. Run: python tests/oracles/posterior.py"""
+"""Forecasts of sums of an autoregression. Run: python tests/oracles/posterior.py"""
 
 import numpy as np
 from cases import draw, write
