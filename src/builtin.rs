@@ -1,22 +1,45 @@
-//! The configs and papers that ship inside the binary.
+//! The configs and papers that ship inside the binary. They are listed by name, so that a user's
+//! own file in `configs/` is not built in, and editing it starts no rebuild.
 
-/// Each TOML file of `configs/` and `experiments/`, by its path.
-static FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/builtin.rs"));
-
-fn between(
-    prefix: &'static str,
-    suffix: &'static str,
-) -> impl Iterator<Item = (&'static str, &'static str)> {
-    FILES.iter().filter_map(move |(path, text)| {
-        Some((path.strip_prefix(prefix)?.strip_suffix(suffix)?, *text))
-    })
+macro_rules! embedded {
+    ($prefix:literal, [$($name:literal),* $(,)?], $suffix:literal) => {
+        [$(($name, include_str!(concat!($prefix, $name, $suffix)))),*].into_iter()
+    };
 }
 
 /// Names and texts.
 pub(crate) fn configs() -> impl Iterator<Item = (&'static str, &'static str)> {
-    between("configs/", ".toml")
+    embedded!(
+        "../configs/",
+        [
+            "cohort_check",
+            "dvc_grid_search",
+            "dvc_vs_interp",
+            "gap_filling",
+            "lwpls",
+            "posterior_targets",
+            "ppg_noise",
+            "ppg_outliers",
+            "real_ectopics",
+            "realtime_interpolation",
+            "shootout",
+            "wearable_gaps"
+        ],
+        ".toml"
+    )
 }
 
 pub(crate) fn papers() -> impl Iterator<Item = (&'static str, &'static str)> {
-    between("experiments/", "/paper.toml")
+    embedded!(
+        "../experiments/",
+        [
+            "benchekroun2021_interpolation",
+            "benchekroun2022_dvc",
+            "cajal2022_apple_watch",
+            "cajal2022_missing_data",
+            "kamata2018_lwpls",
+            "mejia2022_ppg_outliers"
+        ],
+        "/paper.toml"
+    )
 }

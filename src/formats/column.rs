@@ -9,7 +9,9 @@ const SIZE_LIMIT: u64 = 256 << 20;
 
 pub(crate) fn read(path: &Path) -> Result<Vec<f64>> {
     let text = read_text(path, SIZE_LIMIT)?;
-    let lines = text.lines().map(str::trim).enumerate().filter(|(_, line)| !line.is_empty());
+    // A set of one character is searched byte by byte, which beats `lines` on such short ones.
+    let lines =
+        text.split(['\n']).map(str::trim_ascii).enumerate().filter(|(_, line)| !line.is_empty());
     let parse = |(index, line): (usize, &str)| {
         line.parse::<f64>().ok().filter(|number| number.is_finite()).ok_or_else(|| {
             let shown: String = line.chars().take(40).collect();

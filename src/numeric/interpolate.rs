@@ -98,23 +98,28 @@ impl Interpolant {
         // Each piece writes whole groups of samples, and the next overwrites the surplus. Stopping
         // at the exact sample would be a branch that the processor cannot predict.
         out.resize(count + LANES, 0.0);
-        let mut next = 0;
-        for (piece, (knots, &[a, b, c, d])) in self.x.windows(2).zip(&self.pieces).enumerate() {
-            let is_last = piece + 1 == self.pieces.len();
-            let end = if is_last {
-                count
-            } else {
-                count.min(((knots[1] - origin) * rate) as u32 as usize + 1)
-            };
-            while next < end {
-                let first = f64::from(next as u32) * step - (knots[0] - origin);
-                let values =
-                    offsets.map(|offset| first + offset).map(|dx| a + dx * (b + dx * (c + dx * d)));
-                out[next..next + LANES].copy_from_slice(&values);
+        let samples = out.as_mut_slice();
+        let mut write = |from: usize, to: usize, knot: f64, [a, b, c, d]: [f64; 4]| {
+            let mut next = from;
+            loop {
+                let first = f64::from(next as u32) * step - (knot - origin);
+                for (sample, offset) in samples[next..next + LANES].iter_mut().zip(&offsets) {
+                    let dx = first + offset;
+                    *sample = (a + dx * b) + dx * dx * (c + dx * d);
+                }
                 next += LANES;
+                if next >= to {
+                    break;
+                }
             }
+        };
+        let (mut next, last) = (0, self.pieces.len() - 1);
+        for (knots, &piece) in self.x.windows(2).zip(&self.pieces[..last]) {
+            let end = count.min(((knots[1] - origin) * rate) as u32 as usize + 1);
+            write(next, end, knots[0], piece);
             next = end;
         }
+        write(next, count, self.x[last], self.pieces[last]);
         out.truncate(count);
     }
 
