@@ -272,7 +272,7 @@ impl Chart<'_> {
                     .push(Layer::Block([turn(left, 0.0), turn(right, value)], style.colour));
                 panel.layers.extend(self.band(row).map(whisker));
             }
-            if is_grouped {
+            if !self.series_column.contains(&spec.x) {
                 add_to(legend, self.labels.values(&self.series_column, row), swatch);
             }
         }

@@ -10,6 +10,7 @@ use crate::settings::{Invalid, Parameters};
 use crate::table::row;
 
 /// `margin` is the runner-up's error over the best's; `p` tests the two on subjects, unadjusted.
+/// `best` is `tie` where two methods are level, as when both restore a series exactly.
 const BEST: Schema =
     Schema { name: "best", columns: "degradation,level,feature,best,error,runner_up,margin,p" };
 
@@ -62,8 +63,10 @@ impl Score for Best {
                         let key =
                             row![degradation, design.conditions[condition].level, measure.name];
                         let p = compare(study, best, next).p;
+                        let is_tie = error(next) - error(best) < 1e-6;
+                        let winner = if is_tie { "tie" } else { label(best.method) };
                         let rest = row![
-                            label(best.method),
+                            winner,
                             error(best),
                             label(next.method),
                             error(next) / error(best),
