@@ -6,6 +6,10 @@ use std::ops::Range;
 /// device clocks before they build a series.
 pub(crate) const SAME_TIME: f64 = 1e-6;
 
+/// A recording ends on a beat, so a window or a segment may lack this many of its seconds: up to
+/// one slow interval.
+pub(crate) const SHORTFALL: f64 = 2.0;
+
 /// Times beyond this (about three years) would lose the precision that [`SAME_TIME`] needs.
 const LATEST_TIME: f64 = 1e8;
 

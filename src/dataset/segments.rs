@@ -6,11 +6,8 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::Recording;
-use crate::series::{Interval, RrSeries, Span};
+use crate::series::{Interval, RrSeries, SHORTFALL, Span};
 use crate::settings::{Invalid, between, fraction};
-
-/// A recording ends on a beat, so a segment may lack up to one slow interval of its seconds.
-const SHORTFALL: f64 = 2.0;
 
 /// The `[segments]` table of a config.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::series::Span;
+use crate::series::{SHORTFALL, Span};
 use crate::settings::{Invalid, between};
 
 /// Windows of `length` seconds, one every `step` seconds.
@@ -14,9 +14,6 @@ pub(crate) struct Windows {
 }
 
 impl Windows {
-    /// A recording ends on a beat, so its last window may lack up to one slow interval.
-    const SHORTFALL: f64 = 2.0;
-
     pub fn check(&self) -> Result<(), Invalid> {
         between("length", self.length, 5.0..=1e7)?;
         between("step", self.step, 1.0..=1e7)
@@ -24,7 +21,7 @@ impl Windows {
 
     /// The whole windows that fit in `span`, from its start.
     pub fn over(self, span: Span) -> impl ExactSizeIterator<Item = Span> {
-        let spare = span.length() + Self::SHORTFALL - self.length;
+        let spare = span.length() + SHORTFALL - self.length;
         let count = if spare < 0.0 { 0 } else { (spare / self.step) as usize + 1 };
         (0..count).map(move |index| {
             let start = span.start + index as f64 * self.step;
