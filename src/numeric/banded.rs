@@ -1,30 +1,33 @@
 //! Gaussian draws from a banded precision matrix (Rue, J. R. Stat. Soc. B 63:325, 2001).
 
+use std::ops::Range;
+
 use super::stats::dot;
+
+/// Entries that are updated together. As many zeros precede each row, so none needs a special end.
+const LANES: usize = 8;
 
 /// The lower triangle of a symmetric matrix. Each row holds only its last few columns, up to the
 /// diagonal, and starts no further left than the row above.
 #[derive(Debug, Default)]
 pub(crate) struct Banded {
     entries: Vec<f64>,
-    /// Where each row ends in `entries`.
-    ends: Vec<usize>,
+    /// Where each row lies in `entries`.
+    rows: Vec<Range<usize>>,
 }
 
 impl Banded {
     pub fn clear(&mut self) {
         self.entries.clear();
-        self.ends.clear();
+        self.rows.clear();
     }
 
     /// The last of `entries` is on the diagonal.
     pub fn push_row(&mut self, entries: impl IntoIterator<Item = f64>) {
+        self.entries.extend([0.0; LANES]);
+        let start = self.entries.len();
         self.entries.extend(entries);
-        self.ends.push(self.entries.len());
-    }
-
-    fn start(&self, row: usize) -> usize {
-        row.checked_sub(1).map_or(0, |above| self.ends[above])
+        self.rows.push(start..self.entries.len());
     }
 
     /// Replaces `b` by a draw from N(Q⁻¹b, Q⁻¹), where Q is this matrix and `noise` is standard
@@ -34,43 +37,56 @@ impl Banded {
         if !self.factor() {
             return false;
         }
-        for index in 0..b.len() {
-            let (left, diagonal) = self.row(index);
-            b[index] = (b[index] - dot(left, &b[index - left.len()..index])) / diagonal;
-        }
-        b.iter_mut().for_each(|value| *value += noise());
         for index in (0..b.len()).rev() {
-            let (left, diagonal) = self.row(index);
-            b[index] /= diagonal;
-            let solved = b[index];
+            let (left, inverse) = self.row(index);
+            let solved = b[index] * inverse;
+            b[index] = solved + noise();
             for (value, entry) in b[index - left.len()..index].iter_mut().zip(left) {
                 *value -= entry * solved;
             }
+        }
+        for index in 0..b.len() {
+            let (left, inverse) = self.row(index);
+            b[index] = (b[index] - dot(left, &b[index - left.len()..index])) * inverse;
         }
         true
     }
 
     fn row(&self, index: usize) -> (&[f64], f64) {
-        let diagonal = self.ends[index] - 1;
-        (&self.entries[self.start(index)..diagonal], self.entries[diagonal])
+        let Range { start, end } = self.rows[index];
+        (&self.entries[start..end - 1], self.entries[end - 1])
     }
 
-    /// Cholesky's factorisation, in place.
+    /// Cholesky's factorisation Q = LᵀL, in place and from the last row up, which keeps the inner
+    /// loop within rows. The diagonal of L is left inverted.
     fn factor(&mut self) -> bool {
-        for index in 0..self.ends.len() {
-            let (start, end) = (self.start(index), self.ends[index]);
-            let (above, row) = self.entries[..end].split_at_mut(start);
-            let width = row.len() - 1;
-            for k in 0..width {
-                let diagonal = self.ends[index - width + k] - 1;
-                row[k] =
-                    (row[k] - dot(&row[..k], &above[diagonal - k..diagonal])) / above[diagonal];
+        for index in (0..self.rows.len()).rev() {
+            let row = self.rows[index].clone();
+            let mut inverse = 0.0;
+            for done in (0..row.len()).step_by(LANES) {
+                let place = row.end - done - LANES..row.end - done;
+                let mut lanes = [0.0; LANES];
+                for (below, distance) in self.rows[index + 1..].iter().zip(1..) {
+                    if distance + done >= below.end - below.start {
+                        break;
+                    }
+                    let end = below.end - distance;
+                    let (factor, part) =
+                        (self.entries[end - 1], &self.entries[end - done - LANES..end - done]);
+                    lanes.iter_mut().zip(part).for_each(|(sum, entry)| *sum += factor * entry);
+                }
+                if done == 0 {
+                    let pivot = self.entries[row.end - 1] - lanes[LANES - 1];
+                    if !(pivot.is_finite() && pivot > 0.0) {
+                        return false;
+                    }
+                    inverse = pivot.sqrt().recip();
+                }
+                for (entry, sum) in self.entries[place].iter_mut().zip(lanes) {
+                    *entry = (*entry - sum) * inverse;
+                }
             }
-            let pivot = row[width] - dot(&row[..width], &row[..width]);
-            if !(pivot.is_finite() && pivot > 0.0) {
-                return false;
-            }
-            row[width] = pivot.sqrt();
+            self.entries[row.end - 1] = inverse;
         }
         true
     }
