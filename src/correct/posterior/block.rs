@@ -11,9 +11,11 @@ use super::track::Slot;
 use crate::numeric::stats::{median, standard_deviation, variance};
 use crate::seed::Stream;
 
-/// Sweeps under the first reading, and then under each refined one, before draws are kept.
+/// Sweeps under the first reading. At least as many follow under refined ones, before draws are
+/// kept: one for every few draws, as a long warm-up is wasted on a short chain.
 const WARM_UP: usize = 10;
-const REFINEMENTS: usize = 2;
+const DRAWS_PER_SWEEP: usize = 6;
+const LONGEST_WARM_UP: usize = 30;
 
 /// One complete version of a block.
 #[derive(Debug, Clone, Default)]
@@ -34,12 +36,11 @@ pub(super) fn versions(
     rng: &mut Stream,
 ) -> Vec<Version> {
     let mut sampler = Sampler::new(slots);
-    let mut guide = sampler.fit(WARM_UP, |_| first.to_vec(), rng);
-    let mut lattice = Lattice::new(slots, &guide, &core);
-    for _ in 1..REFINEMENTS {
-        guide = sampler.fit(WARM_UP, |rng| lattice.draw(rng), rng);
-        lattice = Lattice::new(slots, &guide, &core);
-    }
+    let guide = sampler.fit(WARM_UP, |_| first.to_vec(), rng);
+    let refined = Lattice::new(slots, &guide, &core);
+    let sweeps = (count / DRAWS_PER_SWEEP).clamp(WARM_UP, LONGEST_WARM_UP);
+    let guide = sampler.fit(sweeps, |rng| refined.draw(rng), rng);
+    let lattice = Lattice::new(slots, &guide, &core);
     let best = lattice.best();
     if best.iter().all(|step| step.kind == Kind::Kept || !core.contains(&step.from)) {
         return Vec::new();

@@ -1,57 +1,87 @@
-//! A Kalman filter of the latest intervals, of which often only a sum is known.
+//! A Kalman filter of both components of the latest intervals, of which only sums are seen.
 
+use super::model::{FAST, SLOW};
 use crate::numeric::stats::dot;
 
-/// Past intervals that predict the next one.
-pub(super) const ORDER: usize = 12;
+/// One value for each lag of the fast component and then of the slow one, the latest first.
+type Lags = [f64; LAGS];
+const LAGS: usize = FAST + SLOW;
 
-/// One value for each lag, the latest first.
-pub(super) type Lags = [f64; ORDER];
-
-/// Degrees of freedom of a forecast's error, for each interval in the sum and at most: a longer
-/// sum is nearer to Gaussian.
+/// Degrees of freedom of a forecast's error, for each interval in the sum and at most. The tails
+/// stand for the doubt about the variances, which the filter takes as known.
 const FREEDOM: f64 = 4.0;
-const MOST_FREEDOM: f64 = 20.0;
+const MOST_FREEDOM: f64 = 10.0;
 
 /// How far the first interval after a gap may lie from the local period, as a share of it.
 const START_SPREAD: f64 = 0.08;
 
-/// An autoregression, unrolled for sums of intervals.
+/// The share of the variance from beat to beat that is the slow component's, at the start.
+const START_SLOW_SHARE: f64 = 0.1;
+
+/// The sum of some coming intervals.
+#[derive(Debug)]
+struct Sum {
+    /// Its weights on the past.
+    weights: Lags,
+    /// The variance that unit innovations of each component add.
+    slow: f64,
+    fast: f64,
+}
+
+/// Both autoregressions, unrolled for the sums of the next 1, 2, ... intervals.
 #[derive(Debug)]
 pub(super) struct Dynamics {
-    coefficients: Lags,
-    /// For the sum of the next 1, 2, ... intervals: its weights on the past, and the variance
-    /// that unit innovations add.
-    sums: Vec<(Lags, f64)>,
+    slow: [f64; SLOW],
+    fast: [f64; FAST],
+    sums: Vec<Sum>,
 }
 
 impl Dynamics {
-    pub fn new(coefficients: Lags, longest_sum: usize) -> Self {
-        let (mut weights, mut total) = (coefficients, [0.0; ORDER]);
-        let (mut response, mut variance) = (1.0, 0.0);
-        let next = |_| {
-            total = std::array::from_fn(|lag| total[lag] + weights[lag]);
-            variance += response * response;
-            response += weights[0];
-            weights = std::array::from_fn(|lag| {
-                weights[0] * coefficients[lag] + weights.get(lag + 1).unwrap_or(&0.0)
-            });
-            (total, variance)
-        };
-        Self { coefficients, sums: (0..longest_sum).map(next).collect() }
+    pub fn new(slow: [f64; SLOW], fast: [f64; FAST], longest_sum: usize) -> Self {
+        let sums = unrolled(slow).zip(unrolled(fast)).map(|((on_slow, slow), (on_fast, fast))| {
+            let weight = |lag: usize| if lag < FAST { on_fast[lag] } else { on_slow[lag - FAST] };
+            Sum { weights: std::array::from_fn(weight), slow, fast }
+        });
+        Self { slow, fast, sums: sums.take(longest_sum).collect() }
     }
 
     pub fn longest_sum(&self) -> usize {
         self.sums.len()
     }
+
+    /// What is expected of centred `lags` one interval later.
+    fn next(&self, lags: &Lags) -> Lags {
+        let mut next = [0.0; LAGS];
+        next[1..].copy_from_slice(&lags[..LAGS - 1]);
+        (next[0], next[FAST]) = (dot(&self.fast, &lags[..FAST]), dot(&self.slow, &lags[FAST..]));
+        next
+    }
+}
+
+/// For ever longer sums of an autoregression: their weights on the past, and their variance.
+fn unrolled<const ORDER: usize>(
+    coefficients: [f64; ORDER],
+) -> impl Iterator<Item = ([f64; ORDER], f64)> {
+    let (mut weights, mut total) = (coefficients, [0.0; ORDER]);
+    let (mut response, mut variance) = (1.0, 0.0);
+    std::iter::repeat_with(move || {
+        total = std::array::from_fn(|lag| total[lag] + weights[lag]);
+        variance += response * response;
+        response += weights[0];
+        weights = std::array::from_fn(|lag| {
+            weights[0] * coefficients[lag] + weights.get(lag + 1).unwrap_or(&0.0)
+        });
+        (total, variance)
+    })
 }
 
 /// The process around one beat, in seconds.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Local {
     pub mean: f64,
-    /// The scale of the innovations.
-    pub scale: f64,
+    /// The variance of each component's innovations.
+    pub slow: f64,
+    pub fast: f64,
 }
 
 /// The distribution of a sum of intervals.
@@ -75,27 +105,31 @@ impl Forecast {
 #[derive(Debug, Clone)]
 pub(super) struct State {
     mean: Lags,
-    covariance: [Lags; ORDER],
-    /// How many of the latest intervals are known. Once all are, the covariance needs no work.
-    known: usize,
+    covariance: [Lags; LAGS],
 }
 
 impl State {
-    pub fn unknown(period: f64, scale: f64) -> Self {
-        let mut covariance = [[(START_SPREAD * period).powi(2); ORDER]; ORDER];
-        (0..ORDER).for_each(|lag| covariance[lag][lag] += scale * scale);
-        Self { mean: [period; ORDER], covariance, known: 0 }
+    /// `spread` is the standard deviation from beat to beat.
+    pub fn unknown(period: f64, spread: f64) -> Self {
+        let mut covariance = [[0.0; LAGS]; LAGS];
+        for (lag, row) in covariance.iter_mut().enumerate() {
+            if lag < FAST {
+                row[lag] = spread * spread;
+            } else {
+                row[FAST..].fill((START_SPREAD * period).powi(2));
+                row[lag] += START_SLOW_SHARE * spread * spread;
+            }
+        }
+        Self { mean: raised([0.0; LAGS], period), covariance }
     }
 
     /// Of the sum of the next `count` intervals.
     pub fn forecast(&self, dynamics: &Dynamics, local: Local, count: usize) -> Forecast {
-        let (weights, added) = &dynamics.sums[count - 1];
-        let past: f64 = (self.covariance.iter().zip(weights).skip(self.known))
-            .map(|(row, weight)| weight * dot(row, weights))
-            .sum();
+        let Sum { weights, slow, fast } = &dynamics.sums[count - 1];
+        let past = dot(weights, &combined(&self.covariance, weights));
         Forecast {
-            mean: count as f64 * local.mean + dot(weights, &self.mean.map(|x| x - local.mean)),
-            variance: past.max(0.0) + added * local.scale * local.scale,
+            mean: count as f64 * local.mean + dot(weights, &raised(self.mean, -local.mean)),
+            variance: past.max(0.0) + slow * local.slow + fast * local.fast,
             freedom: (FREEDOM * count as f64).min(MOST_FREEDOM),
         }
     }
@@ -103,35 +137,26 @@ impl State {
     /// Moves on by `count` intervals, which add up to `sum` if that is known.
     pub fn advance(&mut self, dynamics: &Dynamics, local: Local, count: usize, sum: Option<f64>) {
         let forecast = self.forecast(dynamics, local, count);
-        // A surprise is put down to a large innovation, not to the intervals before it.
+        // A surprise is put down to large innovations, not to the intervals before it.
         let surprise = sum.map_or(0.0, |sum| (sum - forecast.mean).powi(2) / forecast.variance);
-        let innovation = local.scale.powi(2)
-            * ((forecast.freedom + surprise) / (forecast.freedom + 1.0)).max(1.0);
-        let a = &dynamics.coefficients;
-        if let (ORDER, 1, Some(sum)) = (self.known, count, sum) {
-            return push(&mut self.mean, sum);
-        }
+        let inflation = ((forecast.freedom + surprise) / (forecast.freedom + 1.0)).max(1.0);
         // The covariance of the running sum with each lag, and its own variance.
-        let (mut with_sum, mut sum_variance) = ([0.0; ORDER], 0.0);
+        let (mut with_sum, mut sum_variance) = ([0.0; LAGS], 0.0);
         for _ in 0..count {
-            let mut with_next = self.covariance.map(|row| dot(&row, a));
-            let variance = dot(&with_next, a) + innovation;
-            let sum_with_next = dot(&with_sum, a);
-            let next = local.mean + dot(a, &self.mean.map(|x| x - local.mean));
-            push(&mut self.mean, next);
-            push(&mut with_next, variance);
-            push(&mut with_sum, sum_with_next);
-            sum_variance += 2.0 * sum_with_next + variance;
-            for lag in (1..ORDER).rev() {
-                self.covariance[lag] = self.covariance[lag - 1];
-                push(&mut self.covariance[lag], with_next[lag]);
-            }
-            self.covariance[0] = with_next;
-            with_sum = std::array::from_fn(|lag| with_sum[lag] + with_next[lag]);
+            self.mean = raised(dynamics.next(&raised(self.mean, -local.mean)), local.mean);
+            self.covariance.iter_mut().for_each(|row| *row = dynamics.next(row));
+            let mut with_fast = combined(&self.covariance[..FAST], &dynamics.fast);
+            let mut with_slow = combined(&self.covariance[FAST..], &dynamics.slow);
+            with_fast[0] += inflation * local.fast;
+            with_slow[FAST] += inflation * local.slow;
+            self.covariance.copy_within(..LAGS - 1, 1);
+            (self.covariance[0], self.covariance[FAST]) = (with_fast, with_slow);
+            let earlier = dynamics.next(&with_sum);
+            with_sum = std::array::from_fn(|lag| earlier[lag] + with_fast[lag] + with_slow[lag]);
+            sum_variance += earlier[0] + earlier[FAST] + with_sum[0] + with_sum[FAST];
         }
-        self.known = if count == 1 && sum.is_some() { self.known + 1 } else { 0 };
         let Some(sum) = sum else { return };
-        for lag in 0..ORDER {
+        for lag in 0..LAGS {
             let gain = with_sum[lag] / sum_variance;
             self.mean[lag] += gain * (sum - forecast.mean);
             for (entry, other) in self.covariance[lag].iter_mut().zip(with_sum) {
@@ -141,9 +166,18 @@ impl State {
     }
 }
 
-fn push(lags: &mut Lags, latest: f64) {
-    lags.copy_within(..ORDER - 1, 1);
-    lags[0] = latest;
+/// `lags` with `level` added to the slow component.
+fn raised(mut lags: Lags, level: f64) -> Lags {
+    lags[FAST..].iter_mut().for_each(|value| *value += level);
+    lags
+}
+
+fn combined(rows: &[Lags], weights: &[f64]) -> Lags {
+    let mut sums = [0.0; LAGS];
+    for (row, weight) in rows.iter().zip(weights) {
+        sums.iter_mut().zip(row).for_each(|(sum, entry)| *sum += weight * entry);
+    }
+    sums
 }
 
 #[cfg(test)]
@@ -154,12 +188,12 @@ mod tests {
     #[test]
     fn forecasts_agree_with_dense_gaussian_conditioning() {
         for case in Expected::load("posterior") {
-            let dynamics = Dynamics::new(case.list("coefficients").try_into().unwrap(), 10);
-            let local = Local { mean: case.number("mean"), scale: case.number("scale") };
-            let mut state = State::unknown(local.mean, local.scale);
-            case.list("past")
-                .iter()
-                .for_each(|&known| state.advance(&dynamics, local, 1, Some(known)));
+            let (slow, fast) = (case.list("slow"), case.list("fast"));
+            let dynamics = Dynamics::new(slow.try_into().unwrap(), fast.try_into().unwrap(), 10);
+            let [slow, fast] = ["slow_scale", "fast_scale"].map(|key| case.number(key).powi(2));
+            let local = Local { mean: case.number("mean"), slow, fast };
+            let mut state =
+                State { mean: raised([0.0; LAGS], local.mean), covariance: [[0.0; LAGS]; LAGS] };
             let mut forecasts = Vec::new();
             for (count, sum) in case.list("counts").into_iter().zip(case.list("sums")) {
                 let forecast = state.forecast(&dynamics, local, count as usize);

@@ -9,7 +9,8 @@ use std::ops::Range;
 use rand::RngExt;
 
 use super::faults::{Kind, Rates, Step, UNCOUNTABLE};
-use super::filter::{Dynamics, Lags, Local, State};
+use super::filter::{Dynamics, Local, State};
+use super::model::{FAST, SLOW};
 use super::track::Slot;
 use crate::correct::bounds::SHORTEST_FILL;
 use crate::seed::Stream;
@@ -18,14 +19,14 @@ use crate::seed::Stream;
 const LONGEST_STEP: usize = 5;
 
 /// Readings kept at each beat, and how far behind the best they may be, in log-likelihood.
-const BEAM: usize = 4;
+const BEAM: usize = 5;
 const BEAM_DEPTH: f64 = 8.0;
 
 /// Readings that share this many last steps are merged.
-const SHARED_STEPS: usize = 3;
+const SHARED_STEPS: usize = 6;
 
 /// A reading with less than this share of the best one's chance is never drawn.
-const NEGLIGIBLE: f64 = 0.03;
+const NEGLIGIBLE: f64 = 0.02;
 
 /// A sinus interval lies between these shares of the local period. The model's tails alone
 /// would pass too many intervals outside, so a pause is held to be this much rarer.
@@ -41,7 +42,9 @@ const SURGE: f64 = 0.2;
 /// What a search assumes about the heart and the recorder.
 #[derive(Debug)]
 pub(super) struct Guide {
-    pub coefficients: Lags,
+    /// The coefficients of each component.
+    pub slow: [f64; SLOW],
+    pub fast: [f64; FAST],
     /// One for each slot.
     pub locals: Vec<Local>,
     /// The error of a forecast that comes from the model itself, as a share of the forecast.
@@ -52,9 +55,17 @@ pub(super) struct Guide {
 impl Guide {
     /// A heart that keeps near its local period; for use before any model is fitted.
     pub fn generic(slots: &[Slot]) -> Self {
-        let coefficients = std::array::from_fn(|lag| if lag == 0 { 0.6 } else { 0.02 });
-        let locals = slots.iter().map(|slot| Local { mean: slot.period, scale: slot.spread });
-        Self { coefficients, locals: locals.collect(), doubt: 0.02, rates: Rates::WARY }
+        let local = |slot: &Slot| {
+            let [slow, fast] = [0.8, 0.3].map(|share| (share * slot.spread).powi(2));
+            Local { mean: slot.period, slow, fast }
+        };
+        Self {
+            slow: [0.75, 0.0],
+            fast: [0.0; FAST],
+            locals: slots.iter().map(local).collect(),
+            doubt: 0.02,
+            rates: Rates::WARY,
+        }
     }
 }
 
@@ -92,7 +103,7 @@ impl Lattice {
         let longest =
             slots.iter().filter(|slot| !slot.is_open).map(Slot::periods).fold(1.0, f64::max);
         let dynamics =
-            Dynamics::new(guide.coefficients, (2.0 * longest) as usize + 2 * LONGEST_STEP);
+            Dynamics::new(guide.slow, guide.fast, (2.0 * longest) as usize + 2 * LONGEST_STEP);
         let search = Search { slots, guide, dynamics };
         let mut lattice = Self { links: Vec::with_capacity(slots.len()), ends: vec![0] };
         let start = Reading {

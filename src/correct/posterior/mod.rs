@@ -2,9 +2,12 @@
 //!
 //! docs/posterior.md states the model. [`track`] guesses the local period, [`lattice`] weighs
 //! which beats are true, [`rhythm`] sets aside what the model cannot describe, and [`sampler`]
-//! draws the missing beats of each [`block`]. A [`salvo`] of ectopic beats is cut out first.
+//! draws the missing beats of each [`block`] in turn with their [`model`]. A [`salvo`] of ectopic
+//! beats is cut out first.
 
 mod block;
+mod completion;
+mod component;
 mod faults;
 mod filter;
 mod lattice;
@@ -15,6 +18,7 @@ mod sampler;
 #[cfg(test)]
 mod tests;
 mod track;
+mod volatility;
 
 use std::ops::Range;
 use std::path::Path;

@@ -85,6 +85,17 @@ fn drop_outs_at_the_ends_and_past_max_gap_stay_gaps() {
 }
 
 #[test]
+fn a_run_of_lost_beats_at_the_end_is_filled_where_many_are_lost() {
+    for (values, gaps) in [
+        ("B 4010".to_owned(), 1),
+        (format!("{} 4010", "800 810 1595 ".repeat(3) + &"790 1610 805 800 1600 ".repeat(6)), 0),
+    ] {
+        let notes = corrected(&quick(), &written(&values)).notes;
+        assert_eq!(notes.len(), gaps, "{values}: {notes:?}");
+    }
+}
+
+#[test]
 fn too_few_intervals_come_back_as_they_are() {
     for values in ["", "800", "800 810 790 805", "800 860 920 980 1040"] {
         assert_unchanged(&written(values));
@@ -164,7 +175,7 @@ fn other_rhythms_are_named_and_not_smoothed() {
     assert_close(&[note.span.start, note.span.end], &[32.05, 44.85], 1e-9);
 }
 
-/// Drawn from the model's own family, so a fault in any conditional draw shows as poor coverage.
+/// A fault in any conditional draw would show as poor coverage.
 #[test]
 fn the_intervals_cover_a_known_autoregression() {
     let mut evaluator =

@@ -28,6 +28,7 @@ const ORDINARY: f64 = 1.33;
 pub(super) const LEAST_SPREAD: f64 = 0.012;
 
 /// At either end of a recording, an interval of more periods than this is a sensor settling.
+/// The bound rises where other beats are lost too, since long runs then come by chance.
 const LONGEST_AT_END: f64 = 4.5;
 
 /// The time between two successive recorded beats.
@@ -82,13 +83,15 @@ pub(super) fn slots(series: &RrSeries, max_gap: f64) -> Vec<Slot> {
             spread,
         });
     }
-    open_drop_outs(slots.iter_mut());
-    open_drop_outs(slots.iter_mut().rev());
+    let singles = slots.iter().filter(|slot| slot.is_single()).count().max(1);
+    let longest = LONGEST_AT_END * (slots.len() as f64 / singles as f64).powi(2).min(2.0);
+    open_drop_outs(slots.iter_mut(), longest);
+    open_drop_outs(slots.iter_mut().rev(), longest);
     slots
 }
 
-fn open_drop_outs<'a>(from_end: impl Iterator<Item = &'a mut Slot>) {
-    let drop_outs = from_end.take_while(|slot| slot.is_hole || slot.periods() > LONGEST_AT_END);
+fn open_drop_outs<'a>(from_end: impl Iterator<Item = &'a mut Slot>, longest: f64) {
+    let drop_outs = from_end.take_while(|slot| slot.is_hole || slot.periods() > longest);
     drop_outs.for_each(|slot| slot.is_open = true);
 }
 
