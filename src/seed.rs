@@ -2,10 +2,16 @@
 
 use std::fmt::Display;
 
-use rand::SeedableRng;
+use rand::{RngExt, SeedableRng};
+use rand_distr::StandardNormal;
 use sha2::{Digest, Sha256};
 
 pub(crate) type Stream = rand_chacha::ChaCha8Rng;
+
+/// A draw from the standard normal distribution.
+pub(crate) fn normal(rng: &mut Stream) -> f64 {
+    rng.sample(StandardNormal)
+}
 
 /// A point in the tree of names below a config's seed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -8,13 +8,12 @@ use std::f64::consts::TAU;
 use std::path::Path;
 
 use rand::RngExt;
-use rand_distr::StandardNormal;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::{Cohort, Recording, Source};
 use crate::error::{Error, Result};
-use crate::seed::{Seed, Stream};
+use crate::seed::{Seed, Stream, normal};
 use crate::series::RrSeries;
 use crate::settings::{Invalid, Parameters, between, fraction};
 
@@ -143,10 +142,6 @@ fn on_the_wrist(series: &RrSeries, loss: f64, rng: &mut Stream) -> RrSeries {
         }
         interval.end > lost_until
     })
-}
-
-fn normal(rng: &mut Stream) -> f64 {
-    rng.sample(StandardNormal)
 }
 
 /// Log-normal, cut off at 2.5 standard deviations.

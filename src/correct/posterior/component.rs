@@ -1,12 +1,11 @@
 //! An autoregression with heavy tails and a changing variance, and its conditional draws.
 
-use rand::RngExt;
-use rand_distr::{ChiSquared, Distribution, StandardNormal};
+use rand_distr::{ChiSquared, Distribution};
 
 use super::volatility::{Belief, Tally, Volatility};
 use crate::numeric::banded::Banded;
 use crate::numeric::stats::{dot, sum};
-use crate::seed::Stream;
+use crate::seed::{Stream, normal};
 
 /// Degrees of freedom of the coefficients' prior. Deep breathing needs far larger ones than usual.
 const PRIOR_FREEDOM: f64 = 5.0;
@@ -160,7 +159,7 @@ impl<const ORDER: usize> Component<ORDER> {
             drawn[k] = dot(&weighted, lagged(0)) + trust * dot(prior, centre);
             self.matrix.push_row((0..=k).map(|j| dot(&weighted, lagged(j + 1)) + trust * prior[j]));
         }
-        if self.matrix.draw(&mut drawn, || rng.sample(StandardNormal)) && is_stationary(&drawn) {
+        if self.matrix.draw(&mut drawn, || normal(rng)) && is_stationary(&drawn) {
             self.coefficients = drawn;
         }
     }
@@ -169,7 +168,7 @@ impl<const ORDER: usize> Component<ORDER> {
         let (Belief { centre, doubt }, pull) = (self.prior.mean, 1.0 - sum(&self.coefficients));
         let precision = doubt.powi(-2) + pull * pull * sum(precisions);
         let target = (centre - self.mean) / doubt.powi(2) + pull * dot(precisions, innovations);
-        let shift = target / precision + rng.sample::<f64, _>(StandardNormal) / precision.sqrt();
+        let shift = target / precision + normal(rng) / precision.sqrt();
         self.mean += shift;
         innovations.iter_mut().for_each(|innovation| *innovation -= pull * shift);
     }

@@ -1,8 +1,5 @@
 //! The Gibbs sampler: draws the missing beats given the model, then the model given the beats.
 
-use rand::RngExt;
-use rand_distr::StandardNormal;
-
 use super::completion::Completion;
 use super::component::{Component, is_stationary};
 use super::faults::{Rates, Step};
@@ -12,7 +9,7 @@ use super::model::{EPOCH, Model};
 use super::track::{LEAST_SPREAD, Slot};
 use crate::numeric::banded::Banded;
 use crate::numeric::stats::{dot, median};
-use crate::seed::Stream;
+use crate::seed::{Stream, normal};
 
 /// The error that a fitted model adds to a forecast, as a share of it.
 const FITTED_DOUBT: f64 = 0.005;
@@ -45,7 +42,7 @@ impl<'a> Sampler<'a> {
             next.inherit(&self.now);
             self.now = next;
         }
-        self.now.draw(&self.model, &mut self.matrix, || rng.sample(StandardNormal));
+        self.now.draw(&self.model, &mut self.matrix, || normal(rng));
         self.model.update(&self.now.rows, &mut self.now.slow, &mut self.now.fast, rng);
     }
 

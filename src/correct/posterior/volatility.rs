@@ -3,10 +3,10 @@
 //! Its logarithm is a level, plus a drift, plus a multiple of the epoch's slowness.
 
 use rand::RngExt;
-use rand_distr::{Exp1, StandardNormal};
+use rand_distr::Exp1;
 
 use crate::numeric::stats::sum;
-use crate::seed::Stream;
+use crate::seed::{Stream, normal};
 
 /// Degrees of freedom of the level's prior. Its heavy tails let a young heart, or a paced one,
 /// overrule it.
@@ -202,10 +202,6 @@ fn tilt(
         *precisions = changed;
     }
     is_accepted
-}
-
-fn normal(rng: &mut Stream) -> f64 {
-    rng.sample(StandardNormal)
 }
 
 /// Metropolis's rule, for a move that lowers the log density by `cost`.
