@@ -6,6 +6,7 @@ use rand::seq::SliceRandom;
 
 use super::faults::{Kind, Step};
 use super::lattice::Lattice;
+use super::recorder::Recorder;
 use super::sampler::Sampler;
 use super::track::Slot;
 use crate::numeric::stats::{median, standard_deviation, variance};
@@ -35,6 +36,9 @@ pub(super) fn versions(
     count: usize,
     rng: &mut Stream,
 ) -> Vec<Version> {
+    let recorder = Recorder::find(slots, first);
+    let evened = recorder.as_ref().map(|recorder| recorder.evened(slots));
+    let slots = evened.as_deref().unwrap_or(slots);
     let mut sampler = Sampler::new(slots);
     let guide = sampler.fit(WARM_UP, |_| first.to_vec(), rng);
     let refined = Lattice::new(slots, &guide, &core);
@@ -53,13 +57,15 @@ pub(super) fn versions(
         let is_likeliest = path.iter().zip(&best).all(same_beats);
         sampler.sweep(path, rng);
         let (mut version, mut intervals) = (Version::default(), Vec::with_capacity(slots.len()));
-        for (step, drawn) in sampler.steps().filter(|(step, _)| core.contains(&step.from)) {
-            intervals.extend(drawn);
-            if step.kind != Kind::Kept {
-                version.changes.push(step);
+        for drawn in sampler.steps().filter(|drawn| core.contains(&drawn.step.from)) {
+            intervals.extend(drawn.intervals);
+            if drawn.step.kind != Kind::Kept {
+                version.changes.push(drawn.step);
             }
-            if step.kind == Kind::Filled {
-                version.fills.extend(drawn);
+            match (drawn.step.kind, &recorder) {
+                (Kind::Filled, Some(recorder)) => version.fills.extend(recorder.recorded(&drawn)),
+                (Kind::Filled, None) => version.fills.extend(drawn.intervals),
+                _ => {}
             }
         }
         versions.push(version);

@@ -26,6 +26,22 @@ enum Unknown {
     Length,
 }
 
+/// What holds the beat that closes a row near its recorded time, where that time is in doubt.
+#[derive(Debug, Clone, Copy, Default)]
+struct Tether {
+    precision: f64,
+    moved: f64,
+}
+
+/// One step of a draw.
+#[derive(Debug)]
+pub(super) struct Drawn<'a> {
+    pub step: Step,
+    pub intervals: &'a [f64],
+    /// How far its first and last beat lie from their recorded times.
+    pub moves: [f64; 2],
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Completion {
     pub path: Vec<Step>,
@@ -33,6 +49,7 @@ pub(super) struct Completion {
     pub slow: Part,
     pub fast: Part,
     intervals: Vec<f64>,
+    tethers: Vec<Tether>,
     /// The first row of each step.
     starts: Vec<usize>,
     /// In the order of their rows.
@@ -44,7 +61,8 @@ impl Completion {
     pub fn new(path: Vec<Step>, slots: &[Slot], clock: &[f64]) -> Self {
         let mut new = Self::default();
         let mut is_broken = true;
-        for step in &path {
+        let is_sinus = |step: &Step| matches!(step.kind, Kind::Kept | Kind::Filled);
+        for (number, step) in path.iter().enumerate() {
             let (start, end) = (clock[step.from], clock[step.to]);
             if is_broken && step.kind != Kind::Open {
                 let row = Row { epoch: start as usize, is_lead_in: true };
@@ -62,6 +80,12 @@ impl Completion {
                 };
                 new.push(Row { epoch: time as usize, is_lead_in: false }, length, unknown);
             }
+            let doubt = slots[step.to - 1].end_doubt;
+            if doubt > 0.0 && is_sinus(step) && path.get(number + 1).is_some_and(is_sinus) {
+                let row = new.rows.len() - 1;
+                new.unknowns.push((row, Unknown::Beat));
+                new.tethers[row].precision = 1.0 / doubt;
+            }
         }
         Self { path, ..new }
     }
@@ -76,6 +100,7 @@ impl Completion {
             part.weights.push(1.0);
         }
         self.intervals.push(length);
+        self.tethers.push(Tether::default());
     }
 
     /// Takes over the weights of the steps that `earlier` has too, so that the chain goes on.
@@ -94,10 +119,13 @@ impl Completion {
         }
     }
 
-    /// Each step, with its intervals.
-    pub fn steps(&self) -> impl Iterator<Item = (Step, &[f64])> {
-        let steps = self.path.iter().zip(&self.starts);
-        steps.map(|(step, &start)| (*step, &self.intervals[start..][..step.count]))
+    pub fn steps(&self) -> impl Iterator<Item = Drawn<'_>> {
+        let moved_before = |row: usize| self.tethers[..row].last().map_or(0.0, |last| last.moved);
+        self.path.iter().zip(&self.starts).map(move |(&step, &start)| Drawn {
+            step,
+            intervals: &self.intervals[start..][..step.count],
+            moves: [start, start + step.count].map(moved_before),
+        })
     }
 
     /// Draws all unknowns at once; `noise` is standard normal. They are jointly Gaussian, and each
@@ -114,6 +142,7 @@ impl Completion {
                 Unknown::Beat => {
                     self.intervals[row] += shift;
                     self.intervals[row + 1] -= shift;
+                    self.tethers[row].moved += shift;
                 }
             }
         }
@@ -134,7 +163,7 @@ impl Completion {
         matrix.clear();
         let (mut slopes, mut nearest) = (Vec::with_capacity(self.unknowns.len()), 0);
         for (index, &(row, unknown)) in self.unknowns.iter().enumerate() {
-            let (own, next) = (&fast[row], &fast[row + 1]);
+            let (own, next, tether) = (&fast[row], &fast[row + 1], self.tethers[row]);
             // The precision between this unknown and the fast values from the next row backwards,
             // and between it and the slow values from its own row backwards.
             let (mut with_fast, mut with_slow) = ([next.precisions[1]; REACH + 1], [0.0; REACH]);
@@ -143,7 +172,7 @@ impl Completion {
                 Unknown::Length => -own.slope,
                 Unknown::Beat => {
                     with_fast.iter_mut().zip(next.precisions).for_each(|(sum, next)| *sum -= next);
-                    next.slope - own.slope
+                    next.slope - own.slope - tether.precision * tether.moved
                 }
                 Unknown::Slow => {
                     with_fast = with_fast.map(|precision| -precision);
@@ -158,6 +187,7 @@ impl Completion {
                 let back = row - earlier;
                 match other {
                     Unknown::Length => with_fast[back + 1],
+                    Unknown::Beat if back == 0 => with_fast[1] - with_fast[0] + tether.precision,
                     Unknown::Beat => with_fast[back + 1] - with_fast[back],
                     Unknown::Slow => with_slow[back] - with_fast[back + 1],
                 }
@@ -190,7 +220,8 @@ mod tests {
             let mut model = Model::new(case.number("mean"), case.number("spread"), 1);
             model.slow.coefficients = case.list("slow").try_into().unwrap();
             model.fast.coefficients = case.list("fast").try_into().unwrap();
-            let slots = slots(&RrSeries::from_durations(&case.list("sums")).unwrap(), 30.0);
+            let mut slots = slots(&RrSeries::from_durations(&case.list("sums")).unwrap(), 30.0);
+            slots.iter_mut().zip(case.list("doubts")).for_each(|(slot, is)| slot.end_doubt = is);
             let step = |(from, count)| Step {
                 from,
                 to: from + 1,

@@ -3,7 +3,7 @@
 //! docs/posterior.md states the model. [`track`] guesses the local period, [`lattice`] weighs
 //! which beats are true, [`rhythm`] sets aside what the model cannot describe, and [`sampler`]
 //! draws the missing beats of each [`block`] in turn with their [`model`]. A [`salvo`] of ectopic
-//! beats is cut out first.
+//! beats is cut out first, and so is the uneven clock of a [`recorder`].
 
 mod block;
 mod completion;
@@ -12,6 +12,7 @@ mod faults;
 mod filter;
 mod lattice;
 mod model;
+mod recorder;
 mod rhythm;
 mod salvo;
 mod sampler;

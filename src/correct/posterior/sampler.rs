@@ -1,6 +1,6 @@
 //! The Gibbs sampler: draws the missing beats given the model, then the model given the beats.
 
-use super::completion::Completion;
+use super::completion::{Completion, Drawn};
 use super::component::{Component, is_stationary};
 use super::faults::{Rates, Step};
 use super::filter::Local;
@@ -75,8 +75,8 @@ impl<'a> Sampler<'a> {
         }
     }
 
-    /// Each step of the latest sweep, with its intervals.
-    pub fn steps(&self) -> impl Iterator<Item = (Step, &[f64])> {
+    /// Each step of the latest sweep.
+    pub fn steps(&self) -> impl Iterator<Item = Drawn<'_>> {
         self.now.steps()
     }
 }

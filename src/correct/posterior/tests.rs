@@ -10,12 +10,16 @@ use crate::seed::Seed;
 use crate::series::Origin;
 use crate::testing::{assert_close, resting_series, series_ms};
 
-fn quick() -> Posterior {
+pub(super) fn quick() -> Posterior {
     Posterior { draws: Some(19), ..Posterior::default() }
 }
 
 /// `count` intervals in seconds, from their number, their start and a standard normal value.
-fn heart(count: usize, seed: u64, mut interval: impl FnMut(usize, f64, f64) -> f64) -> RrSeries {
+pub(super) fn heart(
+    count: usize,
+    seed: u64,
+    mut interval: impl FnMut(usize, f64, f64) -> f64,
+) -> RrSeries {
     let (mut rng, mut time) = (Seed::new(seed).stream(), 0.0);
     let next = |index| {
         let duration = interval(index, time, rng.sample(StandardNormal));
@@ -25,7 +29,7 @@ fn heart(count: usize, seed: u64, mut interval: impl FnMut(usize, f64, f64) -> f
     RrSeries::from_durations(&(0..count).map(next).collect::<Vec<_>>()).unwrap()
 }
 
-fn losing(series: &RrSeries, share: f64, seed: u64) -> RrSeries {
+pub(super) fn losing(series: &RrSeries, share: f64, seed: u64) -> RrSeries {
     let (mut beats, mut rng) = (series.beats(), Seed::new(seed).named("loss").stream());
     let sure = beats[2]..beats[beats.len() - 2];
     beats.retain(|time| !sure.contains(time) || !rng.random_bool(share));

@@ -43,6 +43,8 @@ pub(super) struct Slot {
     pub period: f64,
     /// The local standard deviation of successive differences, in seconds.
     pub spread: f64,
+    /// The variance of the time of its closing beat, in square seconds; 0 if that is taken as exact.
+    pub end_doubt: f64,
 }
 
 impl Slot {
@@ -81,6 +83,7 @@ pub(super) fn slots(series: &RrSeries, max_gap: f64) -> Vec<Slot> {
             is_open,
             period,
             spread,
+            end_doubt: 0.0,
         });
     }
     let singles = slots.iter().filter(|slot| slot.is_single()).count().max(1);
