@@ -33,13 +33,14 @@ pub(super) fn versions(
     slots: &[Slot],
     core: Range<usize>,
     first: &[Step],
+    is_holter: bool,
     count: usize,
     rng: &mut Stream,
 ) -> Vec<Version> {
-    let recorder = Recorder::find(slots, first);
+    let recorder = is_holter.then(|| Recorder::find(slots, first)).flatten();
     let evened = recorder.as_ref().map(|recorder| recorder.evened(slots));
     let slots = evened.as_deref().unwrap_or(slots);
-    let mut sampler = Sampler::new(slots);
+    let mut sampler = Sampler::new(slots, is_holter);
     let guide = sampler.fit(WARM_UP, |_| first.to_vec(), rng);
     let refined = Lattice::new(slots, &guide, &core);
     let sweeps = (count / DRAWS_PER_SWEEP).clamp(WARM_UP, LONGEST_WARM_UP);

@@ -2,9 +2,11 @@
 
 use super::component::{Part, Row};
 use super::faults::{Kind, Step};
+use super::flutter::{Ends, Flutter};
 use super::model::{FAST, Model, SLOW};
 use super::track::Slot;
 use crate::numeric::banded::Banded;
+use crate::seed::Stream;
 
 /// Made-up intervals that lead up to each stretch.
 const LEAD_IN: usize = 6;
@@ -15,7 +17,7 @@ const SHORTEST_DRAW: f64 = 0.5;
 /// Innovations that change when one beat moves.
 const REACH: usize = FAST + 2;
 
-/// Something of a row that is drawn. The fast component is whatever the slow one leaves.
+/// Something of a row that is drawn. The fast component is whatever the others leave.
 #[derive(Debug, Clone, Copy)]
 enum Unknown {
     /// Its slow component.
@@ -50,6 +52,9 @@ pub(super) struct Completion {
     pub fast: Part,
     intervals: Vec<f64>,
     tethers: Vec<Tether>,
+    /// Of each row if its gap were in equal parts, and what flutter adds to it.
+    ends: Vec<Ends>,
+    flutter: Vec<f64>,
     /// The first row of each step.
     starts: Vec<usize>,
     /// In the order of their rows.
@@ -66,19 +71,22 @@ impl Completion {
             let (start, end) = (clock[step.from], clock[step.to]);
             if is_broken && step.kind != Kind::Open {
                 let row = Row { epoch: start as usize, is_lead_in: true };
-                (0..LEAD_IN)
-                    .for_each(|_| new.push(row, slots[step.from].period, Some(Unknown::Length)));
+                (0..LEAD_IN).for_each(|_| {
+                    new.push(row, [0.0; 2], slots[step.from].period, Some(Unknown::Length))
+                });
             }
             is_broken = step.kind == Kind::Open;
             new.starts.push(new.rows.len());
             let length = step.duration(slots) / step.count as f64;
+            let opens = slots[step.from].interval.start() - slots[0].interval.start();
             for index in 0..step.count {
                 let time = start + (end - start) * (index as f64 + 0.5) / step.count as f64;
                 let unknown = match step.kind {
                     Kind::Reset => Some(Unknown::Length),
                     _ => (index + 1 < step.count).then_some(Unknown::Beat),
                 };
-                new.push(Row { epoch: time as usize, is_lead_in: false }, length, unknown);
+                let ends = [index, index + 1].map(|beat| opens + beat as f64 * length);
+                new.push(Row { epoch: time as usize, is_lead_in: false }, ends, length, unknown);
             }
             let doubt = slots[step.to - 1].end_doubt;
             if doubt > 0.0 && is_sinus(step) && path.get(number + 1).is_some_and(is_sinus) {
@@ -90,7 +98,7 @@ impl Completion {
         Self { path, ..new }
     }
 
-    fn push(&mut self, row: Row, length: f64, unknown: Option<Unknown>) {
+    fn push(&mut self, row: Row, ends: Ends, length: f64, unknown: Option<Unknown>) {
         let index = self.rows.len();
         self.unknowns.push((index, Unknown::Slow));
         self.unknowns.extend(unknown.map(|unknown| (index, unknown)));
@@ -101,6 +109,8 @@ impl Completion {
         }
         self.intervals.push(length);
         self.tethers.push(Tether::default());
+        self.ends.push(ends);
+        self.flutter.push(0.0);
     }
 
     /// Takes over the weights of the steps that `earlier` has too, so that the chain goes on.
@@ -117,6 +127,20 @@ impl Completion {
                 }
             }
         }
+    }
+
+    /// Makes `flutter` a third part of each row, at the cost of the fast one.
+    pub fn set_flutter(&mut self, flutter: &Flutter) {
+        let parts = self.fast.values.iter_mut().zip(&mut self.flutter);
+        for ((fast, old), new) in parts.zip(flutter.along(&self.ends)) {
+            *fast += std::mem::replace(old, new) - new;
+        }
+    }
+
+    pub fn draw_flutter(&mut self, flutter: &mut Flutter, model: &Model, rng: &mut Stream) {
+        self.set_flutter(&Flutter::default());
+        flutter.update(&model.fast, &self.rows, &self.ends, &self.fast, rng);
+        self.set_flutter(flutter);
     }
 
     pub fn steps(&self) -> impl Iterator<Item = Drawn<'_>> {
@@ -152,7 +176,7 @@ impl Completion {
             }
         }
         for (row, fast) in self.fast.values.iter_mut().enumerate() {
-            *fast = self.intervals[row] - self.slow.values[row];
+            *fast = self.intervals[row] - self.slow.values[row] - self.flutter[row];
         }
     }
 

@@ -3,13 +3,15 @@
 //! docs/posterior.md states the model. [`track`] guesses the local period, [`lattice`] weighs
 //! which beats are true, [`rhythm`] sets aside what the model cannot describe, and [`sampler`]
 //! draws the missing beats of each [`block`] in turn with their [`model`]. A [`salvo`] of ectopic
-//! beats is cut out first, and so is the uneven clock of a [`recorder`].
+//! beats is cut out first. Holter tapes add two timing faults: the uneven clock of their
+//! [`recorder`], and [`flutter`].
 
 mod block;
 mod completion;
 mod component;
 mod faults;
 mod filter;
+mod flutter;
 mod lattice;
 mod model;
 mod recorder;
@@ -69,11 +71,13 @@ pub(super) struct Posterior {
     draws: Option<usize>,
     /// Longest gap that is filled, in seconds; a longer one stays a gap.
     max_gap: f64,
+    /// Whether beats timed at 128 Hz are searched for an uneven clock and for tape flutter.
+    holter: bool,
 }
 
 impl Default for Posterior {
     fn default() -> Self {
-        Self { draws: None, max_gap: MAX_GAP }
+        Self { draws: None, max_gap: MAX_GAP, holter: true }
     }
 }
 
@@ -105,6 +109,7 @@ impl Corrector for Posterior {
             edits: Vec::new(),
             notes: Vec::new(),
             max_gap: self.max_gap,
+            holter: self.holter,
         };
         mending.draws.iter_mut().for_each(|draw| draw.reserve(slots.len() + slots.len() / 32));
         let mut first = first_reading(&slots);
@@ -144,6 +149,7 @@ struct Mending {
     edits: Vec<Edit>,
     notes: Vec<Note>,
     max_gap: f64,
+    holter: bool,
 }
 
 impl Mending {
@@ -188,7 +194,9 @@ impl Mending {
                 |step: &Step| Step { from: step.from - offset, to: step.to - offset, ..*step };
             let wide: Vec<Step> = wide.iter().map(shift).collect();
             let core = core.start - offset..core.end - offset;
-            let versions = block::versions(near, core.clone(), &wide, self.draws.len(), rng);
+            let is_holter = self.holter && recorder::is_on_ticks(near, &wide);
+            let versions =
+                block::versions(near, core.clone(), &wide, is_holter, self.draws.len(), rng);
             self.append(near, core, &versions);
         }
     }

@@ -28,8 +28,8 @@ const LAG_DECAY: f64 = 0.82;
 
 /// The usual scale of the fast innovations, as a share of the period; and of the slow ones, as a
 /// share of the geometric mean of the period and the spread from beat to beat.
-const FAST_SCALE: f64 = 0.0105;
-const SLOW_SCALE: f64 = 0.029;
+const FAST_SCALE: f64 = 0.009;
+const SLOW_SCALE: f64 = 0.025;
 
 #[derive(Debug)]
 pub(super) struct Model {

@@ -74,6 +74,13 @@ impl Pattern {
     }
 }
 
+/// Whether the beats that `reading` trusts were timed at 128 Hz.
+pub(super) fn is_on_ticks(slots: &[Slot], reading: &[Step]) -> bool {
+    let lengths = reading.iter().map(|step| step.duration(slots) / TICK);
+    let whole = lengths.filter(|length| (length - length.round()).abs() < NEAR).count();
+    whole as f64 >= ON_GRID * reading.len() as f64
+}
+
 fn place(tick: f64) -> usize {
     tick.round().rem_euclid(CYCLE as f64) as usize % CYCLE
 }
@@ -96,12 +103,12 @@ pub(super) struct Recorder {
 }
 
 impl Recorder {
-    /// The uneven clock that shows in the beats which `reading` trusts, if one does.
+    /// The uneven clock that shows in the beats which `reading` trusts, if one does. They must be
+    /// [on ticks](is_on_ticks).
     pub fn find(slots: &[Slot], reading: &[Step]) -> Option<Self> {
         let lengths: Vec<f64> = reading.iter().map(|step| step.duration(slots) / TICK).collect();
-        let whole = lengths.iter().filter(|length| (*length - length.round()).abs() < NEAR).count();
         // Taking out a delay must leave every step some length.
-        if (whole as f64) < ON_GRID * lengths.len() as f64 || lengths.iter().any(|&l| l < 2.0) {
+        if lengths.iter().any(|&length| length < 2.0) {
             return None;
         }
         // Each length is rounded alone, so that the rounding in a file does not add up.
@@ -160,11 +167,10 @@ impl Recorder {
 
 #[cfg(test)]
 mod tests {
-    use super::super::tests::{heart, losing, quick};
+    use super::super::tests::{heart, losing, quick, squared_error};
     use super::super::{first_reading, track};
     use super::*;
     use crate::correct::corrected;
-    use crate::numeric::stats::mean;
     use crate::series::{Origin, RrSeries};
     use crate::testing::assert_close;
 
@@ -187,7 +193,8 @@ mod tests {
 
     fn find(series: &RrSeries) -> Option<(Recorder, Vec<Slot>)> {
         let slots = track::slots(series, 30.0);
-        Some((Recorder::find(&slots, &first_reading(&slots))?, slots))
+        let reading = Some(first_reading(&slots)).filter(|reading| is_on_ticks(&slots, reading))?;
+        Some((Recorder::find(&slots, &reading)?, slots))
     }
 
     #[test]
@@ -229,30 +236,15 @@ mod tests {
     }
 
     #[test]
-    fn drawn_beats_follow_the_recorded_delays_and_no_other_beat_moves() {
-        let truth = retimed(&calm(600, 3), on_ticks);
-        let recorded = retimed(&truth, |time| exported(time, 0.5));
-        let damaged = losing(&recorded, 0.15, 3);
-        let output = corrected(&quick(), &damaged).output;
-        let mut estimate = vec![0.0; 601];
-        for draw in output.draws() {
-            assert_eq!((draw.len(), draw.gaps().count()), (600, 0));
+    fn lost_beats_are_placed_better_and_no_other_beat_moves() {
+        let recorded = retimed(&calm(1000, 3), |time| exported(time, 0.5));
+        let (truth, damaged) = (recorded.beats(), losing(&recorded, 0.15, 3));
+        for draw in corrected(&quick(), &damaged).output.draws() {
             let mut measured = draw.intervals().iter().filter(|one| one.origin == Origin::Measured);
             assert!(measured.all(|interval| damaged.intervals().contains(interval)));
-            assert_close(
-                &RrSeries::from_durations(&draw.durations()).unwrap().beats()[600..],
-                &[recorded.beats()[600] - recorded.beats()[0]],
-                1e-12,
-            );
-            estimate.iter_mut().zip(draw.beats()).for_each(|(sum, time)| *sum += time / 19.0);
+            assert_close(&[draw.durations().iter().sum()], &[truth[1000] - truth[0]], 1e-12);
         }
-        // A corrector blind to the pattern would put late beats and timely ones alike.
-        let (true_beats, recorded, kept) = (truth.beats(), recorded.beats(), damaged.beats());
-        let offset = |is_late: bool| {
-            let lost = (0..601).filter(|&k| !kept.contains(&recorded[k]));
-            let alike = lost.filter(|&k| (recorded[k] == true_beats[k]) == is_late);
-            mean(&alike.map(|k| (estimate[k] - true_beats[k]) / TICK).collect::<Vec<_>>())
-        };
-        assert!(offset(true) - offset(false) > 0.35);
+        let [with, without] = [true, false].map(|holter| squared_error(holter, &damaged, &truth));
+        assert!(with < 0.85 * without, "{with} against {without}");
     }
 }

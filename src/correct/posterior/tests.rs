@@ -36,6 +36,14 @@ pub(super) fn losing(series: &RrSeries, share: f64, seed: u64) -> RrSeries {
     RrSeries::from_beats(&beats).unwrap()
 }
 
+/// Of the drawn beat times, with the model of Holter tapes or without.
+pub(super) fn squared_error(holter: bool, damaged: &RrSeries, truth: &[f64]) -> f64 {
+    let output = corrected(&Posterior { holter, ..quick() }, damaged).output;
+    assert!(output.draws().iter().all(|draw| draw.len() + 1 == truth.len()));
+    let beats = output.draws().iter().flat_map(|draw| draw.beats().into_iter().zip(truth));
+    beats.map(|(drawn, truth)| (drawn - truth).powi(2)).sum()
+}
+
 /// `B` stands for 800 810 790 805 ten times over.
 fn written(values: &str) -> RrSeries {
     let values = values.replace('B', &"800 810 790 805 ".repeat(10));
