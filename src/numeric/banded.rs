@@ -34,22 +34,43 @@ impl Banded {
     /// normal. The matrix is used up. False if it is not positive definite.
     #[must_use]
     pub fn draw(&mut self, b: &mut [f64], mut noise: impl FnMut() -> f64) -> bool {
+        if !self.whiten(b) {
+            return false;
+        }
+        b.iter_mut().rev().for_each(|value| *value += noise());
+        self.colour(b);
+        true
+    }
+
+    /// Factors the matrix in place as Q = LᵀL, and replaces `b` by L⁻ᵀb: the mean Q⁻¹b in units
+    /// of standard normal noise. False if Q is not positive definite.
+    #[must_use]
+    pub fn whiten(&mut self, b: &mut [f64]) -> bool {
         if !self.factor() {
             return false;
         }
         for index in (0..b.len()).rev() {
             let (left, inverse) = self.row(index);
             let solved = b[index] * inverse;
-            b[index] = solved + noise();
+            b[index] = solved;
             for (value, entry) in b[index - left.len()..index].iter_mut().zip(left) {
                 *value -= entry * solved;
             }
         }
-        for index in 0..b.len() {
-            let (left, inverse) = self.row(index);
-            b[index] = (b[index] - dot(left, &b[index - left.len()..index])) * inverse;
-        }
         true
+    }
+
+    /// Once factored: replaces `z` by L⁻¹z, which gives standard normal noise the covariance Q⁻¹.
+    pub fn colour(&self, z: &mut [f64]) {
+        for index in 0..z.len() {
+            let (left, inverse) = self.row(index);
+            z[index] = (z[index] - dot(left, &z[index - left.len()..index])) * inverse;
+        }
+    }
+
+    /// Once factored: log det Q.
+    pub fn log_determinant(&self) -> f64 {
+        (0..self.rows.len()).map(|index| -2.0 * self.row(index).1.ln()).sum()
     }
 
     fn row(&self, index: usize) -> (&[f64], f64) {

@@ -9,5 +9,6 @@ pub(crate) mod moving;
 pub(crate) mod pls;
 pub(crate) mod spectrum;
 pub(crate) mod stats;
+pub(crate) mod strata;
 pub(crate) mod wavelet;
 pub(crate) mod welch;

@@ -6,7 +6,7 @@ from scipy import linalg, signal
 
 # The scales and the lead-in are those of a model that has seen no data yet.
 MEAN, SPREAD = 0.8, 0.02
-SCALES = [0.025 * np.sqrt(MEAN * SPREAD), 0.009 * MEAN]
+SCALES = [0.025 * np.sqrt(MEAN * SPREAD), 0.039 * MEAN**0.6 * SPREAD**0.4]
 LEAD_IN, LEAD_IN_WEIGHTS = 6, [0.3, 0.7]
 
 

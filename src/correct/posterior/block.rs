@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use super::faults::{Kind, Step};
@@ -10,13 +11,17 @@ use super::recorder::Recorder;
 use super::sampler::Sampler;
 use super::track::Slot;
 use crate::numeric::stats::{median, standard_deviation, variance};
+use crate::numeric::strata::Strata;
 use crate::seed::Stream;
 
 /// Sweeps under the first reading. At least as many follow under refined ones, before draws are
 /// kept: one for every few draws, as a long warm-up is wasted on a short chain.
 const WARM_UP: usize = 10;
 const DRAWS_PER_SWEEP: usize = 6;
-const LONGEST_WARM_UP: usize = 30;
+const LONGEST_WARM_UP: usize = 50;
+
+/// From this many draws on, each sweep gives its mirror image too. Fewer are worth a sweep each.
+const MIRRORED_FROM: usize = 200;
 
 /// One complete version of a block.
 #[derive(Debug, Clone, Default)]
@@ -44,19 +49,27 @@ pub(super) fn versions(
     let guide = sampler.fit(WARM_UP, |_| first.to_vec(), rng);
     let refined = Lattice::new(slots, &guide, &core);
     let sweeps = (count / DRAWS_PER_SWEEP).clamp(WARM_UP, LONGEST_WARM_UP);
-    let guide = sampler.fit(sweeps, |rng| refined.draw(rng), rng);
+    let guide = sampler.fit(sweeps, |rng| refined.draw(|_| rng.random()), rng);
     let lattice = Lattice::new(slots, &guide, &core);
     let best = lattice.best();
     if best.iter().all(|step| step.kind == Kind::Kept || !core.contains(&step.from)) {
         return Vec::new();
     }
     let (mut versions, mut summaries) = (Vec::with_capacity(count), Vec::with_capacity(count));
+    let per_sweep = if count >= MIRRORED_FROM { 2 } else { 1 };
+    let mut strata = Strata::new(slots.len() + 1, count.div_ceil(per_sweep) - 1);
+    let mut is_likeliest = true;
     for index in 0..count {
-        let path = if index == 0 { best.clone() } else { lattice.draw(rng) };
-        let same_beats =
-            |(a, b): (&Step, &Step)| (a.to, a.kind, a.premature) == (b.to, b.kind, b.premature);
-        let is_likeliest = path.iter().zip(&best).all(same_beats);
-        sampler.sweep(path, rng);
+        if index % per_sweep == 0 {
+            let path =
+                if index == 0 { best.clone() } else { lattice.draw(|beat| strata.next(beat, rng)) };
+            let same_beats =
+                |(a, b): (&Step, &Step)| (a.to, a.kind, a.premature) == (b.to, b.kind, b.premature);
+            is_likeliest = path.iter().zip(&best).all(same_beats);
+            sampler.sweep(path, rng);
+        } else {
+            sampler.mirror();
+        }
         let (mut version, mut intervals) = (Version::default(), Vec::with_capacity(slots.len()));
         for drawn in sampler.steps().filter(|drawn| core.contains(&drawn.step.from)) {
             intervals.extend(drawn.intervals);

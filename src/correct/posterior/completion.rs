@@ -59,6 +59,8 @@ pub(super) struct Completion {
     starts: Vec<usize>,
     /// In the order of their rows.
     unknowns: Vec<(usize, Unknown)>,
+    /// Behind the latest draw.
+    noise: Vec<f64>,
 }
 
 impl Completion {
@@ -156,9 +158,24 @@ impl Completion {
     /// touches only the innovations within `REACH` of it, so their precision matrix is banded.
     pub fn draw(&mut self, model: &Model, matrix: &mut Banded, noise: impl FnMut() -> f64) {
         let mut shifts = self.pose(model, matrix);
-        if !matrix.draw(&mut shifts, noise) {
-            return;
+        self.noise.clear();
+        if matrix.whiten(&mut shifts) {
+            self.noise.extend(std::iter::repeat_with(noise).take(shifts.len()));
+            shifts.iter_mut().zip(&self.noise).for_each(|(shift, noise)| *shift += noise);
+            matrix.colour(&mut shifts);
+            self.shift(shifts);
         }
+    }
+
+    /// Turns the latest draw, which used `matrix`, into its mirror image about the mean. That is
+    /// as likely, costs next to nothing, and cancels most of the draw's luck in a median.
+    pub fn mirror(&mut self, matrix: &Banded) {
+        let mut shifts: Vec<f64> = self.noise.drain(..).map(|noise| -2.0 * noise).collect();
+        matrix.colour(&mut shifts);
+        self.shift(shifts);
+    }
+
+    fn shift(&mut self, shifts: Vec<f64>) {
         for (&(row, unknown), shift) in self.unknowns.iter().zip(shifts) {
             match unknown {
                 Unknown::Slow => self.slow.values[row] += shift,
@@ -271,6 +288,13 @@ mod tests {
             }
             assert_close(&means, &case.list("means"), 1e-8);
             assert_close(&variances, &case.list("variances"), 1e-8);
+
+            let (mut matrix, mut noise) = (Banded::default(), (0..).map(|k| f64::from(k).sin()));
+            completion.draw(&model, &mut matrix, || noise.next().unwrap());
+            let opposite = completion.intervals[LEAD_IN..].iter().zip(&means);
+            let opposite: Vec<f64> = opposite.map(|(drawn, mean)| 2.0 * mean - drawn).collect();
+            completion.mirror(&matrix);
+            assert_close(&completion.intervals[LEAD_IN..], &opposite, 1e-8);
         }
     }
 }

@@ -3,18 +3,22 @@
 //! It keeps its phase in seconds and not in beats, so the autoregressions cannot follow it.
 
 use rand::RngExt;
+use realfft::num_complex::Complex64;
 
 use super::component::{Component, Part, Row};
 use super::model::FAST;
 use super::volatility::Belief;
+use crate::numeric::banded::Banded;
 use crate::numeric::stats::dot;
 use crate::seed::{Stream, normal};
 
-/// As in the tapes of `nsr2db`, about half of which have it.
-const HERTZ: Belief = Belief { centre: 0.741, doubt: 0.003 };
+/// The base frequency, as in the tapes of `nsr2db`, about half of which flutter.
+const HERTZ: Belief = Belief { centre: 0.3705, doubt: 0.0015 };
 
-/// The prior standard deviation of its cosine and sine amplitudes, in seconds.
-const AMPLITUDE: f64 = 0.0015;
+/// The prior standard deviation of the cosine and sine amplitudes at two, three and four times
+/// that frequency, in seconds.
+const SCALES: [f64; 3] = [0.0015, 0.0006, 0.0007];
+const WAVES: usize = 2 * SCALES.len();
 
 /// The times of the beats that open and close a row, in seconds.
 pub(super) type Ends = [f64; 2];
@@ -22,28 +26,23 @@ pub(super) type Ends = [f64; 2];
 #[derive(Debug)]
 pub(super) struct Flutter {
     hertz: f64,
-    /// Of the cosine and the sine; zero where the tape runs true.
-    amplitudes: [f64; 2],
+    /// Of each wave, over its scale; none where the tape runs true.
+    amplitudes: Option<[f64; WAVES]>,
 }
 
 impl Default for Flutter {
     fn default() -> Self {
-        Self { hertz: HERTZ.centre, amplitudes: [0.0; 2] }
+        Self { hertz: HERTZ.centre, amplitudes: None }
     }
 }
 
 impl Flutter {
     /// What it adds to the length of each row.
     pub fn along(&self, ends: &[Ends]) -> Vec<f64> {
-        if self.amplitudes == [0.0; 2] {
-            return vec![0.0; ends.len()];
+        match self.amplitudes {
+            Some(amplitudes) => waves(self.hertz, ends).map(|row| dot(&row, &amplitudes)).collect(),
+            None => vec![0.0; ends.len()],
         }
-        let [cosines, sines] = waves(self.hertz, ends);
-        cosines
-            .into_iter()
-            .zip(sines)
-            .map(|wave| dot(&<[f64; 2]>::from(wave), &self.amplitudes))
-            .collect()
     }
 
     /// Draws it afresh, given that `part` is the sum of the `fast` component and the flutter.
@@ -57,59 +56,62 @@ impl Flutter {
     ) {
         let whiten = fast.whitener(rows, part);
         let seen = whiten(&part.values);
-        let fit = |hertz| Fit::new(hertz, &waves(hertz, ends).map(|wave| whiten(&wave)), &seen);
-        // The proposal is the prior, so only the evidence decides.
-        let (old, new) = (fit(self.hertz), fit(HERTZ.centre + HERTZ.doubt * normal(rng)));
-        let fit = if rng.random::<f64>().ln() < new.log_evidence() - old.log_evidence() {
-            new
-        } else {
-            old
+        let fit = |hertz| {
+            let rows: Vec<_> = waves(hertz, ends).collect();
+            let column = |wave| whiten(&rows.iter().map(|row| row[wave]).collect::<Vec<_>>());
+            Some((hertz, Fit::new(&std::array::from_fn(column), &seen)?))
         };
+        let proposal = HERTZ.centre + HERTZ.doubt * normal(rng);
+        let (Some(old), Some(new)) = (fit(self.hertz), fit(proposal)) else { return };
+        // The proposal comes from the prior, so only the evidence decides.
+        let is_taken = rng.random::<f64>().ln() < new.1.log_evidence() - old.1.log_evidence();
+        let (hertz, fit) = if is_taken { new } else { old };
         let is_there = rng.random::<f64>().ln() < fit.log_odds - fit.log_evidence();
-        self.hertz = fit.hertz;
-        self.amplitudes =
-            if is_there { fit.amplitudes([normal(rng), normal(rng)]) } else { [0.0; 2] };
+        *self = Self { hertz, amplitudes: is_there.then(|| fit.amplitudes(|| normal(rng))) };
     }
 }
 
-/// What a unit cosine and a unit sine in the beat times add to each row.
-fn waves(hertz: f64, ends: &[Ends]) -> [Vec<f64>; 2] {
-    // Most rows open where the one before closed.
-    let mut last = (f64::NAN, (0.0, 0.0));
-    let mut at = |time: f64| {
-        if time != last.0 {
-            last = (time, (std::f64::consts::TAU * hertz * time).sin_cos());
+/// What each cosine and sine in the beat times, at its scale, adds to each row.
+fn waves(hertz: f64, ends: &[Ends]) -> impl Iterator<Item = [f64; WAVES]> {
+    let at = move |time: f64| {
+        let base = Complex64::cis(std::f64::consts::TAU * hertz * time);
+        let (mut wave, mut values) = (base, [0.0; WAVES]);
+        for (pair, scale) in values.chunks_mut(2).zip(SCALES) {
+            wave *= base;
+            pair.copy_from_slice(&[scale * wave.re, scale * wave.im]);
         }
-        last.1
+        values
     };
-    let change = |&[start, end]: &Ends| {
-        let (start, end) = (at(start), at(end));
-        (end.1 - start.1, end.0 - start.0)
-    };
-    <(Vec<_>, Vec<_>)>::into(ends.iter().map(change).unzip())
+    // Most rows open where the one before closed.
+    let mut last = (f64::NAN, [0.0; WAVES]);
+    ends.iter().map(move |&[start, end]| {
+        let before = if start == last.0 { last.1 } else { at(start) };
+        last = (end, at(end));
+        std::array::from_fn(|wave| last.1[wave] - before[wave])
+    })
 }
 
 /// The Gaussian posterior of the amplitudes at one frequency.
 struct Fit {
-    hertz: f64,
-    /// The Cholesky factor of its precision, row by row, and the mean times its transpose.
-    factor: [f64; 3],
-    scaled_mean: [f64; 2],
+    precision: Banded,
+    whitened_mean: [f64; WAVES],
     /// Of flutter against none.
     log_odds: f64,
 }
 
 impl Fit {
-    /// `waves` and `seen` are whitened, so the noise is standard normal.
-    fn new(hertz: f64, [cosines, sines]: &[Vec<f64>; 2], seen: &[f64]) -> Self {
-        let prior = AMPLITUDE.powi(-2);
-        let first = (dot(cosines, cosines) + prior).sqrt();
-        let cross = dot(cosines, sines) / first;
-        let second = (dot(sines, sines) + prior - cross * cross).sqrt();
-        let of_cosine = dot(cosines, seen) / first;
-        let scaled_mean = [of_cosine, (dot(sines, seen) - cross * of_cosine) / second];
-        let log_odds = 0.5 * dot(&scaled_mean, &scaled_mean) - (first * second / prior).ln();
-        Self { hertz, factor: [first, cross, second], scaled_mean, log_odds }
+    /// The amplitudes are standard normal beforehand, and so is the noise in `seen`.
+    fn new(waves: &[Vec<f64>; WAVES], seen: &[f64]) -> Option<Self> {
+        let mut precision = Banded::default();
+        for (row, wave) in waves.iter().enumerate() {
+            precision.push_row((0..=row).map(|k| dot(wave, &waves[k]) + f64::from(k == row)));
+        }
+        let mut whitened_mean = waves.each_ref().map(|wave| dot(wave, seen));
+        precision.whiten(&mut whitened_mean).then(|| {
+            let log_odds =
+                0.5 * (dot(&whitened_mean, &whitened_mean) - precision.log_determinant());
+            Self { precision, whitened_mean, log_odds }
+        })
     }
 
     /// With flutter or without, which are equally likely beforehand: log(1 + odds).
@@ -118,10 +120,10 @@ impl Fit {
     }
 
     /// `noise` is standard normal.
-    fn amplitudes(&self, noise: [f64; 2]) -> [f64; 2] {
-        let [first, cross, second] = self.factor;
-        let of_sine = (self.scaled_mean[1] + noise[1]) / second;
-        [(self.scaled_mean[0] + noise[0] - cross * of_sine) / first, of_sine]
+    fn amplitudes(&self, mut noise: impl FnMut() -> f64) -> [f64; WAVES] {
+        let mut amplitudes = self.whitened_mean.map(|mean| mean + noise());
+        self.precision.colour(&mut amplitudes);
+        amplitudes
     }
 }
 
@@ -136,35 +138,35 @@ mod tests {
 
     #[test]
     fn the_odds_and_amplitudes_agree_with_numerical_integration() {
-        let waves = [vec![400.0f64, -900.0, 100.0, 700.0], vec![800.0, -500.0, -600.0, 200.0]];
+        let (first, last) = ([0.6, -1.3, 0.2, 1.0], [1.2, -0.8, -0.9, 0.3]);
         let seen = [1.5f64, -2.0, 0.3, 0.4];
-        // The integrals of 1, a, b, a², ab and b² over the prior times the likelihood ratio.
-        let (mut sums, width) = ([0.0f64; 6], AMPLITUDE / 20.0);
-        let grid = || (-160..=160).map(|k| f64::from(k) * width);
+        // Integrals over two amplitudes, of the prior times the likelihood ratio.
+        let moments = |a: f64, b: f64| [1.0, a, b, a * a, a * b, b * b];
+        let mut integrals = [0.0; 6];
+        let grid = || (-160..=160).map(|k| f64::from(k) / 20.0);
         for (a, b) in grid().flat_map(|a| grid().map(move |b| (a, b))) {
-            let gain =
-                |k: usize| seen[k].powi(2) - (seen[k] - a * waves[0][k] - b * waves[1][k]).powi(2);
-            let exponent = (0..4).map(gain).sum::<f64>() - (a * a + b * b) / AMPLITUDE.powi(2);
-            let mass = (0.5 * exponent).exp() * (width / AMPLITUDE).powi(2) / TAU;
-            let (a, b) = (1e3 * a, 1e3 * b);
-            sums.iter_mut()
-                .zip([1.0, a, b, a * a, a * b, b * b])
-                .for_each(|(sum, of)| *sum += mass * of);
+            let gain = |k: usize| seen[k].powi(2) - (seen[k] - a * first[k] - b * last[k]).powi(2);
+            let exponent = (0..4).map(gain).sum::<f64>() - a * a - b * b;
+            let mass = (0.5 * exponent).exp() / 400.0 / TAU;
+            integrals.iter_mut().zip(moments(a, b)).for_each(|(sum, of)| *sum += mass * of);
         }
-        let fit = Fit::new(HERTZ.centre, &waves, &seen);
-        assert_close(&[fit.log_odds, fit.log_evidence()], &[sums[0].ln(), sums[0].ln_1p()], 1e-9);
-        // These four draws have the mean and covariance of standard normal noise.
-        let draws = [[1.0, 1.0], [1.0, -1.0], [-1.0, 1.0], [-1.0, -1.0]]
-            .map(|noise| fit.amplitudes(noise).map(|seconds| 1e3 * seconds));
-        let mean = |of: fn([f64; 2]) -> f64| draws.map(of).iter().sum::<f64>() / 4.0 * sums[0];
-        let moments = [
-            mean(|[a, _]| a),
-            mean(|[_, b]| b),
-            mean(|[a, _]| a * a),
-            mean(|[a, b]| a * b),
-            mean(|[_, b]| b * b),
-        ];
-        assert_close(&moments, &sums[1..], 1e-9);
+        let mut waves = [[0.0; 4]; WAVES];
+        (waves[0], waves[WAVES - 1]) = (first, last);
+        let fit = Fit::new(&waves.map(Vec::from), &seen).unwrap();
+        let odds = integrals[0];
+        assert_close(&[fit.log_odds, fit.log_evidence()], &[odds.ln(), odds.ln_1p()], 1e-9);
+
+        // All patterns of signs together have the mean and covariance of standard normal noise.
+        let mut means = [0.0; 6];
+        for signs in 0..1 << WAVES {
+            let mut noise = (0..WAVES).map(|bit| f64::from(2 * (signs >> bit & 1) - 1));
+            let [a, .., b] = fit.amplitudes(|| noise.next().unwrap());
+            means
+                .iter_mut()
+                .zip(moments(a, b))
+                .for_each(|(mean, of)| *mean += of / f64::from(1 << WAVES));
+        }
+        assert_close(&means, &integrals.map(|integral| integral / odds), 1e-9);
     }
 
     #[test]

@@ -6,14 +6,11 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use rand::RngExt;
-
 use super::faults::{Kind, Rates, Step, UNCOUNTABLE};
 use super::filter::{Dynamics, Local, State};
 use super::model::{FAST, SLOW};
 use super::track::Slot;
 use crate::correct::bounds::SHORTEST_FILL;
-use crate::seed::Stream;
 
 /// The most slots in one step: up to four bad beats in a row.
 const LONGEST_STEP: usize = 5;
@@ -170,8 +167,8 @@ impl Lattice {
         self.trace(|links| &links[0])
     }
 
-    /// A reading, drawn by its chance.
-    pub fn draw(&self, rng: &mut Stream) -> Vec<Step> {
+    /// A reading, drawn by its chance. `uniform` gives a value from 0 to 1 for the choice at a beat.
+    pub fn draw(&self, mut uniform: impl FnMut(usize) -> f64) -> Vec<Step> {
         self.trace(|links| {
             if links.len() == 1 {
                 return &links[0];
@@ -182,7 +179,7 @@ impl Lattice {
                 let is_drawn = chance > NEGLIGIBLE && link.gaps == links[0].gaps;
                 if is_drawn { chance } else { 0.0 }
             });
-            let mut left = rng.random::<f64>() * chances.clone().sum::<f64>();
+            let mut left = uniform(links[0].step.to) * chances.clone().sum::<f64>();
             let mut passed = chances.map(|chance| {
                 left -= chance;
                 left <= 0.0

@@ -47,7 +47,7 @@ const CONTEXT: usize = 32;
 /// All draws together hold about this many intervals by default, which bounds time and memory.
 const DRAWN_INTERVALS: usize = 4_000_000;
 const FEWEST_DRAWS: usize = 19;
-const MOST_DRAWS: usize = 199;
+const MOST_DRAWS: usize = 799;
 
 /// With fewer ordinary intervals than this, no model is fitted.
 const FEWEST_INTERVALS: usize = 10;

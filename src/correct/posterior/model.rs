@@ -22,14 +22,16 @@ const MOMENTUM: Belief = Belief { centre: 0.5, doubt: 0.11 };
 /// How far the mean may lie from the median period, as a share of it.
 const MEAN_DOUBT: f64 = 0.1;
 
-/// The fast coefficients are around 0: the doubt of the first, and its decay with each lag.
+/// The fast coefficients are around 0, but for the second, which a breath of about four beats
+/// lowers. Then the doubt of the first, and its decay with each lag.
+const SECOND_LAG: f64 = -0.1;
 const FIRST_LAG_DOUBT: f64 = 0.26;
 const LAG_DECAY: f64 = 0.82;
 
-/// The usual scale of the fast innovations, as a share of the period; and of the slow ones, as a
-/// share of the geometric mean of the period and the spread from beat to beat.
-const FAST_SCALE: f64 = 0.009;
-const SLOW_SCALE: f64 = 0.025;
+/// The usual scale of the innovations is a share of a weighted geometric mean of the spread from
+/// beat to beat and the period: the share, and the weight of the spread.
+const FAST_SCALE: (f64, f64) = (0.039, 0.4);
+const SLOW_SCALE: (f64, f64) = (0.025, 0.5);
 
 #[derive(Debug)]
 pub(super) struct Model {
@@ -40,7 +42,7 @@ pub(super) struct Model {
 
 impl Model {
     pub fn new(period: f64, spread: f64, epochs: usize) -> Self {
-        Self { slow: slow(period, spread, epochs), fast: fast(period, epochs), period }
+        Self { slow: slow(period, spread, epochs), fast: fast(period, spread, epochs), period }
     }
 
     /// Draws every parameter once, given both components along `rows`.
@@ -61,6 +63,10 @@ impl Model {
     }
 }
 
+fn log_variance((share, weight): (f64, f64), period: f64, spread: f64) -> f64 {
+    2.0 * (share * period * (spread / period).powf(weight)).ln()
+}
+
 fn slow(period: f64, spread: f64, epochs: usize) -> Component<SLOW> {
     let (of_sum, of_second) = (PERSISTENCE.doubt.powi(-2), MOMENTUM.doubt.powi(-2));
     let prior = Prior {
@@ -71,7 +77,7 @@ fn slow(period: f64, spread: f64, epochs: usize) -> Component<SLOW> {
         lead_in_weight: 0.3,
     };
     let volatility = volatility::Prior {
-        level: Belief { centre: 2.0 * (SLOW_SCALE * (period * spread).sqrt()).ln(), doubt: 0.75 },
+        level: Belief { centre: log_variance(SLOW_SCALE, period, spread), doubt: 0.75 },
         log_swing: Belief::fixed(0.8f64.ln()),
         memory: 0.66,
         rate_power: Belief::fixed(0.0),
@@ -79,20 +85,20 @@ fn slow(period: f64, spread: f64, epochs: usize) -> Component<SLOW> {
     Component::new(prior, Volatility::new(volatility, epochs))
 }
 
-fn fast(period: f64, epochs: usize) -> Component<FAST> {
+fn fast(period: f64, spread: f64, epochs: usize) -> Component<FAST> {
     let mut precision = [[0.0; FAST]; FAST];
     for (lag, row) in precision.iter_mut().enumerate() {
         row[lag] = (FIRST_LAG_DOUBT * LAG_DECAY.powi(lag as i32)).powi(-2);
     }
     let prior = Prior {
-        coefficients: [0.0; FAST],
+        coefficients: std::array::from_fn(|lag| if lag == 1 { SECOND_LAG } else { 0.0 }),
         precision,
         mean: Belief::fixed(0.0),
         freedom: 15.0,
         lead_in_weight: 0.7,
     };
     let volatility = volatility::Prior {
-        level: Belief { centre: 2.0 * (FAST_SCALE * period).ln(), doubt: 0.5 },
+        level: Belief { centre: log_variance(FAST_SCALE, period, spread), doubt: 0.5 },
         log_swing: Belief { centre: 0.25f64.ln(), doubt: 0.5 },
         memory: 0.54,
         rate_power: Belief { centre: 3.0, doubt: 2.5 },

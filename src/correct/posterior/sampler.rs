@@ -53,6 +53,11 @@ impl<'a> Sampler<'a> {
         self.model.update(&self.now.rows, &mut self.now.slow, &mut self.now.fast, rng);
     }
 
+    /// Replaces the beats of the latest sweep by their mirror image. The chain does not depend on them.
+    pub fn mirror(&mut self) {
+        self.now.mirror(&self.matrix);
+    }
+
     /// Sweeps under readings from `read`, and gives the mean model of the last two thirds as a
     /// guide to a new search.
     pub fn fit(
