@@ -72,8 +72,7 @@ fn the_scores_agree_with_the_summary() {
 fn it_beats_informed_rivals_in_the_28_cells_with_honest_intervals() {
     let run = Run::on_real_data(&shipped("posterior_targets"), "nsr2db");
     let overall = |column| run.number("rivals_overall", &[("cells", "28")], column);
-    // The goal of 0.60 is not met (docs/posterior.md); this guards what has been reached.
-    assert!(overall("times_rival") <= 0.63, "{}", overall("times_rival"));
+    assert!(overall("times_rival") <= 0.60, "{}", overall("times_rival"));
     assert!(overall("worst_cell") <= 1.05);
     for feature in FEATURES {
         let of = |column| run.number("coverage_overall", &[("feature", feature)], column);
