@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::encoding::read_text;
+use super::fault::quoted;
 use crate::error::{Error, Result};
 
 const SIZE_LIMIT: u64 = 256 << 20;
@@ -14,9 +15,8 @@ pub(crate) fn read(path: &Path) -> Result<Vec<f64>> {
         text.split(['\n']).map(str::trim_ascii).enumerate().filter(|(_, line)| !line.is_empty());
     let parse = |(index, line): (usize, &str)| {
         line.parse::<f64>().ok().filter(|number| number.is_finite()).ok_or_else(|| {
-            let shown: String = line.chars().take(40).collect();
             let place = format!("{}:{}", path.display(), index + 1);
-            Error::at(place, format!("`{shown}` is not a number; get this file again"))
+            Error::at(place, format!("{} is not a number; get this file again", quoted(line)))
         })
     };
     lines.map(parse).collect()

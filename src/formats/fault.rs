@@ -40,8 +40,13 @@ impl From<Error> for Fault {
 
 /// A piece of a file, short enough for a message.
 pub(crate) fn quoted(text: &str) -> String {
+    format!("`{}`", shortened(text))
+}
+
+/// Enough of a user's text to recognise it in a message.
+pub(super) fn shortened(text: &str) -> String {
     let shown: String = text.chars().take(60).collect();
-    format!("`{shown}{}`", if shown.len() < text.len() { "..." } else { "" })
+    if shown.len() < text.len() { shown + "..." } else { shown }
 }
 
 /// "1 gap", "2 gaps".

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::fault::shortened;
 use super::{waveform_text, wfdb};
 use crate::error::{Error, Result};
 
@@ -49,7 +50,7 @@ impl Request<'_> {
         names: &[String],
         clock: Option<usize>,
     ) -> Result<(usize, String), String> {
-        let describe = |index: usize| match shorten(&names[index]) {
+        let describe = |index: usize| match shortened(&names[index]) {
             name if name.is_empty() => index.to_string(),
             name => format!("{index} ({name})"),
         };
@@ -75,9 +76,4 @@ impl Request<'_> {
             }
         })
     }
-}
-
-/// Enough of a user's text to recognise it in a message.
-pub(super) fn shorten(text: &str) -> String {
-    text.chars().take(40).collect()
 }

@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use super::encoding::read_text;
-use super::waveform::{MOST_SAMPLES, Request, Waveform, shorten};
+use super::fault::{quoted, shortened};
+use super::waveform::{MOST_SAMPLES, Request, Waveform};
 use crate::error::{Error, Result};
 use crate::numeric::stats::{mean, median};
 
@@ -57,13 +58,13 @@ fn parse(text: &str, request: Request) -> Result<Waveform, Fault> {
         }
         let cell = cells.get(column).copied().unwrap_or("");
         samples.push(number(cell).ok_or_else(|| {
-            at_line(format!("`{}` is not a number; write NaN for a missing sample", shorten(cell)))
+            at_line(format!("{} is not a number; write NaN for a missing sample", quoted(cell)))
         })?);
         times.extend(clock.map(|k| cells.get(k).and_then(|c| number(c)).unwrap_or(f64::NAN)));
     }
     let mut notes = Vec::new();
     if let Some(clock) = clock {
-        let name = shorten(&layout.names[clock]);
+        let name = shortened(&layout.names[clock]);
         match rows_skipped(&times, rate).map_err(|problem| format!("`{name}` {problem}"))? {
             Some(skipped) => samples = with_gaps(&samples, &skipped),
             None => notes.push(format!("`{name}` is no even clock, so lost rows cannot be seen")),

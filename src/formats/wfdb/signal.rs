@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use super::annotations::parse_rate;
 use crate::error::{Error, Result};
 use crate::formats::encoding::{read_bytes, read_text};
-use crate::formats::waveform::{Request, Waveform, shorten};
+use crate::formats::fault::quoted;
+use crate::formats::waveform::{Request, Waveform};
 
 const SIZE_LIMIT: u64 = 2 << 30;
 
@@ -105,7 +106,7 @@ impl Header {
         let mut lines =
             text.lines().map(str::trim).filter(|l| !l.is_empty() && !l.starts_with('#'));
         let unreadable = |line: &str| {
-            format!("`{}` is not a line of a WFDB header; get this file again", shorten(line))
+            format!("{} is not a line of a WFDB header; get this file again", quoted(line))
         };
         let record = lines.next().unwrap_or_default();
         let fields: Vec<&str> = record.split_whitespace().collect();
