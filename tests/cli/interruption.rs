@@ -2,9 +2,9 @@
 #![cfg(unix)]
 
 use std::path::PathBuf;
-use std::process::{Child, Command, Stdio};
-use std::time::Duration;
 
+use crate::command::script;
+use crate::gate::{Gate, NO_TIMEOUT, Running, make_pipe};
 use crate::study::{CONFIG, study};
 use crate::support::{PROGRAM, Ran, Scratch};
 
@@ -18,14 +18,33 @@ fn long_study() -> Scratch {
     scratch
 }
 
-fn start(scratch: &Scratch, arguments: &str) -> Child {
-    let mut command = Command::new(PROGRAM);
-    command
-        .args(arguments.split(' '))
-        .current_dir(scratch.path(""))
-        .stdout(Stdio::null())
-        .stderr(Stdio::null());
-    command.spawn().unwrap()
+/// Requests to the corrector in each part of [`study_that_can_be_held`].
+const IN_A_PART: usize = 12;
+
+/// Six parts, with a corrector that can stop the run at any request. The `example` score sends one
+/// more request after the last part, while the results are being written.
+fn study_that_can_be_held() -> Scratch {
+    let config = CONFIG
+        .replace("repeats = 2", "repeats = 1")
+        .replace("[0.1, 0.3]", "[0.05, 0.1, 0.15, 0.2, 0.25, 0.3]")
+        .replace("trees = 11", "trees = 3");
+    let scratch = study(format!(
+        "{config}[[method]]\nname = 'command'\ncommand = ['sh', 'my.sh']\n{NO_TIMEOUT}\n\
+         [[score]]\nname = 'example'\n"
+    ));
+    let body = "read -r stop <stop; count=$((count + 1)); [ $count != $stop ] || hold; same";
+    scratch.write("my.sh", script(body)).write("stop", "0\n");
+    scratch
+}
+
+/// Starts a run into `out`, and returns once it stands at its `request`-th request.
+fn held_at(scratch: &Scratch, request: usize, more: &[&str]) -> (Running, Gate) {
+    let gate = Gate::new(scratch.write("stop", format!("{request}\n")));
+    let arguments = ["run", "study.toml", "--out", "out", "--threads", "1"];
+    let mut run = scratch.start(&[&arguments, more].concat());
+    run.wait_for(&scratch.path("held"));
+    scratch.write("stop", "0\n");
+    (run, gate)
 }
 
 fn parts(scratch: &Scratch) -> Vec<PathBuf> {
@@ -36,42 +55,55 @@ fn parts(scratch: &Scratch) -> Vec<PathBuf> {
     files.filter(|path| path.extension().is_some_and(|extension| extension == "part")).collect()
 }
 
-/// Sends `signal` once `reached` holds. False if the run ended first.
-fn interrupt(mut child: Child, signal: &str, reached: impl Fn() -> bool) -> bool {
-    while !reached() {
-        if child.try_wait().unwrap().is_some() {
-            return false;
-        }
-        std::thread::sleep(Duration::from_micros(200));
-    }
-    Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).status().unwrap();
-    !child.wait().unwrap().success()
-}
-
 #[test]
 fn a_run_killed_at_many_points_ends_with_the_same_bytes() {
-    let scratch = long_study();
-    let run = || start(&scratch, "run study.toml --out out --threads 1");
-    let mut kills = usize::from(interrupt(run(), "KILL", || scratch.path("out/.rrbench").exists()));
-    for (count, signal) in (1..=12).zip(["KILL", "INT", "TERM"].iter().cycle()) {
-        kills += usize::from(interrupt(run(), signal, || parts(&scratch).len() >= count));
-    }
-    for stage in [
-        "staging/trials.parquet",
-        "staging/summary.csv",
-        "staging/figures",
-        "staging/report.html",
-        "ready",
+    let scratch = study_that_can_be_held();
+    scratch.call("run study.toml --out whole").ok();
+
+    // While it computes. Each run carries on after the parts that the earlier ones stored.
+    for (request, signal, stored) in [
+        (1, "KILL", 0),
+        (IN_A_PART, "INT", 0),
+        (IN_A_PART + 1, "TERM", 1),
+        (2 * IN_A_PART + 5, "KILL", 3),
+        (IN_A_PART + 7, "INT", 4),
+        (2 * IN_A_PART, "TERM", 5),
     ] {
-        kills += usize::from(interrupt(run(), "KILL", || {
-            scratch.path("out/.rrbench").join(stage).exists()
-        }));
+        let (run, _gate) = held_at(&scratch, request, &[]);
+        run.kill(signal);
+        assert_eq!(parts(&scratch).len(), stored);
     }
-    assert!(kills >= 5, "only {kills} runs were cut short");
-    scratch.call("run study.toml --out out").ok();
+
+    // While it scores.
+    let staged = |name: &str| scratch.path("out/.rrbench/staging").join(name);
+    let (run, _gate) = held_at(&scratch, IN_A_PART + 1, &[]);
+    run.kill("KILL");
+    assert!(parts(&scratch).len() == 6 && staged("trials.parquet").exists());
+
+    // While it writes. A pipe in the place of the next file keeps it from going further.
+    for (written, next) in [
+        ("ranking.csv", "summary.csv"),
+        ("figures/error_synthetic.svg", "figures/error_synthetic.png"),
+        ("figures/error_synthetic.csv", "report.html"),
+        ("report.html", "manifest.json"),
+    ] {
+        let (mut run, mut gate) = held_at(&scratch, 1, &[]);
+        make_pipe(&staged(next));
+        gate.open();
+        run.wait_for(&staged(written));
+        run.kill("KILL");
+        assert!(!scratch.path("out/summary.csv").exists());
+    }
+
+    // While it publishes. A folder in the place of a file ends it with half of them moved.
+    std::fs::create_dir(scratch.path("out/report.html")).unwrap();
+    scratch.call("run study.toml --out out").fails().says("6 of 6 parts").says("report.html");
+    assert!(scratch.path("out/ranking.csv").exists() && !scratch.path("out/summary.csv").exists());
+    std::fs::remove_dir(scratch.path("out/report.html")).unwrap();
+
+    scratch.call("run study.toml --out out").ok().says("6 of 6 parts");
     scratch.assert_same_results("whole", "out");
     assert!(parts(&scratch).is_empty());
-    scratch.call("run study.toml --out out").ok().says("already holds this run");
 }
 
 #[test]
@@ -157,35 +189,40 @@ fn work_from_another_config_or_other_data_is_never_mixed_in() {
 
 #[test]
 fn a_folder_in_use_is_refused() {
-    let scratch = study(CONFIG);
-    let first = start(&scratch, "run study.toml --out out --repeats 100000 --threads 1");
-    let refused = std::cell::RefCell::new(Vec::new());
-    assert!(interrupt(first, "KILL", || {
-        let commands = [
-            "run study.toml --out out",
-            "run study.toml --out out --shard 1/2",
-            "merge out",
-            "report out",
-        ];
-        let has_begun = !parts(&scratch).is_empty();
-        refused
-            .borrow_mut()
-            .extend(commands.iter().filter(|_| has_begun).map(|command| scratch.call(command)));
-        has_begun
-    }));
-    refused
-        .take()
-        .into_iter()
-        .for_each(|ran| drop(ran.fails().says("is in use by another rrbench")));
-    scratch.call("run study.toml --out out").ok();
+    let scratch = study_that_can_be_held();
+    let (run, _gate) = held_at(&scratch, IN_A_PART + 1, &[]);
+    for command in [
+        "run study.toml --out out",
+        "run study.toml --out out --shard 1/2",
+        "merge out",
+        "report out",
+    ] {
+        scratch.call(command).fails().says("is in use by another rrbench");
+    }
+    run.kill("KILL");
+    scratch.call("run study.toml --out out").ok().says("1 of 6 parts");
+}
+
+#[test]
+fn a_shard_at_work_shares_its_folder_with_other_shards_only() {
+    let scratch = study_that_can_be_held();
+    let (first, mut gate) = held_at(&scratch, IN_A_PART + 1, &["--shard", "1/2"]);
+    scratch.call("run study.toml --out out --shard 2/2").ok();
+    for command in ["run study.toml --out out --shard 1/2", "run study.toml --out out", "merge out"]
+    {
+        scratch.call(command).fails().says("is in use by another rrbench");
+    }
+    gate.open();
+    first.succeeds();
+    scratch.call("merge out").ok();
 }
 
 #[test]
 fn shards_merge_into_the_bytes_of_one_run() {
     let scratch = long_study();
     let together = ["1/5", "3/5", "5/5"]
-        .map(|shard| start(&scratch, &format!("run study.toml --out out --shard {shard}")));
-    assert!(together.into_iter().all(|mut shard| shard.wait().unwrap().success()));
+        .map(|shard| scratch.start(&["run", "study.toml", "--out", "out", "--shard", shard]));
+    together.into_iter().for_each(Running::succeeds);
     scratch.call("merge out").fails().says("missing or unfinished shards: 2/5, 4/5;");
     scratch.call("run study.toml --out out --shard 2/5").ok();
     scratch.call("run study.toml --out other --shard 4/5 --repeats 3").ok();

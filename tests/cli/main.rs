@@ -1,11 +1,14 @@
 //! The program as users run it. One test binary, because each costs a link.
 
 mod beats;
+#[cfg(unix)]
 mod command;
 mod configs;
 mod correct;
 mod data;
 mod features;
+#[cfg(unix)]
+mod gate;
 mod interruption;
 mod own_study;
 mod papers;

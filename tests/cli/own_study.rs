@@ -1,7 +1,6 @@
 //! Studies on a user's own recordings, losses and corrector, and `rrbench init`.
 
-use crate::command::script;
-use crate::support::{Row, Scratch, heart, listed, rows};
+use crate::support::{Ran, Row, Scratch, heart, listed, rows};
 
 const HEAD: &str = "features = ['rmssd']\nwindows = { length = 60, step = 60 }\n";
 const CLEAN: &str = "[[dataset]]\npath = 'clean'\n";
@@ -19,7 +18,7 @@ fn with_recordings() -> Scratch {
     scratch
 }
 
-fn run(scratch: &Scratch, config: &[&str], more: &[&str]) -> crate::support::Ran {
+fn run(scratch: &Scratch, config: &[&str], more: &[&str]) -> Ran {
     scratch.write("study/s.toml", config.concat());
     scratch.run(&[&["run", "study/s.toml", "--out", "out"], more].concat())
 }
@@ -53,7 +52,9 @@ fn the_starters_commented_entries_and_the_built_in_files_are_valid() {
     let starter = scratch.read("study/study.toml");
     let all = starter.lines().map(|l| if is_setting(l) { l.trim_start_matches("# ") } else { l });
     scratch.write("study/all.toml", all.collect::<Vec<_>>().join("\n"));
-    scratch.run(&["check", "study/all.toml"]).ok();
+    // `check` looks for the interpreter, and does not start it.
+    scratch.write("bin/python3", "");
+    Ran::of(scratch.command(&["check", "study/all.toml"]).env("PATH", scratch.path("bin"))).ok();
 
     scratch.run(&["init", "dvc_vs_interp"]).ok();
     assert_eq!(
@@ -124,19 +125,22 @@ fn a_device_is_scored_against_its_reference() {
     assert!(scratch.read("out/report.html").contains(&format!("moved by {lag:.2} s")));
 }
 
+#[cfg(unix)]
 #[test]
 fn a_program_is_scored_like_any_method_and_its_failures_are_counted() {
+    use crate::command::script;
     let scratch = with_recordings();
-    let mine = "[[method]]\nname = 'command'\nlabel = 'mine'\ncommand = ['python3', 'my.py']\n";
-    let config = ["repeats = 3\n", HEAD, CLEAN, LOSS, METHODS, mine];
-    scratch.write("study/my.py", script("print(os.getpid(), file=open('pids', 'a')); say()"));
+    let mine = "[[method]]\nname = 'command'\nlabel = 'mine'\ncommand = ['sh', 'my.sh']\n";
+    let config = ["repeats = 3\n", HEAD, CLEAN, LOSS, METHODS, mine, crate::gate::NO_TIMEOUT];
+    scratch.write("study/my.sh", script("echo $$ >>pids; same"));
     run(&scratch, &config, &["--threads", "2"]).ok();
     assert_eq!(summary(&scratch, "mine", "mape"), summary(&scratch, "none", "mape"));
     let pids = scratch.read("study/pids");
     assert!(pids.lines().collect::<std::collections::HashSet<_>>().len() <= 2, "{pids}");
 
-    scratch.write("study/my.py", script("assert r['seed'] % 2, 'even seed'; say()"));
-    run(&scratch, &config, &[]).ok().says("mine failed").says("AssertionError: even seed");
+    let body = r#"case $request in *[02468],\"time_s*) crash 'even seed' ;; *) same ;; esac"#;
+    scratch.write("study/my.sh", script(body));
+    run(&scratch, &config, &[]).ok().says("mine failed").says("even seed");
     let failed = summary(&scratch, "mine", "failed");
     assert!(0.0 < failed && failed < summary(&scratch, "none", "n"));
     assert_eq!(summary(&scratch, "none", "failed"), 0.0);
