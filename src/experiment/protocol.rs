@@ -113,6 +113,14 @@ impl Protocol {
         Some((damage.series, correction))
     }
 
+    /// Whether every recording reaches the methods as its truth.
+    pub fn is_undamaged(&self, material: &Material, condition: usize, repeat: usize) -> bool {
+        material.recordings.iter().enumerate().all(|(index, recording)| {
+            self.damage(material, condition, index, repeat)
+                .is_ok_and(|damage| damage.series == recording.series)
+        })
+    }
+
     /// One for each distinct set of features, with their measures; and which each method uses.
     #[expect(clippy::type_complexity, reason = "used once, and taken apart at once")]
     fn evaluators(&self) -> Result<(Vec<(Vec<usize>, Evaluator)>, Vec<usize>)> {

@@ -36,17 +36,25 @@ impl Bootstrap {
         }
     }
 
-    /// The 95% percentile interval of `statistic`, which gets each subject's weight.
+    /// `statistic` in each resample. It gets each subject's weight.
+    pub fn each(&self, statistic: impl Fn(&[f64]) -> f64) -> impl Iterator<Item = f64> {
+        self.weights.iter().map(move |weights| statistic(weights))
+    }
+
     pub fn interval(&self, statistic: impl Fn(&[f64]) -> f64) -> [f64; 2] {
-        let values = self.weights.iter().map(|weights| statistic(weights));
-        let mut values: Vec<f64> = values.filter(|value| value.is_finite()).collect();
-        [quantile(&mut values, 0.025), quantile(&mut values, 0.975)]
+        interval_of(self.each(statistic))
     }
 
     /// The interval of one sum over subjects divided by another.
     pub fn ratio(&self, above: &[f64], below: &[f64]) -> [f64; 2] {
         self.interval(|weights| dot(weights, above) / dot(weights, below))
     }
+}
+
+/// The 95% percentile interval of a statistic's values in the resamples.
+pub(super) fn interval_of(values: impl Iterator<Item = f64>) -> [f64; 2] {
+    let mut values: Vec<f64> = values.filter(|value| value.is_finite()).collect();
+    [quantile(&mut values, 0.025), quantile(&mut values, 0.975)]
 }
 
 #[cfg(test)]

@@ -143,7 +143,7 @@ impl Score for Detection {
         }
         standings.sort_by(|a, b| b.0.total_cmp(&a.0));
         if let [(best, first), (next, second), ..] = standings[..] {
-            out.finding(format!("{first} finds ectopic beats best, with an F1 of {best:.2}; next is {second}, with {next:.2}."));
+            out.finding(format!("{first} finds ectopic beats best, with an F1 of {best:.2}, where 1 means that it finds them all and raises no false alarm. {second} comes second, with {next:.2}."));
         }
         Ok(())
     }

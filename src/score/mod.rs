@@ -6,6 +6,7 @@ mod bland_altman;
 mod bootstrap;
 mod changes;
 mod classify;
+mod contest;
 mod coverage;
 mod design;
 mod detection;
@@ -33,6 +34,9 @@ mod summary;
 mod tables;
 mod timing;
 mod wilcoxon;
+mod wording;
+#[cfg(test)]
+mod worked_by_hand;
 
 use std::fmt::Debug;
 
@@ -63,7 +67,7 @@ pub(crate) static REGISTRY: &[Entry<dyn Score>] = &[
     entry!(
         "leaderboard",
         leaderboard::Leaderboard,
-        "Each method's error over all cells, with an interval"
+        "Each method against the best other, overall and by kind of damage"
     ),
     entry!(
         "rivals",

@@ -1,123 +1,141 @@
-//! One line for each method, over all cells, and the sentence that names the winner.
+//! One line for each method, over all cells, and the sentences that name the winner.
 
+use super::contest::{Apart, Contest, times_beaten};
+use super::resampled::geometric_mean;
+use super::wording::{cells, compared};
 use super::{Role, Schema, Statistic, Study, Summary, Tables};
 use crate::table::row;
 
-/// `ratio` is the geometric mean, over the cells, of the method's error over the cell's best.
+/// `ratio` is the geometric mean, over the cells that count, of the method's error over the cell's
+/// best. Where none counts, it is empty, and `cells` and `wins` are of those set apart.
 pub(super) const RANKING: Schema =
-    Schema { name: "ranking", columns: "method,rank,cells,wins,ratio,error,n,failed" };
+    Schema { name: "ranking", columns: "method,rank,cells,wins,ratio,error,n,failed,cells_apart" };
 
-/// Errors below this many % (or units of RMSE) are all as good as none. Without the floor, one
-/// exact result would make every other method infinitely worse.
-pub(super) const NEGLIGIBLE: f64 = 0.01;
-
-#[derive(Debug, Default, Clone)]
+#[derive(Debug)]
 struct Standing {
     method: usize,
     cells: usize,
     wins: usize,
-    log_ratios: f64,
-    log_errors: f64,
-    n: usize,
-    failed: usize,
+    ratio: f64,
+    error: f64,
 }
 
-impl Standing {
-    fn ratio(&self) -> f64 {
-        (self.log_ratios / self.cells as f64).exp()
-    }
-}
-
-/// The best first; methods with no cell last.
-fn standings(study: &Study, summary: &Summary, methods: &[usize]) -> Vec<Standing> {
-    let design = study.design;
-    let mut standings: Vec<Standing> = (0..design.methods.len())
-        .map(|method| Standing { method, ..Standing::default() })
-        .collect();
-    for condition in 0..design.conditions.len() {
-        for measure in 0..design.measures.len() {
-            let ranked = summary.ranked(condition, methods, measure, design.statistic);
-            let errors: Vec<f64> = ranked
-                .iter()
-                .map(|cell| cell.errors.get(design.statistic).max(NEGLIGIBLE))
-                .collect();
-            // A cell that only one of several methods can enter compares nothing.
-            for (cell, error) in
-                ranked.iter().zip(&errors).filter(|_| ranked.len() >= methods.len().min(2))
-            {
-                let standing = &mut standings[cell.method];
-                standing.cells += 1;
-                standing.wins += usize::from(*error == errors[0]);
-                standing.log_ratios += (error / errors[0]).ln();
-                standing.log_errors += error.ln();
-            }
+/// Among `methods` alone. The best first; methods with no cell last.
+fn standings(contests: &[Contest], methods: &[usize]) -> Vec<Standing> {
+    let any_counts = contests.iter().any(Contest::counts);
+    let standing = |&method: &usize| {
+        let (mut cells, mut wins, mut pairs) = (0, 0, Vec::new());
+        for contest in contests.iter().filter(|contest| contest.counts() || !any_counts) {
+            let best = contest.ranked.iter().find(|cell| methods.contains(&cell.method));
+            let (Some(own), Some(best)) = (contest.entry(method), best) else { continue };
+            cells += 1;
+            wins += usize::from(contest.ahead_of(method) <= contest.ahead_of(best.method));
+            pairs.extend(any_counts.then(|| [contest.error(own), contest.error(best)]));
         }
-    }
-    for cell in summary.cells() {
-        standings[cell.method].n += cell.n;
-        standings[cell.method].failed += cell.failed;
-    }
-    standings.retain(|standing| methods.contains(&standing.method));
-    let key =
-        |standing: &Standing| if standing.cells == 0 { f64::INFINITY } else { standing.ratio() };
+        let ratio = geometric_mean(pairs.iter().map(|[own, best]| own / best));
+        let error = geometric_mean(pairs.iter().map(|[own, _]| *own));
+        Standing { method, cells, wins, ratio, error }
+    };
+    let key = |standing: &Standing| match standing.cells {
+        0 => f64::INFINITY,
+        _ if any_counts => standing.ratio,
+        _ => times_beaten(contests, standing.method),
+    };
+    let mut standings: Vec<Standing> = methods.iter().map(standing).collect();
     standings.sort_by(|a, b| key(a).total_cmp(&key(b)));
     standings
 }
 
 pub(super) fn write(study: &Study, summary: &Summary, out: &mut Tables) {
-    let design = study.design;
-    let compared = design.compared_methods();
-    let all = standings(study, summary, &compared);
-    for (index, standing) in all.iter().enumerate() {
-        let Standing { method, cells, wins, n, failed, .. } = *standing;
+    let (design, contests) = (study.design, Contest::of_study(study, summary));
+    let all = standings(&contests, &design.compared_methods());
+    write_winners(study, &contests, &all, out);
+    write_apart(&contests, all.len(), out);
+    let apart = contests.iter().filter(|contest| !contest.counts()).count();
+    for (index, &Standing { method, cells, wins, ratio, error }) in all.iter().enumerate() {
+        let own = summary.cells().iter().filter(|cell| cell.method == method);
+        let (n, failed) = own.fold((0, 0), |(n, failed), cell| (n + cell.n, failed + cell.failed));
         // RMSEs of different features share no unit, so their mean would mean nothing.
-        let error = if design.statistic == Statistic::Rmse {
-            f64::NAN
-        } else {
-            (standing.log_errors / cells as f64).exp()
-        };
-        out.push(
-            &RANKING,
-            row![
-                &design.methods[method].label,
-                index + 1,
-                cells,
-                wins,
-                standing.ratio(),
-                error,
-                n,
-                failed
-            ],
-        );
-    }
-
-    let label = |standing: &Standing| &design.methods[standing.method].label;
-    let is_main = |method: usize| design.methods[method].role == Role::Main;
-    let main: Vec<usize> = compared.into_iter().filter(|&method| is_main(method)).collect();
-    let statistic = design.statistic.words();
-    if let [first, second, ..] = standings(study, summary, &main).as_slice()
-        && second.cells > 0
-    {
-        out.finding(format!(
-            "By the {statistic} of the features, {} ranks first: it is best in {} of {} cells, and on average {:.2} times \
-             the best of each cell. Next is {}, at {:.2} times.",
-            label(first), first.wins, first.cells, first.ratio(), label(second), second.ratio()
-        ));
-    }
-    let best_main = all.iter().find(|standing| is_main(standing.method) && standing.cells > 0);
-    for ours in all.iter().filter(|standing| !is_main(standing.method) && standing.cells > 0) {
-        if let Some(rival) = best_main {
+        let error = if design.statistic == Statistic::Rmse { f64::NAN } else { error };
+        let label = &design.methods[method].label;
+        out.push(&RANKING, row![label, index + 1, cells, wins, ratio, error, n, failed, apart]);
+        if 100 * failed >= n.max(1) {
             out.finding(format!(
-                "With {} (ours) added, it is best in {} of {} cells, at {:.2} times the best of each against {:.2} for {}.",
-                label(ours), ours.wins, ours.cells, ours.ratio(), rival.ratio(), label(rival)
+                "{label} gave no value in {:.0}% of its trials; its errors are those of the rest.",
+                100.0 * failed as f64 / n as f64
             ));
         }
     }
-    for standing in all.iter().filter(|standing| 100 * standing.failed >= standing.n.max(1)) {
+}
+
+fn write_winners(study: &Study, contests: &[Contest], all: &[Standing], out: &mut Tables) {
+    let (design, statistic) = (study.design, study.design.statistic.words());
+    let label = |standing: &Standing| &design.methods[standing.method].label;
+    let is_main = |method: usize| design.methods[method].role == Role::Main;
+    let comparison = |one: &Standing, other: &Standing, who: &str| {
+        let ratio = times(contests, one.method, other.method);
+        let sentence = || {
+            let (ratio, other) = (compared(ratio), label(other));
+            format!(" On average its {statistic} is {ratio} that of {other}, {who}.")
+        };
+        ratio.is_finite().then(sentence).unwrap_or_default()
+    };
+    let mut main = design.compared_methods();
+    main.retain(|&method| is_main(method));
+    let main = standings(contests, &main);
+    let among = if main.len() < all.len() { " among the study's own methods" } else { "" };
+    if let [first, second, ..] = main.as_slice()
+        && second.cells > 0
+    {
         out.finding(format!(
-            "{} gave no value in {:.0}% of its trials; its errors are those of the rest.",
-            label(standing),
-            100.0 * standing.failed as f64 / standing.n as f64
+            "{} ranks first{among}, with the lowest {statistic} in {} of {} (a cell is one feature \
+             under one kind and level of damage).{}",
+            label(first),
+            first.wins,
+            cells(first.cells),
+            comparison(first, second, "which comes second")
         ));
     }
+    let Some(rival) = main.first().filter(|rival| rival.cells > 0) else { return };
+    for ours in all.iter().filter(|standing| !is_main(standing.method) && standing.cells > 0) {
+        out.finding(format!(
+            "{}, which rrbench adds to the study, has the lowest {statistic} in {} of {}.{}",
+            label(ours),
+            ours.wins,
+            cells(ours.cells),
+            comparison(ours, rival, "which ranks first without it")
+        ));
+    }
+}
+
+/// The geometric mean of one method's error over another's, in the cells that both entered.
+fn times(contests: &[Contest], method: usize, other: usize) -> f64 {
+    let ratio = |c: &Contest| Some(c.error(c.entry(method)?) / c.error(c.entry(other)?));
+    let ratios: Vec<f64> = contests.iter().filter(|c| c.counts()).filter_map(ratio).collect();
+    geometric_mean(ratios.into_iter())
+}
+
+fn write_apart(contests: &[Contest], methods: usize, out: &mut Tables) {
+    let count = |reason| contests.iter().filter(|contest| contest.apart == Some(reason)).count();
+    let reasons = [
+        (count(Apart::Undamaged), "without damage"),
+        (count(Apart::Exact), "that at least one method repairs exactly"),
+    ];
+    let reasons = reasons.iter().filter(|(count, _)| *count > 0);
+    let reasons: Vec<String> =
+        reasons.map(|&(count, which)| format!("{} {which}", cells(count))).collect();
+    if reasons.is_empty() || methods < 2 {
+        return;
+    }
+    let reasons = reasons.join(" and ");
+    out.finding(if contests.iter().any(Contest::counts) {
+        format!(
+            "The averages leave out {reasons}, since no ratio can be taken to an error of zero."
+        )
+    } else {
+        format!(
+            "The study has only {reasons}, so no ratio of errors is taken. The methods are ranked \
+             by how seldom another one does better."
+        )
+    });
 }

@@ -1,12 +1,17 @@
-//! The error of a cell, recomputed for any resample of the subjects.
+//! The error of a cell, recomputed for any resample of the subjects, and means of such errors.
 
+use rayon::prelude::*;
+
+use super::bootstrap::{Bootstrap, interval_of};
+use super::contest::EXACT;
 use super::summary::Cell;
 use super::{Statistic, Study};
 use crate::error::Result;
+use crate::table::row;
 
 /// The errors of a cell's trials, in rising order, each with its subject.
 #[derive(Debug)]
-pub(super) struct Resampled {
+struct Resampled {
     statistic: Statistic,
     trials: Vec<(f64, usize)>,
     /// For each subject: its trials, and the sum of their errors.
@@ -14,7 +19,7 @@ pub(super) struct Resampled {
 }
 
 impl Resampled {
-    pub fn new(study: &Study, cell: &Cell) -> Result<Self> {
+    fn new(study: &Study, cell: &Cell) -> Result<Self> {
         let (statistic, mut trials) = (study.design.statistic, Vec::new());
         study.observe(cell.condition, cell.method, cell.measure, |trial| {
             let error = if statistic == Statistic::Rmse { trial.squared } else { trial.relative };
@@ -33,7 +38,7 @@ impl Resampled {
     }
 
     /// The study's statistic, where each subject counts `weights` times.
-    pub fn error(&self, weights: &[f64]) -> f64 {
+    fn error(&self, weights: &[f64]) -> f64 {
         let total = |part: usize| -> f64 {
             self.totals.iter().zip(weights).map(|(totals, weight)| totals[part] * weight).sum()
         };
@@ -53,6 +58,71 @@ impl Resampled {
                 f64::NAN
             }
         }
+    }
+}
+
+/// The logarithm of an error, or of a ratio of two: over all subjects, and then in each resample.
+#[derive(Debug)]
+pub(super) struct LogErrors(Vec<f64>);
+
+impl LogErrors {
+    /// Of cells whose errors are above zero.
+    pub fn of_cells(study: &Study, bootstrap: &Bootstrap, cells: &[&Cell]) -> Result<Vec<Self>> {
+        let of_cell = |cell: &&Cell| {
+            let (error, resampled) =
+                (cell.errors.get(study.design.statistic), Resampled::new(study, cell)?);
+            // A resample may hold exact trials only. NaN, where it holds none, stays NaN.
+            let least = match study.design.statistic {
+                Statistic::Rmse => 1e-3 * error,
+                Statistic::Mape | Statistic::Median => EXACT,
+            };
+            let errors = bootstrap.each(|weights| resampled.error(weights));
+            let errors = errors.map(|error| if error < least { least } else { error });
+            Ok(Self(std::iter::once(error).chain(errors).map(f64::ln).collect()))
+        };
+        cells.par_iter().map(of_cell).collect()
+    }
+
+    pub fn over(&self, other: &Self) -> Self {
+        Self(self.0.iter().zip(&other.0).map(|(own, other)| own - other).collect())
+    }
+}
+
+/// Over cells, with its 95% interval over subjects. NaN while it has no cell.
+#[derive(Debug, Default)]
+pub(super) struct GeometricMean {
+    count: usize,
+    /// Laid out as [`LogErrors`].
+    sums: Vec<f64>,
+}
+
+impl GeometricMean {
+    pub fn add(&mut self, cell: &LogErrors) {
+        self.count += 1;
+        self.sums.resize(cell.0.len(), 0.0);
+        self.sums.iter_mut().zip(&cell.0).for_each(|(sum, log)| *sum += log);
+    }
+
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    fn means(&self) -> impl Iterator<Item = f64> {
+        self.sums.iter().map(|sum| (sum / self.count as f64).exp())
+    }
+
+    pub fn value(&self) -> f64 {
+        self.means().next().unwrap_or(f64::NAN)
+    }
+
+    pub fn interval(&self) -> [f64; 2] {
+        interval_of(self.means().skip(1))
+    }
+
+    /// The value, and the low and high ends of its interval.
+    pub fn cells(&self) -> Vec<crate::table::Cell> {
+        let [low, high] = self.interval();
+        row![self.value(), low, high]
     }
 }
 

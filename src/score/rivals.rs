@@ -3,22 +3,23 @@
 use serde::{Deserialize, Serialize};
 
 use super::bootstrap::Bootstrap;
-use super::ranking::NEGLIGIBLE;
-use super::resampled::{Resampled, geometric_mean};
-use super::{Design, Schema, Score, Study, Summary, Tables};
+use super::contest::{Apart, Contest};
+use super::resampled::{GeometricMean, LogErrors};
+use super::{Design, Schema, Score, Study, Summary, Tables, wording};
 use crate::error::Result;
 use crate::settings::{Invalid, Parameters};
 use crate::table::row;
 
+/// A cell that is set `apart` has its reason there, and no ratio.
 const RIVALS: Schema = Schema {
     name: "rivals",
-    columns: "degradation,level,method,feature,own_error,rival,rival_error,times_rival",
+    columns: "degradation,level,method,feature,own_error,rival,rival_error,times_rival,apart",
 };
 
-/// The geometric mean over the cells. Its interval keeps each cell's rival.
+/// The geometric mean over the cells that count. Its interval keeps each cell's rival.
 const RIVALS_OVERALL: Schema = Schema {
     name: "rivals_overall",
-    columns: "method,cells,wins,times_rival,times_rival_low,times_rival_high,worst_cell",
+    columns: "method,cells,wins,times_rival,times_rival_low,times_rival_high,worst_cell,cells_apart",
 };
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -56,42 +57,51 @@ impl Score for Rivals {
     }
 
     fn score(&self, study: &Study, summary: &Summary, out: &mut Tables) -> Result<()> {
-        let design = study.design;
+        let (design, bootstrap) = (study.design, Bootstrap::new(study));
         let (method, rivals) = self.sides(design)?;
-        let times = |own: f64, rival: f64| own.max(NEGLIGIBLE) / rival.max(NEGLIGIBLE);
-        let (mut pairs, mut ratios) = (Vec::new(), Vec::new());
-        for rival in summary.contests(design, &rivals).iter().map(|ranked| ranked[0]) {
+        let (mut overall, mut ratios, mut apart) = (GeometricMean::default(), Vec::new(), 0usize);
+        for contest in Contest::all(study, summary, &[rivals, vec![method]].concat()) {
+            let Some(rival) = contest.rival(method) else { continue };
             let Some(own) = summary.cell(rival.condition, method, rival.measure) else { continue };
-            let [own_error, rival_error] =
-                [own, rival].map(|cell| cell.errors.get(design.statistic));
-            // A method that mostly fails has not won, however good its few results are.
-            let ratio =
-                if own.is_rankable() { times(own_error, rival_error) } else { f64::INFINITY };
+            let [own_error, rival_error] = [own, rival].map(|cell| contest.error(cell));
+            let mut ratio = f64::NAN;
+            if contest.counts() {
+                // A method that mostly fails has not won, however good its few results are.
+                ratio = contest.entry(method).map_or(f64::INFINITY, |_| own_error / rival_error);
+                let errors = LogErrors::of_cells(study, &bootstrap, &[own, rival])?;
+                overall.add(&errors[0].over(&errors[1]));
+                ratios.push(ratio);
+            } else {
+                apart += 1;
+            }
             let label = &design.methods[rival.method].label;
+            let reason = contest.apart.map_or("", Apart::name);
             out.push(
                 &RIVALS,
-                [study.key(own), row![own_error, label, rival_error, ratio]].concat(),
+                [study.key(own), row![own_error, label, rival_error, ratio, reason]].concat(),
             );
-            pairs.push([Resampled::new(study, own)?, Resampled::new(study, rival)?]);
-            ratios.push(ratio);
         }
-        let overall = geometric_mean(ratios.iter().copied());
-        if !overall.is_finite() {
+        let worst = ratios.iter().copied().fold(f64::NAN, f64::max);
+        if worst.is_infinite() {
+            out.finding(format!(
+                "{} failed too often in some cells to be compared with its rivals overall.",
+                self.method
+            ));
             return Ok(());
         }
-        let [low, high] = Bootstrap::new(study).interval(|weights| {
-            geometric_mean(
-                pairs.iter().map(|[own, rival]| times(own.error(weights), rival.error(weights))),
-            )
-        });
-        let (cells, wins) = (ratios.len(), ratios.iter().filter(|&&ratio| ratio < 1.0).count());
-        let worst = ratios.into_iter().fold(0.0, f64::max);
-        out.push(&RIVALS_OVERALL, row![&self.method, cells, wins, overall, low, high, worst]);
-        out.finding(format!(
-            "Against the best rival of each cell, {} has on average {overall:.2} times the {}, and at worst {worst:.2} times.",
-            self.method,
-            design.statistic.words()
-        ));
+        let wins = ratios.iter().filter(|&&ratio| ratio < 1.0).count();
+        out.push(
+            &RIVALS_OVERALL,
+            [row![&self.method, ratios.len(), wins], overall.cells(), row![worst, apart]].concat(),
+        );
+        if !ratios.is_empty() {
+            out.finding(format!(
+                "{} beats every rival in {wins} of {}. {} In its worst cell, the ratio is {worst:.2}.",
+                self.method,
+                wording::cells(ratios.len()),
+                wording::against_rivals(design.statistic, &overall)
+            ));
+        }
         Ok(())
     }
 }

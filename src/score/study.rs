@@ -51,6 +51,9 @@ pub(crate) trait Trials: Sync {
 
     fn failures(&self, condition: usize, method: usize) -> Result<Vec<FailureCount>>;
 
+    /// Whether every recording reached the methods as its truth, in each of the first `repeats`.
+    fn is_undamaged(&self, condition: usize, repeats: usize) -> bool;
+
     /// Runs the first repeat of one recording again: the damaged series, and its correction.
     fn replay(
         &self,

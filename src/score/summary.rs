@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use rayon::prelude::*;
 
 use super::bootstrap::Bootstrap;
-use super::{Design, Schema, Statistic, Study, Tables};
+use super::{Schema, Statistic, Study, Tables};
 use crate::error::Result;
 use crate::numeric::stats::{median, quantile, standard_deviation, sum};
 use crate::table::row;
@@ -109,6 +109,7 @@ impl Cell {
 pub(crate) struct Summary {
     cells: Vec<Cell>,
     positions: HashMap<[usize; 3], usize>,
+    undamaged: Vec<bool>,
 }
 
 impl Summary {
@@ -122,7 +123,9 @@ impl Summary {
         }
         let cells =
             keys.par_iter().map(|&key| Cell::new(study, &bootstrap, key)).collect::<Result<_>>()?;
-        Ok(Self { cells, positions: keys.into_iter().zip(0..).collect() })
+        let conditions = 0..design.conditions.len();
+        let undamaged = conditions.map(|c| study.trials.is_undamaged(c, study.repeats)).collect();
+        Ok(Self { cells, positions: keys.into_iter().zip(0..).collect(), undamaged })
     }
 
     /// By condition, then method, then measure.
@@ -154,16 +157,9 @@ impl Summary {
         cells
     }
 
-    /// [`Self::ranked`] for each condition and measure in which any of `methods` can be ranked.
-    pub fn contests(&self, design: &Design, methods: &[usize]) -> Vec<Vec<&Cell>> {
-        let of_condition = |condition| {
-            (0..design.measures.len())
-                .map(move |measure| self.ranked(condition, methods, measure, design.statistic))
-        };
-        (0..design.conditions.len())
-            .flat_map(of_condition)
-            .filter(|ranked| !ranked.is_empty())
-            .collect()
+    /// Whether the methods were given the true series in every trial of a condition.
+    pub fn is_undamaged(&self, condition: usize) -> bool {
+        self.undamaged[condition]
     }
 
     pub(super) fn write(&self, study: &Study, out: &mut Tables) {

@@ -126,6 +126,10 @@ impl Trials for StoredTrials<'_> {
         Ok(all)
     }
 
+    fn is_undamaged(&self, condition: usize, repeats: usize) -> bool {
+        (0..repeats).all(|repeat| self.protocol.is_undamaged(self.material, condition, repeat))
+    }
+
     fn replay(
         &self,
         recording: usize,
