@@ -59,6 +59,21 @@ impl Presorted {
         let (positive, negative) = (weight.positive(), weight.negative());
         self.k_ln_k[positive + negative] - self.k_ln_k[positive] - self.k_ln_k[negative]
     }
+
+    #[inline]
+    fn entropy_of_cut(&self, total: Weight, left: Weight) -> f32 {
+        self.entropy(left) + self.entropy(Weight(total.0 - left.0))
+    }
+
+    /// A bound on every cut that moves part of `added` to the `left`. Entropy is concave in the two
+    /// counts, so it is least where none or all of each class has moved.
+    #[inline]
+    fn least_entropy(&self, total: Weight, left: Weight, added: Weight) -> f32 {
+        let negative = added.negative() as u64;
+        let [none, one, other, both] = [0, negative, added.0 - negative, added.0]
+            .map(|moved| self.entropy_of_cut(total, Weight(left.0 + moved)));
+        none.min(one).min(other.min(both))
+    }
 }
 
 /// Bootstrap counts of both classes in one word, so that one addition updates both.
@@ -119,18 +134,19 @@ impl Grower {
                 left: nodes.len() as u32,
                 is_positive: false,
             };
-            let waiting = open.len();
-            for (rows, weight) in [
+            let sides = [
                 (rows.start..middle, cut.weight),
                 (middle..rows.end, Weight(weight.0 - cut.weight.0)),
-            ] {
-                if can_split(&rows, weight) {
+            ];
+            let is_open = sides.each_ref().map(|(rows, weight)| can_split(rows, *weight));
+            for ((rows, weight), is_open) in sides.into_iter().zip(is_open) {
+                if is_open {
                     open.push((nodes.len(), rows, weight));
                 }
                 nodes.push(Node::leaf(nodes.len(), weight));
             }
-            if open.len() > waiting {
-                self.partition(rows, cut);
+            if is_open.contains(&true) {
+                self.partition(rows, cut, is_open);
             }
         }
         nodes
@@ -171,7 +187,10 @@ impl Grower {
         total: Weight,
         rng: &mut Stream,
     ) -> Option<Cut> {
-        let width = self.features.len();
+        /// Rows that one bound can rule out together.
+        const BLOCK: usize = 16;
+        let (width, weights) = (self.features.len(), self.weights.as_slice());
+        let rounding = 1e-6 * data.k_ln_k[total.positive() + total.negative()];
         let mut best = Cut { feature: 0, rows: 0, weight: Weight(0), entropy: f32::INFINITY };
         for tried in 0..width {
             if best.entropy <= 0.0 || (tried >= shape.features_to_try(width) && best.rows > 0) {
@@ -180,39 +199,64 @@ impl Grower {
             self.features.swap(tried, rng.random_range(tried..width));
             let feature = self.features[tried];
             let (list, column) = (&self.lists[feature][rows.clone()], &data.columns[feature]);
+            let cuts = &list[..list.len().saturating_sub(shape.min_samples_leaf)];
             let mut left = Weight(0);
-            for (position, &row) in
-                list[..list.len().saturating_sub(shape.min_samples_leaf)].iter().enumerate()
-            {
-                left.0 += self.weights[row as usize].0;
-                let entropy = data.entropy(left) + data.entropy(Weight(total.0 - left.0));
-                if entropy < best.entropy
-                    && position + 1 >= shape.min_samples_leaf
-                    && column[row as usize] < column[list[position + 1] as usize]
-                {
-                    best = Cut { feature, rows: position + 1, weight: left, entropy };
+            for (index, block) in cuts.chunks(BLOCK).enumerate() {
+                if block.len() > BLOCK / 2 {
+                    let added = Weight(block.iter().map(|&row| weights[row as usize].0).sum());
+                    if data.least_entropy(total, left, added) > best.entropy + rounding {
+                        left.0 += added.0;
+                        continue;
+                    }
+                }
+                for (position, &row) in (index * BLOCK..).zip(block) {
+                    left.0 += weights[row as usize].0;
+                    let entropy = data.entropy_of_cut(total, left);
+                    if entropy < best.entropy
+                        && position + 1 >= shape.min_samples_leaf
+                        && column[row as usize] < column[list[position + 1] as usize]
+                    {
+                        best = Cut { feature, rows: position + 1, weight: left, entropy };
+                    }
                 }
             }
         }
         (best.rows > 0).then_some(best)
     }
 
-    fn partition(&mut self, rows: Range<usize>, cut: Cut) {
+    /// Only a side that `is_open` is read again. Most cuts peel off a leaf, which need not be kept.
+    fn partition(&mut self, rows: Range<usize>, cut: Cut, is_open: [bool; 2]) {
         for (position, &row) in self.lists[cut.feature][rows.clone()].iter().enumerate() {
             self.goes_left[row as usize] = position < cut.rows;
         }
         let (goes_left, spare) = (self.goes_left.as_slice(), &mut self.spare[..rows.len()]);
         for list in &mut self.lists {
             let list = &mut list[rows.clone()];
-            let mut left = 0;
-            // Writing to both sides avoids a branch that would be wrong half the time.
-            for position in 0..list.len() {
-                let row = list[position];
-                (list[left], spare[position - left]) = (row, row);
-                left += usize::from(goes_left[row as usize]);
+            // Each row is written whichever way it goes: a branch would be wrong half the time.
+            if is_open == [false, true] {
+                let mut right = list.len();
+                for position in (0..list.len()).rev() {
+                    let row = list[position];
+                    list[right - 1] = row;
+                    right -= usize::from(!goes_left[row as usize]);
+                }
+            } else if is_open == [true, false] {
+                let mut left = 0;
+                for position in 0..list.len() {
+                    let row = list[position];
+                    list[left] = row;
+                    left += usize::from(goes_left[row as usize]);
+                }
+            } else {
+                let mut left = 0;
+                for position in 0..list.len() {
+                    let row = list[position];
+                    (list[left], spare[position - left]) = (row, row);
+                    left += usize::from(goes_left[row as usize]);
+                }
+                let right = list.len() - left;
+                list[left..].copy_from_slice(&spare[..right]);
             }
-            let right = list.len() - left;
-            list[left..].copy_from_slice(&spare[..right]);
         }
     }
 }
