@@ -4,6 +4,7 @@
 
 use std::path::Path;
 
+use rand::RngExt;
 use rand::seq::index::sample;
 use serde::{Deserialize, Serialize};
 
@@ -18,11 +19,14 @@ use crate::settings::{Invalid, Parameters, between};
 pub(super) struct Isolated {
     /// Beats lost in a row at each place.
     run: usize,
+    /// False rounds the number of places up or down at random, so that a recording too short for
+    /// one place still loses its share on average.
+    exact: bool,
 }
 
 impl Default for Isolated {
     fn default() -> Self {
-        Self { run: 1 }
+        Self { run: 1, exact: true }
     }
 }
 
@@ -46,7 +50,8 @@ impl Degradation for Isolated {
         // A place takes an intact interval, then run + 1 that merge. One more stays at the end.
         let width = self.run + 2;
         let room = series.len().saturating_sub(1);
-        let wanted = (dose.level * series.len() as f64 / self.run as f64).round() as usize;
+        let share = dose.level * series.len() as f64 / self.run as f64;
+        let wanted = (share + if self.exact { 0.5 } else { rng.random() }) as usize;
         let places = wanted.min(room / width);
         let mut slots = sample(rng, room - places * (width - 1), places).into_vec();
         slots.sort_unstable();

@@ -86,6 +86,37 @@ fn a_false_beat_splits_or_overwrites() {
 }
 
 #[test]
+fn a_false_beat_after_a_loss_leaves_every_hole_as_it_was() {
+    let lossy = damage("bernoulli", json!({"lose": "intervals"}), &steady(2000), 0.3);
+    let split = damage("false-beats", json!({}), &lossy, 0.5);
+    let holes = |series: &RrSeries| -> Vec<f64> {
+        series.gaps().flat_map(|gap| [gap.start, gap.end]).collect()
+    };
+    assert!(split.len() > lossy.len() + 500);
+    assert_close(&holes(&split), &holes(&lossy), 1e-9);
+}
+
+#[test]
+fn a_short_recording_loses_its_share_on_average_only_if_rounded_at_random() {
+    // Each dose is under half a beat; together they are 25 beats.
+    let lost = |exact: bool| {
+        let at = |step: u32| {
+            let parameters = json!({"exact": exact});
+            let build = find(REGISTRY, "degradation", "isolated").unwrap().build;
+            let model = build(parameters.as_object().unwrap(), Path::new(".")).unwrap().instance;
+            let mut rng = Seed::new(step.into()).stream();
+            100 - model
+                .degrade(&steady(100), Dose { level: 0.0025, repeat: 0 }, &mut rng)
+                .unwrap()
+                .len()
+        };
+        (0..100).map(at).sum::<usize>()
+    };
+    assert_eq!(lost(true), 0);
+    assert!((12..=38).contains(&lost(false)));
+}
+
+#[test]
 fn a_premature_beat_is_followed_by_a_pause_or_resets_the_clock() {
     for pause in [true, false] {
         let damaged =

@@ -6,7 +6,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 use sha2::{Digest, Sha256};
 
-use super::config::{Dataset, Split};
+use super::config::Dataset;
 use crate::dataset::{Cohort, Recording, Selection};
 use crate::error::{Error, Result};
 use crate::features::{FeatureSet, SpectrumSettings, Windows};
@@ -124,13 +124,15 @@ pub(super) struct Prepared {
     pub validation: Material,
     /// Empty without a `[split]` for it.
     pub tuning: Material,
+    pub spectrum: SpectrumSettings,
     pub selections: Vec<Selection>,
     /// Of the chosen segments: their names, states and every time in them.
     pub sha256: String,
 }
 
 impl Prepared {
-    pub fn new(dataset: &Dataset, mut cohort: Cohort, split: Split) -> Result<Self> {
+    pub fn new(dataset: &Dataset, mut cohort: Cohort) -> Result<Self> {
+        let split = dataset.split;
         let refuse = |problem: String| Error::at(format!("dataset {}", dataset.label), problem);
         let is_wanted = |recording: &Recording| {
             dataset.subjects.iter().any(|pattern| matches(pattern, &recording.subject))
@@ -182,7 +184,7 @@ impl Prepared {
                 dataset.segments.describe()
             )));
         }
-        Ok(Self { validation, tuning, selections, sha256 })
+        Ok(Self { validation, tuning, spectrum: dataset.spectrum.clone(), selections, sha256 })
     }
 
     pub fn write_selections(&self, out: &mut Tables) {

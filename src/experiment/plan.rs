@@ -93,7 +93,8 @@ impl Plan {
 
     fn empty_results(&self) -> Results {
         let of_scores = self.scores.iter().flat_map(|score| score.instance.tables());
-        let schemas = Self::fixed_tables().chain([&tuning::TUNING]).chain(of_scores);
+        let optional = [&tuning::TUNING, &score::COUNTS, &score::READINGS];
+        let schemas = Self::fixed_tables().chain(optional).chain(of_scores);
         Results::new(
             schemas.map(|schema| (schema.name.to_owned(), schema.empty())),
             &self.design.methods,
@@ -127,6 +128,7 @@ impl Plan {
             "spectrum": config.spectrum,
             "split": config.split,
             "tuning": config.tuning,
+            "readings": config.readings,
             "dataset": self.datasets.iter().map(|dataset| &dataset.resolved).collect::<Vec<_>>(),
             "degradation": self.chains.iter().map(Chain::resolved).collect::<Vec<_>>(),
             "method": self.methods.iter().map(|method| &method.resolved).collect::<Vec<_>>(),

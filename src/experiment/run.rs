@@ -11,7 +11,7 @@ use super::provenance::{describe_dataset, describe_run};
 use super::store::{Layout, Staging, StoredTrials, Work, write_trials};
 use super::{Plan, Shard, tuning};
 use crate::error::{Error, Result};
-use crate::score::{Method, Results, Study, Tables, score_all};
+use crate::score::{Evidence, Method, Results, Study, Tables, score_all};
 use crate::table::Table;
 
 /// The most values that one run stores, at 8 bytes each.
@@ -70,7 +70,7 @@ impl Run {
             };
             let (states, notes) =
                 (std::mem::take(&mut cohort.states), std::mem::take(&mut cohort.notes));
-            let prepared = Prepared::new(dataset, cohort, plan.config.split)?;
+            let prepared = Prepared::new(dataset, cohort)?;
             let first = datasets.last().map_or(0, |earlier| earlier.layout.parts().end);
             let layout = Layout::new(
                 first,
@@ -163,7 +163,7 @@ impl Run {
         let make_ready = |dataset: &Loaded| {
             let mut tables = Tables::new(&dataset.info.name);
             dataset.prepared.write_selections(&mut tables);
-            let (design, spectrum) = (plan.design.clone(), plan.config.spectrum.clone());
+            let (design, spectrum) = (plan.design.clone(), dataset.prepared.spectrum.clone());
             let correctors = tuning::tune(plan, &dataset.prepared.tuning, &mut tables)?;
             let reference = dataset.prepared.validation.reference(&design, &spectrum)?;
             let protocol = Protocol { design, damages: plan.damages(), correctors, spectrum };
@@ -253,13 +253,11 @@ impl Started<'_> {
         }
         if let Some(paper) = &plan.paper {
             let results = Results::new(all.clone(), &plan.design.methods);
-            for study in studies {
-                add(
-                    &mut all,
-                    &paper
-                        .judge(&results, study.dataset, study.is_synthetic, study.subjects.len())
-                        .into_tables(),
-                );
+            let labels = plan.chains.iter().map(|chain| chain.label.as_str());
+            let readings: Vec<&str> = labels.filter(|_| plan.config.readings).collect();
+            for &Study { dataset, is_synthetic, subjects, .. } in studies {
+                let evidence = Evidence { dataset, is_synthetic, subjects: subjects.len() };
+                add(&mut all, &paper.judge(&results, evidence, &readings).into_tables());
             }
         }
         Ok(all)

@@ -23,7 +23,7 @@ pub(super) fn condition(config: &Config, design: &Design) -> Result<usize, Inval
     design.condition_at(config.tuning.level).map_err(|invalid| invalid.under("tuning"))
 }
 
-/// Every method's corrector for one dataset.
+/// Every method's corrector for one dataset. Where it has no tuning part, nothing is searched.
 pub(super) fn tune(
     plan: &Plan,
     material: &Material,
@@ -45,7 +45,7 @@ pub(super) fn tune(
                 .into())
         };
         let mut best = Map::new();
-        if !planned.candidates.is_empty() {
+        if !planned.candidates.is_empty() && !material.recordings.is_empty() {
             let candidates = planned
                 .candidates
                 .iter()

@@ -12,11 +12,13 @@ use crate::features::{FeatureSet, SpectrumSettings};
 use crate::numeric::stats::{mean, standard_deviation};
 use crate::series::{Interval, Span};
 use crate::settings::{Invalid, Parameters, between};
-use crate::table::row;
+use crate::table::{Cell, row};
 
 /// Each `panel` holds the clean series and one method's, on that method's own clock.
-const INTERVALS: Schema =
-    Schema { name: "example_intervals", columns: "panel,method,number,time_s,rr_ms,origin" };
+const INTERVALS: Schema = Schema {
+    name: "example_intervals",
+    columns: "panel,method,number,time_s,rr_ms,origin,degradation",
+};
 
 /// `standardised` is in standard deviations of the clean values from their mean.
 const FEATURES: Schema =
@@ -68,13 +70,17 @@ impl Score for Example {
         let origin = clean.span().start;
         let shown = Span { start: origin + self.start, end: origin + self.start + self.seconds };
         let methods = study.design.methods_named("", &self.methods)?;
+        let damage = &study.design.conditions[condition].degradation;
         for &method in &methods {
             let label = &study.design.methods[method].label;
             if let Some((_, correction)) = study.trials.replay(0, condition, method)
                 && let Some(typical) = correction.output.draws().first()
             {
-                write_intervals(label, "clean", clean.within(shown), origin, out);
-                write_intervals(label, label, typical.within(shown), origin, out);
+                for (method, series) in [("clean", clean), (label.as_str(), typical)] {
+                    for cells in interval_rows(series.within(shown), origin) {
+                        out.push(&INTERVALS, [row![label, method], cells, row![damage]].concat());
+                    }
+                }
             }
         }
         write_poincare(clean.within(Span { start: origin, end: origin + 300.0 }), out)?;
@@ -82,24 +88,18 @@ impl Score for Example {
     }
 }
 
-fn write_intervals(
-    panel: &str,
-    method: &str,
-    intervals: &[Interval],
-    origin: f64,
-    out: &mut Tables,
-) {
+/// The cells from `number` to `origin`.
+fn interval_rows(intervals: &[Interval], origin: f64) -> Vec<Vec<Cell>> {
+    let mut rows = Vec::new();
     for (index, interval) in intervals.iter().enumerate() {
         let (time, ms) = (interval.end - origin, 1e3 * interval.duration);
         if index > 0 && !interval.follows(&intervals[index - 1]) {
             // A row without a value breaks the line at the gap.
-            out.push(
-                &INTERVALS,
-                row![panel, method, index + 1, interval.start() - origin, "", "gap"],
-            );
+            rows.push(row![index + 1, interval.start() - origin, "", "gap"]);
         }
-        out.push(&INTERVALS, row![panel, method, index + 1, time, ms, interval.origin.name()]);
+        rows.push(row![index + 1, time, ms, interval.origin.name()]);
     }
+    rows
 }
 
 fn write_features(

@@ -42,7 +42,7 @@ use std::fmt::Debug;
 
 pub(crate) use design::{Condition, Design, Measure, MeasureKind, Method, Role, Statistic};
 pub(crate) use outcome::{DamagedIntervals, Outcome};
-pub(crate) use paper::{PAPER, Paper, Verdict};
+pub(crate) use paper::{COUNTS, Evidence, PAPER, Paper, READINGS, Verdict};
 pub(crate) use query::{Filter, Results};
 pub(crate) use study::{Column, FailureCount, Study, Trials, Window};
 pub(crate) use summary::Summary;

@@ -53,6 +53,34 @@ fn positions_cannot_be_known_where_beats_are_added() {
 }
 
 #[test]
+fn a_dataset_may_have_its_own_split_and_spectrum() {
+    let config = "features = ['rr', 'hf']
+         split = { tuning = 80, buffer = 30 }
+         degradation = [{ name = 'isolated', levels = [0.05] }]
+         method = [{ name = 'pls', tune = { components = [1, 2] } }]
+         dataset = [
+             { name = 'synthetic', size = 2, relaxed = 200, stressed = 0, label = 'long' },
+             { name = 'synthetic', size = 2, relaxed = 80, stressed = 0, split = { buffer = 30 }, spectrum = { min_cycles = 50 } },
+         ]";
+    let scratch = study(config);
+    scratch.call("run study.toml --out out").ok();
+    let tuned = scratch.table("out/tuning.csv");
+    assert!(tuned.len() == 2 && tuned.iter().all(|row| row["dataset"] == "long"));
+    // No window of the short recordings has 50 cycles of HF.
+    let summary = scratch.table("out/summary.csv");
+    let is_scored = |dataset: &str, feature: &str| {
+        summary.iter().any(|row| {
+            row["dataset"] == dataset && row["feature"] == feature && !row["rmse"].is_empty()
+        })
+    };
+    assert!(
+        is_scored("long", "hf") && is_scored("synthetic", "rr") && !is_scored("synthetic", "hf")
+    );
+    let wrong = study(config.replace("min_cycles = 50", "rate = 99"));
+    wrong.call("check study.toml").fails().says("rate = 99");
+}
+
+#[test]
 fn a_plan_past_the_limit_is_refused_before_any_work() {
     let scratch =
         study(CONFIG.replace("step = 30", "step = 1").replace("relaxed = 150", "relaxed = 3000"));

@@ -32,6 +32,16 @@ fn the_outlier_study_crosses_84_pairs_and_judges_every_figure() {
     let own = [&cell[..], &[("method", &*best["method"])]].concat();
     let bias = number(&scratch.table("out/summary.csv"), &own, "bias");
     assert_near(best["bias"].parse().unwrap(), bias, 1e-6);
+    let mut ranks = scratch.table("out/pair_ranks.csv");
+    ranks.retain(|row| cell.iter().all(|(column, value)| row[*column] == *value));
+    let of_best = number(&ranks, &[("method", &*best["method"]), ("by", "absolute")], "rank");
+    assert_eq!(of_best, 1.0 + best["ties"].parse::<f64>().unwrap() / 2.0);
+    let first_by_sign = ranks
+        .iter()
+        .filter(|row| row["by"] == "signed")
+        .min_by(|a, b| a["rank"].parse::<f64>().unwrap().total_cmp(&b["rank"].parse().unwrap()));
+    let lowest = [&cell[..], &[("method", &*first_by_sign.unwrap()["method"])]].concat();
+    assert!(number(&differences, &lowest, "bias") < best["bias"].parse().unwrap());
     let paper = scratch.table("out/paper.csv");
     assert!(paper.len() > 80 && paper.iter().all(|row| row["verdict"].contains("hold")));
 }

@@ -5,14 +5,16 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::{Config, MOST_REPEATS, build_swept, check_label, entry_for};
+use super::{Config, MOST_REPEATS, Split, build_swept, check_label, entry_for};
 use crate::dataset::{REGISTRY, Segments, Source};
 use crate::experiment::Request;
-use crate::features::Windows;
+use crate::features::{SpectrumSettings, Windows};
 use crate::settings::{Invalid, Map, between, parse, unknown_name};
 
-const KEYS: &[&str] =
-    &["name", "path", "label", "windows", "segments", "subjects", "repeats", "unless"];
+const KEYS: &[&str] = &[
+    "name", "path", "label", "windows", "segments", "spectrum", "split", "subjects", "repeats",
+    "unless",
+];
 
 /// The source that a bare `path` stands for.
 const FOLDER: &str = "folder";
@@ -25,6 +27,9 @@ pub(in crate::experiment) struct DatasetEntry {
     /// Replaces single keys of the config's `[segments]`.
     #[serde(default)]
     segments: Map,
+    /// Each replaces the config's own as a whole.
+    spectrum: Option<SpectrumSettings>,
+    split: Option<Split>,
     /// Keeps these subjects alone. `*` stands for any text, and `?` for one character.
     #[serde(default)]
     subjects: Vec<String>,
@@ -42,6 +47,8 @@ pub(in crate::experiment) struct Dataset {
     pub source: Box<dyn Source>,
     pub windows: Option<Windows>,
     pub segments: Segments,
+    pub spectrum: SpectrumSettings,
+    pub split: Split,
     pub subjects: Vec<String>,
     pub repeats: usize,
     pub unless: Option<String>,
@@ -123,6 +130,10 @@ impl DatasetEntry {
             .map_err(|invalid| invalid.under("windows"))?;
         let segments =
             self.segments(&config.segments).map_err(|invalid| invalid.under("segments"))?;
+        let spectrum = self.spectrum.as_ref().unwrap_or(&config.spectrum);
+        spectrum.check().map_err(|invalid| invalid.under("spectrum"))?;
+        let split = self.split.unwrap_or(config.split);
+        split.check().map_err(|invalid| invalid.under("split"))?;
         between("repeats", self.repeats.unwrap_or(1), 1..=MOST_REPEATS)?;
         let repeats = request.repeats.or(self.repeats).unwrap_or(config.repeats);
 
@@ -132,12 +143,15 @@ impl DatasetEntry {
                 resolved: json!({
                     "name": name, "label": label, "parameters": built.resolved, "windows": windows,
                     "segments": segments, "subjects": self.subjects, "repeats": repeats, "unless": self.unless,
+                    "spectrum": self.spectrum, "split": self.split,
                 }),
                 label,
                 name: entry.name,
                 source: built.instance,
                 windows,
                 segments: segments.clone(),
+                spectrum: spectrum.clone(),
+                split,
                 subjects: self.subjects.clone(),
                 repeats,
                 unless: self.unless.clone(),

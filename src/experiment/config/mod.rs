@@ -29,6 +29,9 @@ pub(super) struct Config {
     pub about: String,
     /// A folder of `experiments/`, or the path of a `paper.toml`.
     pub paper: Option<String>,
+    /// The degradations are rival readings of the paper's damage, so it is judged under each alone.
+    #[serde(default)]
+    pub readings: bool,
     #[serde(default)]
     pub seed: u64,
     #[serde(default = "one")]
@@ -74,6 +77,13 @@ pub(super) struct Split {
     pub buffer: usize,
 }
 
+impl Split {
+    fn check(&self) -> Result<(), Invalid> {
+        between("tuning", self.tuning, 0..=10_000_000)?;
+        between("buffer", self.buffer, 0..=10_000_000)
+    }
+}
+
 /// The damage under which `tune` searches.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, default)]
@@ -102,8 +112,7 @@ impl Config {
         let under = |key| move |invalid: Invalid| invalid.under(key);
         between("repeats", self.repeats, 1..=MOST_REPEATS)?;
         between("repeats", self.tuning.repeats, 1..=1000).map_err(under("tuning"))?;
-        between("tuning", self.split.tuning, 0..=10_000_000).map_err(under("split"))?;
-        between("buffer", self.split.buffer, 0..=10_000_000).map_err(under("split"))?;
+        self.split.check().map_err(under("split"))?;
         self.windows.as_ref().map_or(Ok(()), Windows::check).map_err(under("windows"))?;
         self.segments.check().map_err(under("segments"))?;
         self.spectrum.check().map_err(under("spectrum"))?;

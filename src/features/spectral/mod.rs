@@ -163,6 +163,10 @@ impl Spectra {
                 self.welch.estimate(self.ipfm.sample(beats, settings)?, rate, highest, out);
             }
             (_, Beats::Counted { .. }) => return Err(Undefined::NoIntervals),
+            (Estimator::Welch, Beats::Intervals(intervals)) if !settings.resample => {
+                let listed: Vec<f64> = intervals.iter().map(|one| 1e3 * one.duration).collect();
+                self.welch.estimate(&listed, rate, highest, out);
+            }
             (Estimator::Welch, Beats::Intervals(intervals)) => {
                 self.welch.estimate(self.even.sample(intervals, rate)?, rate, highest, out);
             }
@@ -232,6 +236,21 @@ mod tests {
         );
         // db4's bands overlap, and a tone on the edge of a level aliases, so these avoid both.
         assert_recovers(Estimator::Wavelet, &tones(1000.0, 0.07, 0.23), [800.0, 200.0], 0.1);
+    }
+
+    #[test]
+    fn without_resampling_a_slow_wave_is_taken_for_a_fast_one() {
+        // At one beat a second, 0.03 Hz read as if at 8 Hz is 0.24 Hz, and 0.25 Hz is in no band.
+        let series = tones(1000.0, 0.03, 0.25);
+        let mut spectra = Spectra::new(SpectrumSettings {
+            resample: false,
+            rate: 8.0,
+            segment: 32.0,
+            ..SpectrumSettings::default()
+        });
+        let (band, beats) = (Reading::Power(BandName::High), Beats::Intervals(series.intervals()));
+        let high = spectra.read(Estimator::Welch, band, beats).unwrap();
+        assert!((high / 800.0 - 1.0).abs() < 0.04, "{high}");
     }
 
     #[test]

@@ -14,6 +14,9 @@ pub(crate) struct SpectrumSettings {
     pub edges: Edges,
     /// Samples a second of the even grid, for every estimator but Lomb and the wavelet.
     pub rate: f64,
+    /// False hands Welch the intervals themselves, as if they were samples at `rate`. Its bands
+    /// are then not the heart's: this exists to test whether a paper did so.
+    pub resample: bool,
     /// Seconds in each averaged segment, for Welch, Lomb and IPFM.
     pub segment: f64,
     /// For Welch and IPFM. Lomb's segments are detrended and not tapered.
@@ -32,6 +35,7 @@ impl Default for SpectrumSettings {
             hf: [0.15, 0.4],
             edges: Edges::Exact,
             rate: 4.0,
+            resample: true,
             segment: 64.0,
             taper: Taper::Hann,
             min_cycles: 2.0,

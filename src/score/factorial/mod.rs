@@ -44,6 +44,11 @@ const BEST_PAIR: Schema = Schema {
               ties,pair",
 };
 
+/// Each pair's place among the pairs, from the lowest, by its `absolute` and by its `signed` mean
+/// difference. Pairs that tie share the mean of their places.
+const RANKS: Schema =
+    Schema { name: "pair_ranks", columns: "degradation,level,method,feature,by,rank" };
+
 const FEWEST_SUBJECTS: usize = 3;
 const ALPHA: f64 = 0.05;
 
@@ -72,6 +77,7 @@ impl Parameters for Factorial {}
 struct Analysis {
     effects: Vec<Vec<Cell>>,
     differences: Vec<Vec<Cell>>,
+    ranks: Vec<Vec<Cell>>,
     best_pair: Vec<Cell>,
     tests: Vec<Test>,
     best_is_closer: bool,
@@ -87,7 +93,7 @@ struct Test {
 
 impl Score for Factorial {
     fn tables(&self) -> &'static [Schema] {
-        &[FACTORIAL, DIFFERENCES, BEST_PAIR, TESTS]
+        &[FACTORIAL, DIFFERENCES, RANKS, BEST_PAIR, TESTS]
     }
 
     fn check(&self, design: &Design) -> Result<(), Invalid> {
@@ -190,6 +196,14 @@ impl Factorial {
             analysis.differences.push([study.method_key(condition, method), cells].concat());
         }
 
+        let biases: Vec<f64> = pairs.iter().map(|own| mean(own)).collect();
+        for (by, values) in [("absolute", &sizes[1..]), ("signed", &biases[..])] {
+            for (&value, &method) in values.iter().zip(&grid.methods[1..]) {
+                let cells = row![feature, by, rank(value, values)];
+                analysis.ranks.push([study.method_key(condition, method), cells].concat());
+            }
+        }
+
         let tied: Vec<usize> =
             (1..sizes.len()).filter(|&k| sizes[k] <= least * (1.0 + 1e-9)).collect();
         let best = tied[0];
@@ -219,6 +233,13 @@ impl Factorial {
     }
 }
 
+/// The place of `value` among `all`, which include it.
+fn rank(value: f64, all: &[f64]) -> f64 {
+    let below = all.iter().filter(|&&other| other < value).count();
+    let up_to = all.iter().filter(|&&other| other <= value).count();
+    (below + 1 + up_to) as f64 / 2.0
+}
+
 /// Box-Cox needs positive values. Putting the least at one SD makes lambda free of the unit.
 fn made_positive(values: &[f64]) -> Vec<f64> {
     let least = values.iter().copied().fold(f64::INFINITY, f64::min);
@@ -231,6 +252,7 @@ fn write(analyses: &[Analysis], out: &mut Tables) {
     for analysis in analyses {
         analysis.effects.iter().for_each(|cells| out.push(&FACTORIAL, cells.clone()));
         analysis.differences.iter().for_each(|cells| out.push(&DIFFERENCES, cells.clone()));
+        analysis.ranks.iter().for_each(|cells| out.push(&RANKS, cells.clone()));
         out.push(&BEST_PAIR, analysis.best_pair.clone());
     }
     for kind in 0..analyses.first().map_or(0, |analysis| analysis.tests.len()) {

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{Comparison, Source};
+use super::{Comparison, Scope, Source};
 use crate::score::Results;
 use crate::settings::{Invalid, fraction, parse};
 use crate::table::{Cell, Row, short_number};
@@ -16,7 +16,7 @@ pub(super) struct Claim {
     /// What it says, in our words.
     pub text: String,
     /// How it is tested, in words.
-    pub rule: String,
+    rule: String,
     /// Each combination of these columns in the rows of `of` is a case.
     #[serde(default)]
     each: Vec<String>,
@@ -34,6 +34,9 @@ pub(super) struct Claim {
     share: f64,
     #[serde(default)]
     pub fewest_subjects: usize,
+    /// Datasets that cannot test it.
+    #[serde(default)]
+    pub except: Vec<String>,
 }
 
 fn one() -> f64 {
@@ -63,8 +66,8 @@ impl Claim {
         Ok(())
     }
 
-    pub fn compare(&self, results: &Results, dataset: &str) -> Comparison {
-        let rows = self.of.rows(results, dataset, false);
+    pub fn compare(&self, scope: Scope) -> Comparison {
+        let rows = self.of.rows(scope, false);
         let case_of =
             |row: &Row| self.each.iter().map(|column| row.text(column)).collect::<Vec<_>>();
         let mut cases: Vec<Vec<String>> = Vec::new();
@@ -76,7 +79,7 @@ impl Claim {
             self.bounds().map(|(_, bound)| parse(bound).ok()).collect();
         let bound_rows: Vec<Vec<Row>> = sources
             .iter()
-            .map(|s| s.as_ref().map_or(Vec::new(), |s| s.rows(results, dataset, false)))
+            .map(|s| s.as_ref().map_or(Vec::new(), |s| s.rows(scope, false)))
             .collect();
         // Each case's quantity, then its bounds.
         let measure = |case: &Vec<String>| {
@@ -113,6 +116,8 @@ impl Claim {
             !measured.is_empty() && measured.iter().flatten().all(|number| !number.is_nan());
         Comparison {
             place: Default::default(),
+            rule: self.rule.clone(),
+            ratio: None,
             published: Cell::Empty,
             ours: if is_measured { self.describe(&measured, passed).into() } else { Cell::Empty },
             spreads: Default::default(),

@@ -1,6 +1,8 @@
 //! A paper's published figures and claims, held against a run's tables by rules that are data.
 
+mod agreement;
 mod claim;
+mod counts;
 mod published;
 
 use serde::{Deserialize, Serialize};
@@ -9,13 +11,26 @@ use super::{Filter, Results, Schema, Tables};
 use crate::settings::Invalid;
 use crate::table::{Cell, Row, row};
 use claim::Claim;
+pub(crate) use counts::COUNTS;
 use published::Published;
 
-/// `kind` is `figure` or `claim`. For a figure, `row` and `column` place it in its table.
+/// For a figure, `row` and `column` place it in its table, and `ratio` is ours over the paper's.
+/// `degradation` is empty unless the verdict is of that one alone.
 pub(crate) const PAPER: Schema = Schema {
     name: "paper",
-    columns: "kind,item,title,row,column,published,ours,verdict,rule,published_spread,our_spread",
+    columns: "kind,item,title,row,column,published,ours,verdict,rule,published_spread,our_spread,\
+              ratio,within_factor_2,degradation",
 };
+
+/// The verdicts under each reading of the paper's damage.
+pub(crate) const READINGS: Schema = Schema { name: "readings", ..PAPER };
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Claim,
+    Figure,
+    Hypothesis,
+}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Verdict {
@@ -71,6 +86,24 @@ enum Reduce {
     Range,
 }
 
+/// The rows that one set of verdicts may read.
+#[derive(Clone, Copy)]
+struct Scope<'a> {
+    results: &'a Results,
+    dataset: &'a str,
+    reading: Option<&'a str>,
+}
+
+impl Scope<'_> {
+    /// Rows of the clean windows belong to every reading.
+    fn holds(&self, row: Row) -> bool {
+        let is_of = |reading| {
+            !row.has("degradation") || row.is("degradation", reading) || row.is("method", "clean")
+        };
+        row.is("dataset", self.dataset) && self.reading.is_none_or(is_of)
+    }
+}
+
 impl Source {
     fn check<'a>(
         &'a self,
@@ -86,11 +119,11 @@ impl Source {
     }
 
     /// Methods that rrbench added to the study are in no verdict, and variants only by name.
-    fn rows<'a>(&self, results: &'a Results, dataset: &str, is_by_method: bool) -> Vec<Row<'a>> {
-        let mut rows = results.select(&self.from, &self.filter);
+    fn rows<'a>(&self, scope: Scope<'a>, is_by_method: bool) -> Vec<Row<'a>> {
+        let mut rows = scope.results.select(&self.from, &self.filter);
         let wants_variants = is_by_method || self.filter.names_methods();
         rows.retain(|row| {
-            row.is("dataset", dataset)
+            scope.holds(*row)
                 && !row.is("role", "ours")
                 && (wants_variants || !row.is("role", "variant"))
         });
@@ -121,6 +154,56 @@ struct Comparison {
     spreads: [String; 2],
     /// None if we have no value.
     agrees: Option<bool>,
+    rule: String,
+    /// Ours over the paper's; None unless two sizes are compared.
+    ratio: Option<f64>,
+}
+
+/// A claim or a figure with its verdict.
+struct Judged<'a> {
+    kind: Kind,
+    item: &'a str,
+    title: &'a str,
+    comparison: Comparison,
+    verdict: Verdict,
+}
+
+impl Judged<'_> {
+    /// A published 0 gives no ratio, so there it is enough to agree.
+    fn is_within_factor_2(&self) -> Option<bool> {
+        let ratio = self.comparison.ratio.filter(|_| self.verdict != Verdict::NotTestable)?;
+        let is_zero = self.comparison.published.number() == Some(0.0);
+        Some((0.5..=2.0).contains(&ratio) || (is_zero && self.verdict == Verdict::Holds))
+    }
+
+    fn cells(&self, reading: Option<&str>) -> Vec<Cell> {
+        let Comparison { place: [row, column], published, ours, spreads, rule, ratio, .. } =
+            &self.comparison;
+        row![
+            ["claim", "figure", "hypothesis"][self.kind as usize],
+            self.item,
+            self.title,
+            row,
+            column,
+            published.clone(),
+            ours.clone(),
+            self.verdict.words(),
+            rule,
+            &spreads[0],
+            &spreads[1],
+            ratio.unwrap_or(f64::NAN),
+            self.is_within_factor_2().map_or("", |is| if is { "yes" } else { "no" }),
+            reading.unwrap_or_default()
+        ]
+    }
+}
+
+/// What a verdict needs to know of a dataset.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Evidence<'a> {
+    pub dataset: &'a str,
+    pub is_synthetic: bool,
+    pub subjects: usize,
 }
 
 impl Paper {
@@ -135,72 +218,59 @@ impl Paper {
         Ok(())
     }
 
-    pub fn judge(
-        &self,
-        results: &Results,
-        dataset: &str,
-        is_synthetic: bool,
-        subjects: usize,
-    ) -> Tables {
-        let mut out = Tables::new(dataset);
-        let mut write =
-            |head: Vec<Cell>, rule: &str, comparison: Comparison, fewest_subjects: usize| {
-                let Comparison {
-                    place: [row, column],
-                    published,
-                    ours,
-                    spreads: [theirs, own],
-                    agrees,
-                } = comparison;
-                let verdict = match agrees
-                    .filter(|_| (self.simulated || !is_synthetic) && subjects >= fewest_subjects)
-                {
-                    Some(true) => Verdict::Holds,
-                    Some(false) => Verdict::DoesNotHold,
-                    None => Verdict::NotTestable,
-                };
-                let needs = if fewest_subjects > 0 {
-                    format!("; needs {fewest_subjects} subjects")
-                } else {
-                    String::new()
-                };
-                out.push(
-                    &PAPER,
-                    [
-                        head,
-                        row![
-                            row,
-                            column,
-                            published,
-                            ours,
-                            verdict.words(),
-                            format!("{rule}{needs}"),
-                            theirs,
-                            own
-                        ],
-                    ]
-                    .concat(),
-                );
-            };
-        for claim in &self.claims {
-            write(
-                row!["claim", &claim.id, &claim.text],
-                &claim.rule,
-                claim.compare(results, dataset),
-                claim.fewest_subjects,
-            );
-        }
-        for table in &self.tables {
-            for comparison in table.compare(results, dataset) {
-                write(
-                    row!["figure", &table.id, &table.title],
-                    &table.agree.words(),
-                    comparison,
-                    table.fewest_subjects,
-                );
+    /// `readings` are degradations that each stand for the paper's damage, and are judged apart;
+    /// `paper` then has the first. With none, a rule may read every degradation.
+    pub fn judge(&self, results: &Results, evidence: Evidence, readings: &[&str]) -> Tables {
+        let mut out = Tables::new(evidence.dataset);
+        let first = readings.first().copied();
+        for reading in [first].into_iter().chain(readings.iter().skip(1).copied().map(Some)) {
+            let judged =
+                self.verdicts(Scope { results, dataset: evidence.dataset, reading }, evidence);
+            for one in &judged {
+                if reading == first {
+                    out.push(&PAPER, one.cells(reading));
+                }
+                if reading.is_some() {
+                    out.push(&READINGS, one.cells(reading));
+                }
+            }
+            for cells in counts::count(&judged) {
+                out.push(&COUNTS, [row![reading.unwrap_or_default()], cells].concat());
             }
         }
         out
+    }
+
+    fn verdicts(&self, scope: Scope, evidence: Evidence) -> Vec<Judged<'_>> {
+        let decide = |comparison: &mut Comparison, fewest_subjects: usize, except: &[String]| {
+            if fewest_subjects > 0 {
+                comparison.rule += &format!("; needs {fewest_subjects} subjects");
+            }
+            let is_testable = (self.simulated || !evidence.is_synthetic)
+                && evidence.subjects >= fewest_subjects
+                && !except.iter().any(|dataset| dataset == evidence.dataset);
+            match comparison.agrees.filter(|_| is_testable) {
+                Some(true) => Verdict::Holds,
+                Some(false) => Verdict::DoesNotHold,
+                None => Verdict::NotTestable,
+            }
+        };
+        let mut judged = Vec::new();
+        for claim in &self.claims {
+            let mut comparison = claim.compare(scope);
+            let verdict = decide(&mut comparison, claim.fewest_subjects, &claim.except);
+            let (item, title) = (&claim.id, &claim.text);
+            judged.push(Judged { kind: Kind::Claim, item, title, comparison, verdict });
+        }
+        for table in &self.tables {
+            let kind = if table.hypothesis { Kind::Hypothesis } else { Kind::Figure };
+            for mut comparison in table.compare(scope) {
+                let verdict = decide(&mut comparison, table.fewest_subjects, &table.except);
+                let (item, title) = (&table.id, &table.title);
+                judged.push(Judged { kind, item, title, comparison, verdict });
+            }
+        }
+        judged
     }
 }
 
@@ -210,25 +280,58 @@ mod tests {
     use crate::settings::Document;
     use crate::table::Table;
 
-    /// The verdicts of `paper`, where method a has errors of 1 and 4, and b of 2 and 3.
-    fn verdicts(paper: &str, is_synthetic: bool) -> Vec<String> {
-        let mut summary = Table::new("dataset,level,method,mape");
+    /// Under the damage x, method a has errors of 1 and 4, and b of 2 and 3. Under y, a has 9.
+    fn judge(paper: &str, is_synthetic: bool, readings: &[&str]) -> Vec<(&'static str, Table)> {
+        let mut summary = Table::new("dataset,degradation,level,method,mape");
         for (level, method, mape) in
             [(0.1, "a", 1.0), (0.1, "b", 2.0), (0.2, "a", 4.0), (0.2, "b", 3.0)]
         {
-            summary.push(row!["d", level, method, mape]);
+            summary.push(row!["d", "x", level, method, mape]);
+        }
+        if !readings.is_empty() {
+            summary.push(row!["d", "y", 0.1, "a", 9.0]);
         }
         let results = Results::new([("summary".to_owned(), summary)], &[]);
         let paper: Paper =
             Document::new("paper", &format!("citation = ''\n{paper}")).unwrap().parse().unwrap();
         paper.check(&results).unwrap();
-        let tables = paper.judge(&results, "d", is_synthetic, 10).into_tables();
-        tables[0].1.rows().map(|row| row.text("verdict")).collect()
+        let evidence = Evidence { dataset: "d", is_synthetic, subjects: 10 };
+        paper.judge(&results, evidence, readings).into_tables()
     }
 
+    fn column(tables: &[(&str, Table)], table: &str, column: &str) -> Vec<String> {
+        let found = tables.iter().filter(|(name, _)| *name == table);
+        found.flat_map(|(_, table)| table.rows().map(|row| row.text(column))).collect()
+    }
+
+    fn verdicts(paper: &str, is_synthetic: bool) -> Vec<String> {
+        column(&judge(paper, is_synthetic, &[]), "paper", "verdict")
+    }
+
+    const CLAIM: &str = "[[claim]]\nid = ''\ntext = ''\nrule = ''\nof = { from = 'summary', take = 'mape', where = { method = 'a' } }\n";
+
     fn claim(rest: &str) -> String {
-        let text = "[[claim]]\nid = ''\ntext = ''\nrule = ''\nof = { from = 'summary', take = 'mape', where = { method = 'a' } }\n";
-        verdicts(&format!("{text}{rest}"), false).remove(0)
+        verdicts(&format!("{CLAIM}{rest}"), false).remove(0)
+    }
+
+    #[test]
+    fn readings_are_never_mixed() {
+        // Over both readings the mean is 4.7, and the claim would fail.
+        let tables = judge(&format!("{CLAIM}below = 3"), false, &["x", "y"]);
+        assert_eq!(column(&tables, "readings", "verdict"), ["holds", "does not hold"]);
+        assert_eq!(column(&tables, "paper", "degradation"), ["x"]);
+        assert_eq!(column(&tables, "paper_counts", "claims_holding"), ["1", "0"]);
+    }
+
+    #[test]
+    fn near_misses_are_counted_and_hypotheses_are_not() {
+        let table = "[[table]]\nid = 'T'\ntitle = ''\nours = { from = 'summary', take = 'mape' }\n\
+                     keys = ['level', 'method']\nrows = [[0.1, 'a', 1.1], [0.1, 'b', 3], [0.2, 'a', 9]]\n";
+        let tables = judge(&format!("{table}{table}hypothesis = true"), false, &[]);
+        assert_eq!(column(&tables, "paper", "within_factor_2")[..3], ["yes", "yes", "no"]);
+        let counts = ["numbers", "numbers_agreeing", "numbers_within_factor_2"]
+            .map(|name| column(&tables, "paper_counts", name).remove(0));
+        assert_eq!(counts, ["3", "1", "2"]);
     }
 
     #[test]
@@ -240,6 +343,7 @@ mod tests {
         assert_eq!(claim(&below_b.replace("'b'", "'c'")), "not testable on this data");
         assert_eq!([claim("above = 2.4"), claim("above = 2.5")], ["holds", "does not hold"]);
         assert_eq!(claim("above = 2.4\nfewest_subjects = 11"), "not testable on this data");
+        assert_eq!(claim("above = 2.4\nexcept = ['d']"), "not testable on this data");
     }
 
     #[test]

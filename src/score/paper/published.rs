@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{Comparison, Source};
+use super::agreement::Agreement;
+use super::{Comparison, Scope, Source};
 use crate::score::{Filter, Results};
 use crate::settings::{Invalid, plain};
 use crate::table::{Cell, Row, short_number};
@@ -17,7 +18,13 @@ pub(super) struct Published {
     /// Our columns for what the paper prints beside a value: an SD, or two quartiles.
     #[serde(default)]
     spread: Vec<String>,
-    pub agree: Agreement,
+    /// In place of the one rule.
+    agree: Option<Agreement>,
+    /// How many the paper prints, where its figures are so small that rounding matters.
+    decimals: Option<u8>,
+    /// A guess at what the paper computed: compared like any table, and counted with none.
+    #[serde(default)]
+    pub hypothesis: bool,
     /// A row starts with a value for each of these columns...
     keys: Vec<String>,
     /// ...and goes on with a figure for each of `columns`, which are values of `across`. A figure
@@ -28,61 +35,8 @@ pub(super) struct Published {
     rows: Vec<Vec<Value>>,
     #[serde(default)]
     pub fewest_subjects: usize,
-}
-
-/// When our figure counts as the same as the paper's.
-#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(super) enum Agreement {
-    Within(f64),
-    WithinShare(f64),
-    WithinFactor(f64),
-    /// For errors: ours may be smaller by any amount. The paper's last digit is rounded up.
-    AtMostTimes(f64),
-    /// For p-values, published as a number, `<0.001` or `N.S.`.
-    SameSideOf(f64),
-    /// Text, where the paper may give several choices with ` / ` between them.
-    Same,
-}
-
-impl Agreement {
-    pub fn words(self) -> String {
-        match self {
-            Self::Within(0.0) => "ours equals the paper's".to_owned(),
-            Self::Within(distance) => format!("ours is within {distance} of the paper's"),
-            Self::WithinShare(share) => {
-                format!("ours is within {}% of the paper's", short_number(100.0 * share))
-            }
-            Self::WithinFactor(factor) => {
-                format!("ours is within a factor of {factor} of the paper's")
-            }
-            Self::AtMostTimes(factor) => {
-                format!("ours is at most {factor} times the paper's, allowing for its rounding")
-            }
-            Self::SameSideOf(level) => {
-                format!("ours is on the same side of {level} as the paper's")
-            }
-            Self::Same => "ours is one that the paper names".to_owned(),
-        }
-    }
-
-    fn test(self, published: &Cell, ours: &Cell) -> Option<bool> {
-        let text = published.to_string();
-        if let Self::Same = self {
-            return (*ours != Cell::Empty)
-                .then(|| text.split(" / ").any(|choice| choice == ours.to_string()));
-        }
-        let theirs = published.number().or_else(|| text.strip_prefix('<')?.trim().parse().ok());
-        let (theirs, ours) = (theirs.or((text == "N.S.").then_some(1.0))?, ours.number()?);
-        Some(match self {
-            Self::Within(distance) => (ours - theirs).abs() <= distance + 1e-12,
-            Self::WithinShare(share) => (ours - theirs).abs() <= share * theirs.abs() + 1e-12,
-            Self::WithinFactor(factor) => (1.0 / factor..=factor).contains(&(ours / theirs)),
-            Self::AtMostTimes(factor) => ours <= factor * (theirs + 0.005),
-            Self::SameSideOf(level) => (ours < level) == (theirs < level),
-            Self::Same => false,
-        })
-    }
+    #[serde(default)]
+    pub except: Vec<String>,
 }
 
 impl Published {
@@ -106,9 +60,9 @@ impl Published {
         }
     }
 
-    pub fn compare(&self, results: &Results, dataset: &str) -> Vec<Comparison> {
+    pub fn compare(&self, scope: Scope) -> Vec<Comparison> {
         let is_by_method = self.keys.iter().chain(&self.across).any(|column| column == "method");
-        let rows = self.ours.rows(results, dataset, is_by_method);
+        let rows = self.ours.rows(scope, is_by_method);
         let mut comparisons = Vec::new();
         for row in &self.rows {
             let (keys, figures) = row.split_at(self.keys.len().min(row.len()));
@@ -149,6 +103,18 @@ impl Published {
                     _ => String::new(),
                 }
             });
-        Comparison { place, agrees: self.agree.test(&published, &ours), published, ours, spreads }
+        let rule = self
+            .agree
+            .unwrap_or_else(|| Agreement::standard(&self.ours.take, &published, self.decimals));
+        let sizes = ours.number().zip(published.number()).filter(|_| rule.is_of_sizes());
+        Comparison {
+            place,
+            rule: rule.words(),
+            agrees: rule.test(&published, &ours),
+            ratio: sizes.map(|(ours, theirs)| ours / theirs),
+            published,
+            ours,
+            spreads,
+        }
     }
 }
