@@ -56,15 +56,17 @@ def lose_per_window(clean: Series, share: float, rng: Rng) -> Series:
     return ends[~lost], rr[~lost]
 
 
-def split_and_lose(clean: Series, share: float, rng: Rng) -> Series:
-    ends, rr = clean
+def lose_and_split(clean: Series, share: float, rng: Rng) -> Series:
+    kept = rng.random(len(clean[1])) >= share
+    kept[[0, -1]] = True
+    ends, rr = clean[0][kept], clean[1][kept]
     split = rng.random(len(rr)) < 0.05
     short = rng.uniform(0.05, np.minimum(0.3, rr[split] / 2))
-    false = ends[split] - np.where(rng.random(len(short)) < 0.5, short, rr[split] - short)
-    beats = np.sort(np.r_[ends[0] - rr[0], ends, false])
-    kept = rng.random(len(beats) - 1) >= share
-    kept[[0, -1]] = True
-    return beats[1:][kept], np.diff(beats)[kept]
+    last = np.where(rng.random(len(short)) < 0.5, short, rr[split] - short)
+    first = rr[split] - last
+    rr[split] = last
+    at = np.flatnonzero(split)
+    return np.insert(ends, at, ends[split] - last), np.insert(rr, at, first)
 
 
 def gaps_of(series: Series) -> Array:
@@ -255,7 +257,7 @@ PROTOCOLS = {
     "dvc_vs_interp": Protocol(
         [0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35],
         ["dvc", "pchip", "linear", "spline"],
-        split_and_lose,
+        lose_and_split,
         fill_blind,
         dvc_features,
     ),

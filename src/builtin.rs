@@ -14,6 +14,7 @@ pub(crate) fn configs() -> impl Iterator<Item = (&'static str, &'static str)> {
         [
             "cohort_check",
             "dvc_grid_search",
+            "dvc_readings",
             "dvc_vs_interp",
             "gap_filling",
             "lwpls",
@@ -22,6 +23,7 @@ pub(crate) fn configs() -> impl Iterator<Item = (&'static str, &'static str)> {
             "ppg_outliers",
             "real_ectopics",
             "realtime_interpolation",
+            "realtime_spectra",
             "shootout",
             "wearable_gaps"
         ],

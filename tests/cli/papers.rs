@@ -74,6 +74,54 @@ fn the_window_split_flatters_the_forest_on_gudb() {
 
 #[test]
 #[ignore = "needs real data"]
+fn the_reading_of_the_damage_decides_the_ranking() {
+    let scratch = run("dvc_readings", "--dataset prcp --repeats 1");
+    let classification = scratch.table("out/classification.csv");
+    let lead_of_dvc = |reading| {
+        let cell = [("split", "window"), ("degradation", reading), ("level", "0.05")];
+        let f1 =
+            |method| number(&classification, &[&cell[..], &[("method", method)]].concat(), "f1");
+        f1("dvc") - f1("linear")
+    };
+    // scikit-learn's forest gave 0.43, -0.52 and 0.01.
+    assert!(lead_of_dvc("split") > 0.2 && lead_of_dvc("overwrite") < -0.2);
+    assert_near(lead_of_dvc("loss-only"), 0.0, 0.15);
+    let counts = scratch.table("out/paper_counts.csv");
+    assert_eq!(number(&counts, &[("degradation", "overwrite"), ("item", "all")], "claims"), 8.0);
+}
+
+#[test]
+#[ignore = "needs real data"]
+fn an_unresampled_spectrum_comes_nearer_to_benchekrouns_table_3() {
+    let paper = run("realtime_spectra", "--repeats 1").table("out/paper.csv");
+    let hf = |dataset| {
+        let cell = [("item", "Table 3"), ("row", "hf, 0.1"), ("column", "linear")];
+        number(&paper, &[&cell[..], &[("dataset", dataset)]].concat(), "ours")
+    };
+    // NumPy gave these; the paper has 5.07.
+    assert_near(hf("nsr2db"), 12.6, 1.5);
+    assert_near(hf("nsr2db-guess-chosen-afterwards"), 5.4, 1.0);
+}
+
+#[test]
+#[ignore = "needs real data"]
+fn young_subjects_give_kamatas_errors() {
+    let scratch = run("lwpls", "--dataset gudb --repeats 30");
+    let summary = scratch.table("out/summary.csv");
+    for (method, numpy) in
+        [("lwpls", 16.6), ("lwpls-without-current", 31.3), ("mean-without-current", 50.0)]
+    {
+        let cell = [("level", "0.01"), ("method", method), ("feature", "rr")];
+        assert_near(number(&summary, &cell, "rmse"), numpy, 0.2 * numpy);
+    }
+    let buffers = [("title", "A buffer of 300 is enough.")];
+    assert!(
+        the_row(&scratch.table("out/paper.csv"), &buffers)["verdict"].starts_with("not testable")
+    );
+}
+
+#[test]
+#[ignore = "needs real data"]
 fn rmssd_is_within_15_percent_of_benchekrouns_table_1() {
     let scratch = run("realtime_interpolation", "--dataset nsr2db --repeats 1");
     assert_eq!(
