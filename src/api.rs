@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::features::{Evaluator, FeatureSet, SpectrumSettings};
 use crate::seed::Seed;
 use crate::series::{Interval, RrSeries};
-use crate::settings::{Document, find};
+use crate::settings::{Document, find, read_label};
 
 /// A corrector with checked parameters.
 ///
@@ -25,9 +25,12 @@ pub struct Method {
 
 impl Method {
     /// `parameters` is TOML, and may be empty. `rrbench list` prints the names and the defaults.
+    /// `name` may also be a label from a report, such as `lwpls(buffer=100,past=2)`.
     pub fn new(name: &str, parameters: &str) -> Result<Self> {
-        let (entry, document) = (find(REGISTRY, "method", name)?, Document::new(name, parameters)?);
-        let built = (entry.build)(&document.parse()?, Path::new("."))
+        let document = Document::new(name, parameters)?;
+        let mut parameters = document.parse()?;
+        let entry = find(REGISTRY, "method", read_label(name, &mut parameters)?)?;
+        let built = (entry.build)(&parameters, Path::new("."))
             .map_err(|invalid| document.error(invalid))?;
         if !built.instance.gives_intervals() {
             return Err(Error::at(name, "gives a heart rate and no series; use it in a config"));
@@ -64,5 +67,21 @@ impl Features {
     pub fn of(&mut self, intervals: &[Interval]) -> Vec<Option<f64>> {
         let intervals = if crate::series::check(intervals).is_ok() { intervals } else { &[] };
         self.0.of_intervals(intervals).iter().map(|value| value.ok()).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::series_ms;
+
+    #[test]
+    fn a_label_from_a_report_names_a_method_with_its_parameters() {
+        let series = series_ms(&[800.0, 800.0, 2400.0, 800.0]);
+        let gaps =
+            |name| Method::new(name, "").unwrap().correct(&series, 1).unwrap()[0].gaps().count();
+        assert_eq!((gaps("textbook"), gaps("textbook(max_gap=2)")), (0, 1));
+        let twice = Method::new("textbook(max_gap=2)", "max_gap = 3").unwrap_err();
+        assert!(twice.to_string().contains("given twice"));
     }
 }

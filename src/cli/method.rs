@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::formats::{DROP_OUT, counted, quoted};
 use crate::seed::Seed;
 use crate::series::{Interval, Origin, RrSeries, SAME_TIME};
-use crate::settings::{Document, Map, find};
+use crate::settings::{Map, find, read_label, typed_value};
 
 const DEFAULT: &str = "posterior";
 
@@ -18,7 +18,8 @@ const DEFAULT: &str = "posterior";
 #[command(next_help_heading = "Correcting")]
 #[group(id = "correcting")]
 pub(super) struct Arguments {
-    /// The corrector; `rrbench list` shows them all, and `none` changes nothing
+    /// The corrector; `rrbench list` shows them all, and `none` changes nothing. A label from a
+    /// report, such as 'lwpls(buffer=100,past=2)', sets parameters too
     #[arg(long, short, default_value = DEFAULT)]
     method: String,
     /// A parameter of the method, such as max_gap=10; may be repeated
@@ -39,9 +40,7 @@ pub(super) fn key_values(flag: &str, pairs: &[String]) -> Result<Map> {
         let Some((key, text)) = pair.split_once('=') else {
             return Err(Error::new(format!("{flag} {} has no `=`; write KEY=VALUE", quoted(pair))));
         };
-        let toml = Document::new(flag, &format!("value = {text}")).and_then(|d| d.parse::<Map>());
-        let value = toml.ok().and_then(|mut table| table.remove("value"));
-        if map.insert(key.trim().to_owned(), value.unwrap_or_else(|| text.into())).is_some() {
+        if map.insert(key.trim().to_owned(), typed_value(text)).is_some() {
             return Err(Error::new(format!("{flag} {} is given twice; remove one", quoted(key))));
         }
     }
@@ -63,10 +62,11 @@ pub(super) struct Corrected {
 
 impl Method {
     pub fn new(arguments: &Arguments) -> Result<Self> {
-        let entry = find(correct::REGISTRY, "method", &arguments.method.to_lowercase())
-            .map_err(|invalid| Error::new(invalid.message))?;
-        let place = format!("--method {}", entry.name);
         let mut parameters = key_values("--set", &arguments.set)?;
+        let name = read_label(&arguments.method, &mut parameters)
+            .map_err(|invalid| Error::at("--method", invalid.message))?;
+        let entry = find(correct::REGISTRY, "method", &name.to_lowercase())?;
+        let place = format!("--method {}", entry.name);
         if !arguments.command.is_empty() {
             if entry.name != "command" {
                 return Err(Error::at(place, "runs no program; remove `--` and what follows it"));

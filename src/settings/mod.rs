@@ -2,11 +2,13 @@
 
 mod document;
 mod invalid;
+mod label;
 mod registry;
 mod sweep;
 
 pub(crate) use document::Document;
 pub(crate) use invalid::{Invalid, between, fraction, unknown_name};
+pub(crate) use label::{read_label, typed_value};
 pub(crate) use registry::{Built, Entry, Parameters, entry, find};
 pub(crate) use sweep::{OneOrMany, sweep};
 

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use super::{Chain, Config, MOST_REPEATS, build_swept, check_label, entry_for};
 use crate::correct::{Corrector, REGISTRY};
 use crate::score::{Design, Method, Role};
-use crate::settings::{Entry, Invalid, Map, between, sweep, unknown_name};
+use crate::settings::{Entry, Invalid, Map, between, read_label, sweep, unknown_name};
 
 const KEYS: &[&str] =
     &["name", "label", "role", "positions", "repeats", "features", "except", "tune", "tuned_as"];
@@ -73,6 +73,7 @@ pub(in crate::experiment) fn plan_methods(
     let mut methods: Vec<PlannedMethod> = Vec::new();
     for (index, entry) in config.method.iter().enumerate() {
         let here = |invalid: Invalid| invalid.under(index).under("method");
+        let entry = entry.with_label_read().map_err(here)?;
         for planned in entry.plan(config, design, &methods, folder).map_err(here)? {
             let label = &planned.method.label;
             if RESERVED.contains(&label.as_str()) {
@@ -103,6 +104,15 @@ pub(in crate::experiment) fn plan_methods(
 }
 
 impl MethodEntry {
+    /// `name` may be a label from a report, which carries parameters.
+    fn with_label_read(&self) -> Result<Self, Invalid> {
+        let mut entry = self.clone();
+        let name = read_label(&self.name, &mut entry.parameters);
+        name.map_err(|invalid| invalid.under("name"))?.clone_into(&mut entry.name);
+        entry.label.get_or_insert_with(|| self.name.clone());
+        Ok(entry)
+    }
+
     fn plan(
         &self,
         config: &Config,
