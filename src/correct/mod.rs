@@ -14,11 +14,15 @@ mod interpolation;
 mod lipponen;
 mod none;
 mod outlier;
+mod period;
 mod pieces;
 mod posterior;
 #[cfg(test)]
 mod properties;
 mod remove;
+mod repair;
+mod rules;
+mod textbook;
 
 use std::fmt::Debug;
 
@@ -26,6 +30,7 @@ pub(crate) use correction::{Cause, Correction, Edit, Failure, Note, Output};
 use curve::{Linear, Makima, Nearest, Pchip, Spline};
 use gap_filling::GapFilling;
 use interpolation::Interpolation;
+use rules::{Acar, Berntson, Kamath, Karlsson, KubiosThreshold, Malik};
 
 use crate::degrade::KnownLoss;
 use crate::seed::Stream;
@@ -49,9 +54,47 @@ pub(crate) static REGISTRY: &[Entry<dyn Corrector>] = &[
     entry!("gap-linear", GapFilling<Linear>, "Adds evenly spaced beats until they fit the median"),
     entry!("gap-hermite", GapFilling<Pchip>, "Adds beats on a cubic until they fit the median"),
     entry!("heart-timing", heart_timing::HeartTiming, "Counts the beats that a gap hides"),
-    entry!("lipponen", lipponen::Lipponen, "Classifies beats by moving thresholds, as Kubios does"),
+    entry!("malik", Malik, "Interpolates intervals 20% from the one before"),
+    entry!("kamath", Kamath, "Interpolates rises over 32.5% and falls over 24.5%"),
+    entry!("karlsson", Karlsson, "Interpolates intervals 20% from their neighbours"),
+    entry!("acar", Acar, "Interpolates intervals 20% from the mean of the last nine"),
+    entry!("berntson", Berntson, "Interpolates steps above a criterion set by the quartiles"),
+    entry!("kubios-threshold", KubiosThreshold, "Interpolates intervals far from the local median"),
+    entry!("lipponen", lipponen::Lipponen, "Classifies beats by moving thresholds, and mends them"),
+    entry!(
+        "lipponen-neurokit",
+        lipponen::Lipponen,
+        "Classifies beats as NeuroKit2 does, and moves them",
+        preset = "neurokit"
+    ),
+    entry!(
+        "textbook",
+        textbook::Textbook,
+        "Keeps the beats that fit the local period, and fills in"
+    ),
     entry!("posterior", posterior::Posterior, "Draws the true beats from a model of the recording"),
     entry!("outlier", outlier::Outlier, "Flags intervals by a statistical rule and replaces them"),
+    entry!(
+        "outlier-median",
+        outlier::Outlier,
+        "Replaces intervals far from the median on a line",
+        detector = "median",
+        replacement = "linear"
+    ),
+    entry!(
+        "outlier-gesd",
+        outlier::Outlier,
+        "Replaces the outliers of a repeated t test on a cubic",
+        detector = "gesd",
+        replacement = "pchip"
+    ),
+    entry!(
+        "outlier-moving",
+        outlier::Outlier,
+        "Replaces intervals far from a moving median by the latest median",
+        detector = "moving-median",
+        replacement = "median-5"
+    ),
     entry!("command", command::Command, "Runs your own program; see docs/own-corrector.md"),
 ];
 

@@ -13,6 +13,13 @@ pub(super) struct Piece {
     pub known: Option<usize>,
 }
 
+impl Piece {
+    /// Its duration, unless it is a hole.
+    pub fn recorded(&self) -> Option<f64> {
+        (!self.is_hole).then_some(self.interval.duration)
+    }
+}
+
 pub(super) fn pieces(input: Input) -> Vec<Piece> {
     let mut pieces = Vec::with_capacity(2 * input.series.len());
     for_each_piece(input, |piece| pieces.push(piece));
@@ -36,6 +43,12 @@ pub(super) fn for_each_piece(input: Input, mut visit: impl FnMut(Piece)) {
         add(interval, false);
         previous_end = interval.end;
     }
+}
+
+/// One estimated interval over all of `stretch`, which is not empty.
+pub(super) fn joined(stretch: &[Piece]) -> Interval {
+    let duration = stretch.iter().map(|piece| piece.interval.duration).sum();
+    Interval::estimated(stretch[stretch.len() - 1].interval.end, duration)
 }
 
 /// Estimated intervals of the given `durations`, which add up to that of `whole`.

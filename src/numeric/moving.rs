@@ -28,6 +28,18 @@ pub(crate) fn moving_median(values: &[f64], before: usize, after: usize) -> Vec<
     })
 }
 
+/// NumPy's default quantile of a window that [`moving_sorted`] gives.
+pub(crate) fn sorted_quantile(sorted: &[f64], share: f64) -> f64 {
+    let position = share * (sorted.len() - 1) as f64;
+    let [below, above] = [position.floor(), position.ceil()].map(|k| sorted[k as usize]);
+    below + position.fract() * (above - below)
+}
+
+/// Half the distance between the quartiles of such a window.
+pub(crate) fn quartile_deviation(sorted: &[f64]) -> f64 {
+    (sorted_quantile(sorted, 0.75) - sorted_quantile(sorted, 0.25)) / 2.0
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

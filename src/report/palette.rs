@@ -1,7 +1,7 @@
 //! One look for each method, in every figure of every study.
 //!
 //! The colours are Okabe and Ito's and Paul Tol's, which people with any common colour blindness
-//! can tell apart. Twenty methods outnumber such colours, so the marker differs too, and methods
+//! can tell apart. Thirty methods outnumber such colours, so the marker differs too, and methods
 //! that meet in one study have the most distinct ones.
 
 use super::plot::Marker::{Circle, Diamond, DownTriangle, Square, Triangle};
@@ -26,7 +26,18 @@ const METHODS: &[(&str, u32, Marker)] = &[
     ("gap-hermite", 0x33_2288, Triangle),
     ("heart-timing", 0xdd_aa33, Diamond),
     ("outlier", 0x66_99cc, Diamond),
-    ("lipponen", 0x66_3333, Triangle),
+    ("outlier-median", 0x77_aadd, Square),
+    ("outlier-gesd", 0x99_ddff, DownTriangle),
+    ("outlier-moving", 0xbb_cc33, Circle),
+    ("malik", 0xee_8866, Circle),
+    ("kamath", 0x99_7700, Triangle),
+    ("karlsson", 0x44_bb99, Diamond),
+    ("acar", 0xff_aabb, Square),
+    ("berntson", 0x00_4488, DownTriangle),
+    ("kubios-threshold", 0xee_3377, DownTriangle),
+    ("lipponen", 0xcc_bb44, Triangle),
+    ("lipponen-neurokit", 0x66_3333, Triangle),
+    ("textbook", 0x00_9988, Square),
     ("posterior", 0xd5_5e00, Diamond),
     ("command", 0x22_5555, Square),
 ];

@@ -38,16 +38,17 @@ pub(crate) struct Entry<T: ?Sized> {
 }
 
 impl<T: ?Sized> Entry<T> {
-    pub fn defaults_of<P: Parameters>() -> Map {
-        to_map(&P::default())
+    pub fn defaults_of<P: Parameters>(own: &[(&str, &str)]) -> Map {
+        to_map(&P::default()).into_iter().chain(pairs(own)).collect()
     }
 
     pub fn build_as<P: Parameters>(
+        own: &[(&str, &str)],
         given: &Map,
         folder: &Path,
         erase: fn(P) -> Box<T>,
     ) -> Result<Built<T>, Invalid> {
-        let mut parameters: P = parse(&Value::Object(given.clone()))?;
+        let mut parameters: P = parse(&Value::Object(pairs(own).chain(given.clone()).collect()))?;
         let mut resolved = to_map(&parameters);
         parameters.prepare(folder)?;
         // A preset fills in values; paths stay as written, so that a run can be moved.
@@ -60,6 +61,10 @@ impl<T: ?Sized> Entry<T> {
     }
 }
 
+fn pairs(texts: &[(&str, &str)]) -> impl Iterator<Item = (String, Value)> {
+    texts.iter().map(|&(key, text)| (key.to_owned(), text.into()))
+}
+
 fn to_map(parameters: &impl Serialize) -> Map {
     match serde_json::to_value(parameters) {
         Ok(Value::Object(map)) => map,
@@ -67,15 +72,21 @@ fn to_map(parameters: &impl Serialize) -> Map {
     }
 }
 
-/// `entry!("name", Type, "one line about it")`
+/// `entry!("name", Type, "one line about it")`. Any `key = value` after that replaces a default,
+/// which gives a common setting a name of its own.
 macro_rules! entry {
-    ($name:expr, $parameters:ty, $about:expr) => {
+    ($name:expr, $parameters:ty, $about:expr $(, $key:ident = $value:literal)*) => {
         $crate::settings::Entry {
             name: $name,
             about: $about,
-            defaults: $crate::settings::Entry::<()>::defaults_of::<$parameters>,
+            defaults: || {
+                $crate::settings::Entry::<()>::defaults_of::<$parameters>(
+                    &[$((stringify!($key), $value)),*],
+                )
+            },
             build: |given, folder| {
-                $crate::settings::Entry::build_as::<$parameters>(given, folder, |p| Box::new(p))
+                let own = &[$((stringify!($key), $value)),*];
+                $crate::settings::Entry::build_as::<$parameters>(own, given, folder, |p| Box::new(p))
             },
         }
     };

@@ -1,6 +1,6 @@
 //! `rrbench correct`
 
-use crate::support::{Scratch, assert_near, heart, lines, listed, piped};
+use crate::support::{Scratch, assert_near, heart, lines, listed, piped, rows};
 
 #[test]
 fn none_changes_nothing_and_says_what_it_assumed() {
@@ -49,6 +49,12 @@ fn an_option_that_the_method_does_not_use_is_refused() {
         ("--method linear --draws 2", "linear gave 1 draw"),
         ("--method linear -- python3", "runs no program"),
         ("--method lineer", "did you mean `linear`"),
+        ("--method lwpls(past=2", "not of the form NAME(KEY=VALUE"),
+        ("--method lwpls(past)", "not of the form NAME(KEY=VALUE"),
+        ("--method lwpls(psat=2)", "did you mean `past`"),
+        ("--method lwpls(past=2) --set past=3", "past is given twice"),
+        ("--method lipponen-neurokit --set max_gap=5", "has no max_gap"),
+        ("--method malik --set longer=20", "for 20% write 0.2"),
         ("--set max_gap=-1", "max_gap = -1 is not between"),
         ("--set max_gap", "write KEY=VALUE"),
         ("--method heart-timing", "rrbench features"),
@@ -66,6 +72,72 @@ fn parameters_and_the_seed_reach_the_method() {
     assert_eq!(run("correct - --set max_gap=2").gaps(), [60]);
     assert_eq!(run("correct -").stdout, run("correct - --seed 1").stdout);
     assert_ne!(run("correct -").stdout, run("correct - --seed 2").stdout);
+}
+
+#[test]
+fn a_name_or_a_label_stands_for_a_method_with_its_parameters() {
+    let input = listed(&[heart(60, 1), vec![1700.0, 250.0], heart(60, 2), vec![1640.0]].concat());
+    let run = |method: &str| piped(&format!("correct - --method {method}"), &input).ok().stdout;
+    for (short, name, settings) in [
+        ("outlier-gesd", "outlier", "detector=gesd replacement=pchip"),
+        ("outlier-moving", "outlier", "detector=moving-median replacement=median-5"),
+        ("lipponen-neurokit", "lipponen", "preset=neurokit"),
+        ("outlier(detector=gesd,replacement=pchip)", "outlier", "detector=gesd replacement=pchip"),
+        ("lwpls(buffer=100,past=2)", "lwpls", "buffer=100 past=2"),
+    ] {
+        let spelled_out = format!("{name} {settings}").replace(' ', " --set ");
+        assert_eq!(run(short), run(&spelled_out), "{short}");
+        assert_ne!(run(short), run(name), "{short}");
+    }
+    assert_eq!(run("outlier-median"), run("outlier(detector=median,replacement=linear)"));
+}
+
+#[test]
+fn every_name_in_a_leaderboard_works_as_a_flag_and_in_a_config() {
+    let scratch = Scratch::new();
+    let leaderboard = |methods: &str, out: &str| {
+        let config = format!(
+            r#"features = ["rmssd"]
+            segments = {{ clean = false }}
+            dataset = [{{ name = "synthetic", size = 2, relaxed = 90, stressed = 90 }}]
+            degradation = [{{ name = "bernoulli", levels = [0.1] }}]
+            score = [{{ name = "leaderboard" }}]
+            method = [{methods}]"#
+        );
+        scratch.write("c.toml", config).run(&["run", "c.toml", "--out", out]).ok();
+        let rows = rows(&scratch.read(&format!("{out}/leaderboard.csv")));
+        rows.iter().map(|row| (row["method"].clone(), row["error"].clone())).collect::<Vec<_>>()
+    };
+    let swept = leaderboard(
+        r#"{ name = "outlier-moving" }, { name = "malik", longer = [0.05, 0.3], max_gap = [10] }"#,
+        "swept",
+    );
+    assert_eq!(swept.len(), 3);
+    let mut typed = Vec::new();
+    for (label, _) in &swept {
+        piped(&format!("correct - --method {label}"), &lines("B")).ok();
+        typed.push(format!("{{ name = {label:?} }}"));
+    }
+    assert_eq!(leaderboard(&typed.join(", "), "typed"), swept);
+}
+
+#[test]
+fn every_rule_mends_lost_false_and_premature_beats_and_leaves_a_minute_open() {
+    let input = lines("B 1600 B 200 600 B 500 1100 B 2400 B 60000 B");
+    for method in [
+        "textbook",
+        "lipponen",
+        "kubios-threshold",
+        "malik",
+        "kamath",
+        "karlsson",
+        "acar",
+        "berntson",
+    ] {
+        let ran = piped(&format!("correct - --method {method}"), &input).ok();
+        assert_eq!((ran.rows().len(), ran.gaps()), (248, vec![208]), "{method}");
+        assert!(ran.numbers("rr_ms").iter().all(|ms| (780.0..820.0).contains(ms)), "{method}");
+    }
 }
 
 #[test]
