@@ -158,7 +158,7 @@ impl<W: Write> Job<'_, W> {
             let figure =
                 tachogram(&printable(self.name), self.method.name, &track.series, &draws[0]);
             let picture =
-                if has_extension(path, "svg") { figure.svg()?.into() } else { figure.png()? };
+                if has_extension(path, "svg") { figure.svg().into() } else { figure.png()? };
             std::fs::write(path, picture).at(path)?;
         }
         match self.arguments.to {

@@ -10,7 +10,6 @@ use super::study::{self, Overrides, Threads};
 use super::{note, print};
 use crate::error::{Error, Result};
 use crate::experiment::{Plan, Run, RunFolder, Shard, Work};
-use crate::report::write_index;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -60,16 +59,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     for (run, folder) in runs.into_iter().zip(folders) {
         run_one(&run, &folder, &arguments)?;
     }
-    match !is_one && arguments.shard.is_none() {
-        true if write_index(parent)? => {
-            print(&format!("Index: {}\n", parent.join("index.html").display()))
-        }
-        true => Err(Error::at(
-            parent.join("index.html").display(),
-            "is not rrbench's, so no index was written; move it away",
-        )),
-        false => Ok(()),
-    }
+    if is_one || arguments.shard.is_some() { Ok(()) } else { study::index(parent, parent) }
 }
 
 fn run_one(run: &Run, folder: &RunFolder, arguments: &Arguments) -> Result<()> {

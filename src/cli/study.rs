@@ -6,8 +6,8 @@ use std::path::Path;
 use super::data::data_folder;
 use super::{note, print};
 use crate::error::{Error, Result};
-use crate::experiment::{Manifest, Plan, Request, Run, RunFolder, Started};
-use crate::report;
+use crate::experiment::{DatasetInfo, Manifest, Plan, Request, Run, RunFolder, Started};
+use crate::report::{self, Titles};
 use crate::score::Results;
 use crate::table::short_number;
 
@@ -15,6 +15,9 @@ const MOST_THREADS: usize = 1024;
 
 /// Lines of the ranking that the terminal shows for each dataset.
 const MOST_RANKED: usize = 8;
+
+/// The width of the answer in the terminal.
+const COLUMNS: usize = 80;
 
 /// What the command line may change in a config.
 #[derive(clap::Args)]
@@ -63,12 +66,12 @@ pub(super) fn finish(started: &Started, folder: &RunFolder) -> Result<()> {
     let staging = folder.stage()?;
     let mut manifest = started.score(&staging)?;
     let results = manifest.results(staging.path())?;
-    report::write(&mut manifest, &results, &staging)?;
+    report::write(&mut manifest, &results, Titles::Drawn, &staging)?;
     staging.publish(manifest.clone())?;
     conclude(&manifest, &results, folder)
 }
 
-/// Drops the parts, now that the results are whole, and prints the ranking and the report's path.
+/// Drops the parts, now that the results are whole, and prints the answer and the report's path.
 pub(super) fn conclude(manifest: &Manifest, results: &Results, folder: &RunFolder) -> Result<()> {
     folder.all_work()?.iter().try_for_each(|work| work.discard())?;
     let mut failures = results.rows("failures");
@@ -84,37 +87,64 @@ pub(super) fn conclude(manifest: &Manifest, results: &Results, folder: &RunFolde
     }
     print(&format!(
         "{}Report: {}\n",
-        ranking(manifest, results),
+        outcome(manifest, results),
         folder.path().join(report::PAGE).display()
     ))
 }
 
-fn ranking(manifest: &Manifest, results: &Results) -> String {
-    let (all, mut text) = (results.rows("ranking"), String::new());
-    for dataset in &manifest.datasets {
-        let rows: Vec<_> =
-            all.iter().filter(|row| row.is("dataset", &dataset.name)).take(MOST_RANKED).collect();
-        let width = rows.iter().map(|row| row.text("method").chars().count()).fold(6, usize::max);
-        let line = |[rank, method, ratio, wins, failed]: [&str; 5]| {
-            format!("  {rank:>2}  {method:<width$}  {ratio:>14}  {wins:>9}  {failed:>6}\n")
-        };
-        text += &format!(
-            "\n{}, {} subjects, by {}\n",
-            dataset.caption(),
-            dataset.subjects,
-            manifest.rank_by.words()
-        );
-        text += &line(["", "method", "times the best", "cells won", "failed"]);
-        for row in rows {
-            let wins = format!("{}/{}", row.text("wins"), row.text("cells"));
-            text += &line([
-                &row.text("rank"),
-                &row.text("method"),
-                &short_number(row.number("ratio")),
-                &wins,
-                &row.text("failed"),
-            ]);
+/// Writes the page that lists the runs under `runs`, in `folder`.
+pub(super) fn index(runs: &Path, folder: &Path) -> Result<()> {
+    let path = folder.join("index.html");
+    if !report::write_index(runs, folder)? {
+        let problem = "is not rrbench's, so no index was written; move it away";
+        return Err(Error::at(path.display(), problem));
+    }
+    print(&format!("Index: {}\n", path.display()))
+}
+
+/// The question, and its answer on each dataset. The ranking follows where it is the answer.
+fn outcome(manifest: &Manifest, results: &Results) -> String {
+    let mut text = format!("\n{}", paragraph(report::question(manifest), ""));
+    for answer in report::answers(manifest, results) {
+        text += &format!("\n{}{}", paragraph(&answer.data, ""), paragraph(&answer.text, "  "));
+        if answer.is_default {
+            text += &ranking(results, answer.dataset);
         }
     }
     text + "\n"
+}
+
+/// Broken between words, with `indent` before each line.
+fn paragraph(text: &str, indent: &str) -> String {
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split_whitespace().map(super::printable) {
+        match lines.last_mut() {
+            Some(line) if line.chars().count() + word.chars().count() < COLUMNS => {
+                *line += &format!(" {word}");
+            }
+            _ => lines.push(format!("{indent}{word}")),
+        }
+    }
+    lines.join("\n") + "\n"
+}
+
+fn ranking(results: &Results, dataset: &DatasetInfo) -> String {
+    let mut rows = results.rows("ranking");
+    rows.retain(|row| row.is("dataset", &dataset.name));
+    rows.truncate(MOST_RANKED);
+    let width = rows.iter().map(|row| row.text("method").chars().count()).fold(6, usize::max);
+    let line = |[rank, method, ratio, wins, failed]: [&str; 5]| {
+        format!("  {rank:>2}  {method:<width$}  {ratio:>19}  {wins:>7}  {failed:>13}\n")
+    };
+    let mut text = line(["", "method", "error over the best", "best in", "failed trials"]);
+    for row in rows {
+        text += &line([
+            &row.text("rank"),
+            &row.text("method"),
+            &short_number(row.number("ratio")),
+            &format!("{}/{}", row.text("wins"), row.text("cells")),
+            &row.text("failed"),
+        ]);
+    }
+    format!("\n{text}")
 }

@@ -7,7 +7,8 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::presentation::{FigureSpec, TableSpec};
+use super::answer::AnswerSpec;
+use super::presentation::{FigureSpec, Lead, TableSpec};
 use crate::degrade::Level;
 use crate::error::{AtPath, Error, Result};
 use crate::features::Windows;
@@ -25,6 +26,14 @@ pub(crate) struct Manifest {
     pub fingerprint: String,
     pub name: String,
     pub title: String,
+    #[serde(default)]
+    pub question: String,
+    #[serde(default)]
+    pub answers: Vec<AnswerSpec>,
+    #[serde(default)]
+    pub lead: Lead,
+    #[serde(default)]
+    pub names: BTreeMap<String, String>,
     pub about: String,
     pub rank_by: Statistic,
     pub datasets: Vec<DatasetInfo>,

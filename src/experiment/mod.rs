@@ -1,5 +1,6 @@
 //! The one engine: config -> checked plan -> parallel run -> stored results.
 
+pub(crate) mod answer;
 mod config;
 mod manifest;
 mod material;

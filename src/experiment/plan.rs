@@ -79,6 +79,13 @@ impl Plan {
         for (index, table) in plan.config.table.iter().enumerate() {
             table.check(&results).map_err(|invalid| invalid.under(index).under("table"))?;
         }
+        for (index, answer) in plan.config.answer.iter().enumerate() {
+            answer.check(&results).map_err(|invalid| invalid.under(index).under("answer"))?;
+        }
+        let labels = plan.datasets.iter().map(|dataset| dataset.label.as_str()).collect();
+        let labels = plan.request.dataset.is_none().then_some(labels);
+        let lead = plan.config.lead.check(&plan.config.figure, labels);
+        lead.map_err(|invalid| invalid.under("lead"))?;
         Ok(plan)
     }
 

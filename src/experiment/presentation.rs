@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::score::{Filter, Results};
-use crate::settings::{Invalid, between};
+use crate::settings::{Invalid, between, unknown_name};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -19,12 +19,42 @@ pub(crate) enum FigureKind {
     Heatmap,
 }
 
+/// What the report opens with. By default, the first figure of the first real dataset.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub(crate) struct Lead {
+    pub figure: Option<String>,
+    pub dataset: Option<String>,
+}
+
+impl Lead {
+    /// `datasets` is None where the command line has replaced the config's.
+    pub(super) fn check(
+        &self,
+        figures: &[FigureSpec],
+        datasets: Option<Vec<&str>>,
+    ) -> Result<(), Invalid> {
+        let figures = figures.iter().map(|figure| figure.name.as_str()).collect();
+        for (key, name, known) in
+            [("figure", &self.figure, Some(figures)), ("dataset", &self.dataset, datasets)]
+        {
+            if let Some((name, known)) = name.as_deref().zip(known)
+                && !known.contains(&name)
+            {
+                return Err(Invalid::new(key, unknown_name(key, name, known)));
+            }
+        }
+        Ok(())
+    }
+}
+
 /// Fields that hold a name hold the name of a column of the table `from`.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct FigureSpec {
     /// The start of its files' names.
     pub name: String,
+    /// Without one, nothing is written above the figure.
     pub title: String,
     pub caption: String,
     pub kind: FigureKind,
@@ -50,7 +80,8 @@ pub(crate) struct FigureSpec {
     pub x_label: Option<String>,
     pub y_label: Option<String>,
     pub log_x: bool,
-    pub log_y: bool,
+    /// If not set, errors that span decades get a log scale.
+    pub log_y: Option<bool>,
     /// Gives all panels one y range.
     pub same_y: bool,
     /// Gives x and y one range and one length.
@@ -84,13 +115,7 @@ impl FigureSpec {
     }
 
     pub(super) fn check(&self, results: &Results) -> Result<(), Invalid> {
-        let required = [
-            ("name", &self.name),
-            ("title", &self.title),
-            ("from", &self.from),
-            ("x", &self.x),
-            ("y", &self.y),
-        ];
+        let required = [("name", &self.name), ("from", &self.from), ("x", &self.x), ("y", &self.y)];
         if let Some((key, _)) = required.iter().find(|(_, value)| value.is_empty()) {
             return Err(Invalid::whole(format!("a figure needs `{key}`; add it")));
         }

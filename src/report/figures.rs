@@ -4,10 +4,11 @@ use std::collections::HashSet;
 
 use serde_json::json;
 
+use super::Titles;
 use super::chart::chart;
 use super::labels::Labels;
+use super::plot::Figure;
 use super::rows::{select, split};
-use crate::error::Result;
 use crate::experiment::{FigureKind, FigureSpec, Manifest};
 use crate::score::{Filter, Results, Statistic};
 use crate::table::{Row, Table};
@@ -23,13 +24,25 @@ pub(super) struct Planned<'a> {
     pub subtitle: String,
     /// Empty if it shows several.
     pub dataset: String,
+    /// Whether the title and the subtitle are part of the picture.
+    pub is_titled: bool,
     rows: Vec<Row<'a>>,
 }
 
 impl Planned<'_> {
-    /// Its SVG, its PNG, and the CSV behind it.
-    pub fn draw(&self, manifest: &Manifest) -> Result<(String, Vec<u8>, Vec<u8>)> {
-        let figure = chart(&self.spec, Labels(manifest), &self.rows, self.subtitle.clone());
+    pub fn figure(&self, manifest: &Manifest) -> Figure {
+        let is_synthetic = manifest.datasets.iter().any(|d| d.synthetic && d.name == self.dataset);
+        let heading = match (self.is_titled, is_synthetic) {
+            (true, _) => [self.spec.title.clone(), self.subtitle.clone()],
+            // A picture travels without its caption, and must not pass for real data.
+            (false, true) => [String::new(), "Synthetic data".to_owned()],
+            (false, false) => Default::default(),
+        };
+        chart(&self.spec, Labels(manifest), &self.rows, heading)
+    }
+
+    /// The rows behind the figure.
+    pub fn csv(&self) -> Vec<u8> {
         let used: Vec<&String> =
             self.spec.columns_used().into_iter().map(|(_, column)| column).collect();
         let own = self.rows[0].columns().iter().filter(|name| {
@@ -39,11 +52,15 @@ impl Planned<'_> {
         for row in &self.rows {
             table.push(table.columns().iter().map(|column| row.get(column).clone()).collect());
         }
-        Ok((figure.svg()?, figure.png()?, table.to_csv()))
+        table.to_csv()
     }
 }
 
-pub(super) fn plan<'a>(manifest: &Manifest, results: &'a Results) -> Vec<Planned<'a>> {
+pub(super) fn plan<'a>(
+    manifest: &Manifest,
+    results: &'a Results,
+    titles: Titles,
+) -> Vec<Planned<'a>> {
     let specs = if manifest.figures.is_empty() {
         defaults(manifest, results)
     } else {
@@ -65,10 +82,12 @@ pub(super) fn plan<'a>(manifest: &Manifest, results: &'a Results) -> Vec<Planned
             let stem = (1..)
                 .map(|n| if n == 1 { plain.clone() } else { format!("{plain}_{n}") })
                 .find(|stem| stems.insert(stem.clone()));
-            let described = Labels(manifest).values(&columns, rows[0]);
+            let values = columns.iter().map(|column| Labels(manifest).value(column, rows[0]));
+            let described: Vec<String> = values.filter(|value| !value.is_empty()).collect();
             planned.push(Planned {
                 stem: stem.unwrap_or(plain),
-                subtitle: if shows_datasets { described } else { format!("Data: {described}") },
+                subtitle: described.join(" · "),
+                is_titled: titles == Titles::Drawn && !spec.title.is_empty(),
                 dataset: if shows_datasets { String::new() } else { rows[0].text("dataset") },
                 spec: spec.clone(),
                 rows,
@@ -103,8 +122,8 @@ fn defaults(manifest: &Manifest, results: &Results) -> Vec<FigureSpec> {
             name: "error".into(),
             title: if has_levels { "Error against damage" } else { "Error by method" }.into(),
             caption: format!(
-                "The {} of each feature. Bands and bars are {meaning}.",
-                manifest.rank_by.words()
+                "The {} of each feature, with {meaning}.",
+                manifest.rank_by.spelt_out()
             ),
             kind: if has_levels { FigureKind::Lines } else { FigureKind::Bars },
             from: "summary".into(),
@@ -121,7 +140,7 @@ fn defaults(manifest: &Manifest, results: &Results) -> Vec<FigureSpec> {
         let f1 = FigureSpec {
             name: "f1".into(),
             title: "F1 after correction".into(),
-            caption: "Bands and bars are 95% intervals over subjects.".into(),
+            caption: "With 95% intervals over subjects.".into(),
             from: "classification".into(),
             y: "f1".into(),
             band: Some(["f1_low", "f1_high"].map(str::to_owned)),

@@ -1,12 +1,13 @@
 //! Columns and values of the tables, in words for a reader.
 
-use crate::experiment::{LevelAxis, Manifest};
+use super::names::{self, capitalised, in_words};
+use crate::experiment::{DatasetInfo, LevelAxis, Manifest};
 use crate::score::{Measure, Role};
 use crate::table::{Cell, Row, short_number};
 
 /// `{}` stands for the feature's unit.
 const COLUMNS: &[(&str, &str)] = &[
-    ("mape", "MAPE (%)"),
+    ("mape", "Mean error (%)"),
     ("median", "Median error (%)"),
     ("q1", "First quartile (%)"),
     ("q3", "Third quartile (%)"),
@@ -14,7 +15,7 @@ const COLUMNS: &[(&str, &str)] = &[
     ("bias", "Bias{}"),
     ("value", "Value{}"),
     ("f1", "F1"),
-    ("f1_constant", "always the second state"),
+    ("f1_constant", "Constant guess"),
     ("time_s", "Time (s)"),
     ("start_s", "Start of the window (s)"),
     ("rr_ms", "RR interval (ms)"),
@@ -29,7 +30,8 @@ const COLUMNS: &[(&str, &str)] = &[
     ("sensitivity", "Sensitivity (%)"),
     ("specificity", "Specificity (%)"),
     ("precision", "Precision (%)"),
-    ("ratio", "Times the best"),
+    ("ratio", "Error over the best"),
+    ("nominal", "Stated level"),
     ("error", "Mean error"),
     ("n", "n"),
     ("p", "p"),
@@ -58,15 +60,12 @@ impl<'a> Labels<'a> {
                 _ => "Level".to_owned(),
             };
         }
+        if let Some(words) = self.0.names.get(column) {
+            return words.clone();
+        }
         match COLUMNS.iter().find(|(name, _)| *name == column) {
             Some((_, heading)) => heading.replace("{}", &feature_unit(rows)),
-            None => {
-                let words = column.trim_start_matches("method.").replace('_', " ");
-                let mut letters = words.chars();
-                letters
-                    .next()
-                    .map_or(String::new(), |first| first.to_uppercase().chain(letters).collect())
-            }
+            None => in_words(column.trim_start_matches("method.")),
         }
     }
 
@@ -90,20 +89,41 @@ impl<'a> Labels<'a> {
                     _ => text,
                 }
             }
-            ("feature", _) => {
-                Measure::named(&text).map_or(text, |measure| measure.label.to_owned())
-            }
-            ("method" | "panel", _) => self.method(&text),
-            ("dataset", _) => self
-                .0
-                .datasets
-                .iter()
-                .find(|dataset| dataset.name == text)
-                .map_or(text, |dataset| dataset.caption()),
-            ("split", _) if text == "window" => "Windows split at random".to_owned(),
-            ("split", _) if text == "subject" => "Subjects held out".to_owned(),
             (_, Cell::Number(number)) if !column.starts_with("method.") => short_number(*number),
-            _ => text,
+            _ => self.name(column, text),
+        }
+    }
+
+    /// The config's own words come first. Other text of the user's stays as it is.
+    fn name(self, column: &str, text: String) -> String {
+        let dataset = self.0.datasets.iter().find(|dataset| dataset.name == text);
+        let is_of_methods = matches!(
+            column,
+            "method" | "panel" | "best" | "runner_up" | "rival" | "against" | "chosen"
+        );
+        match (column, dataset, self.0.names.get(&text)) {
+            ("dataset", Some(dataset), _) => self.dataset(dataset),
+            _ if is_of_methods => self.method(&text),
+            (.., Some(words)) => words.clone(),
+            ("feature", ..) => Measure::named(&text).map_or(text, |found| found.label.to_owned()),
+            ("state" | "part" | "side" | "signal", ..) => capitalised(&text),
+            _ if column.starts_with("method.") && text.starts_with(char::is_alphabetic) => {
+                in_words(&text)
+            }
+            _ => names::known(column, &text).map_or(text, str::to_owned),
+        }
+    }
+
+    /// It says so if the dataset is synthetic, whatever the config calls it.
+    pub fn dataset(self, dataset: &DatasetInfo) -> String {
+        let known = names::known("dataset", &dataset.name)
+            .filter(|words| words.starts_with("Synthetic") == dataset.synthetic);
+        let own = self.0.names.get(&dataset.name).map(String::as_str);
+        let words = own.or(known).unwrap_or(&dataset.name);
+        if dataset.synthetic && !words.to_lowercase().contains("synthetic") {
+            format!("{words} (synthetic)")
+        } else {
+            words.to_owned()
         }
     }
 
@@ -114,9 +134,15 @@ impl<'a> Labels<'a> {
     }
 
     pub fn method(self, label: &str) -> String {
-        let is_ours =
-            self.0.methods.iter().any(|method| method.label == label && method.role == Role::Ours);
-        if is_ours { format!("{label} (ours)") } else { label.to_owned() }
+        let method = self.0.methods.iter().find(|method| method.label == label);
+        let words = match (self.0.names.get(label), method) {
+            (Some(words), _) => words.clone(),
+            (None, Some(method)) => names::of_method(method),
+            (None, None) if label == "clean" => "Undamaged".to_owned(),
+            (None, None) => capitalised(label),
+        };
+        let is_ours = method.is_some_and(|method| method.role == Role::Ours);
+        if is_ours { format!("{words} (ours)") } else { words }
     }
 }
 

@@ -1,9 +1,12 @@
 //! Figures, tables and the page, from a run's manifest and CSV files alone.
 
+mod answer;
 mod chart;
+mod export;
 mod figures;
 mod index;
 mod labels;
+mod names;
 mod page;
 pub(crate) mod palette;
 pub(crate) mod plot;
@@ -14,7 +17,9 @@ mod verdicts;
 
 use rayon::prelude::*;
 
-pub(crate) use index::write_index;
+pub(crate) use answer::{answers, question};
+pub(crate) use export::export;
+pub(crate) use index::{runs_in, write_index};
 pub(crate) use tachogram::tachogram;
 
 use crate::error::Result;
@@ -23,17 +28,30 @@ use crate::score::Results;
 
 pub(crate) const PAGE: &str = "report.html";
 
+/// A journal sets a figure's title in its caption, and wants none in the picture.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Titles {
+    Drawn,
+    LeftOut,
+}
+
 /// Stages the page and the figures, and takes any earlier figures off the manifest's list.
-pub(crate) fn write(manifest: &mut Manifest, results: &Results, staging: &Staging) -> Result<()> {
+pub(crate) fn write(
+    manifest: &mut Manifest,
+    results: &Results,
+    titles: Titles,
+    staging: &Staging,
+) -> Result<()> {
     manifest.files.retain(|name, _| !name.starts_with("figures/"));
-    let planned = figures::plan(manifest, results);
+    let planned = figures::plan(manifest, results, titles);
     let draw = |planned| {
-        let (svg, png, csv) = figures::Planned::draw(planned, manifest)?;
+        let figure = figures::Planned::figure(planned, manifest);
+        let (svg, png, csv) = (figure.svg(), figure.png()?, planned.csv());
         for (extension, bytes) in [("svg", svg.as_bytes()), ("png", &png), ("csv", &csv)] {
             staging.write(&format!("figures/{}.{extension}", planned.stem), bytes)?;
         }
         Ok((planned, svg))
     };
     let drawn: Vec<_> = planned.par_iter().with_max_len(1).map(draw).collect::<Result<_>>()?;
-    staging.write(PAGE, page::render(manifest, results, &drawn).as_bytes())
+    staging.write(PAGE, page::render(manifest, results, &drawn, page::Files::Beside).as_bytes())
 }

@@ -1,7 +1,8 @@
-//! `report.html`: the finding first, then figures, tables, settings and credits.
+//! `report.html`: the question, its answer and one figure; then the rest, the settings and the credits.
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
+use super::answer::{Answer, answers, question};
 use super::figures::Planned;
 use super::labels::Labels;
 use super::rows::datasets;
@@ -25,25 +26,42 @@ pub(super) fn document(title: &str, body: Markup) -> String {
                 title { (title) }
                 style { (PreEscaped(include_str!("style.css"))) }
             }
-            body { h1 { (title) } (body) }
+            body { (body) }
         }
     };
     page.into_string()
 }
 
-/// What was found on each dataset.
-pub(super) fn findings(manifest: &Manifest, results: &Results) -> Markup {
-    let all = results.rows("findings");
-    html! { @for dataset in datasets(manifest) {
-        div.finding.synthetic[dataset.synthetic] {
-            b { (dataset.caption()) ", " (dataset.subjects) @if dataset.subjects == 1 { " subject" } @else { " subjects" } }
-            ul {
-                @for row in all.iter().filter(|row| row.is("dataset", &dataset.name)) { li { (row.text("text")) } }
-                @if let Some(sentence) = verdicts::sentence(results, dataset) { li { (sentence) } }
-                @if dataset.subjects < 6 { li { "So few subjects allow few conclusions: no test between them can reach p < 0.05." } }
-            }
-        }
+/// Whether the run's tables and figures lie beside the page, so that it can link to them.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Files {
+    Beside,
+    Elsewhere,
+}
+
+pub(super) fn answer(answer: &Answer) -> Markup {
+    html! { p.answer.synthetic[answer.dataset.synthetic] { b { (answer.data) ". " } (answer.text) } }
+}
+
+/// What each score has to say of one dataset.
+fn findings(results: &Results, dataset: &DatasetInfo) -> Markup {
+    let mut all = results.rows("findings");
+    all.retain(|row| row.is("dataset", &dataset.name));
+    html! { @if !all.is_empty() {
+        details { summary { "What each score found" } ul { @for row in all { li { (row.text("text")) } } } }
     } }
+}
+
+/// The position of the figure that the page opens with.
+fn lead_figure(
+    manifest: &Manifest,
+    figures: &[(&Planned, String)],
+    dataset: &str,
+) -> Option<usize> {
+    let fits = |planned: &Planned| planned.dataset.is_empty() || planned.dataset == dataset;
+    let is_named = |planned: &Planned| manifest.lead.figure.as_ref() == Some(&planned.spec.name);
+    (figures.iter().position(|(planned, _)| fits(planned) && is_named(planned)))
+        .or_else(|| figures.iter().position(|(planned, _)| fits(planned)))
 }
 
 /// `figures` holds each with its SVG.
@@ -51,33 +69,49 @@ pub(super) fn render(
     manifest: &Manifest,
     results: &Results,
     figures: &[(&Planned, String)],
+    files: Files,
 ) -> String {
+    let (labels, answers) = (Labels(manifest), answers(manifest, results));
+    let lead =
+        answers.first().and_then(|first| lead_figure(manifest, figures, &first.dataset.name));
     let datasets = datasets(manifest);
     let own_tables: Vec<_> =
         manifest.tables.iter().flat_map(|spec| tables::render(spec, manifest, results)).collect();
     let [ranking, failures, errors] =
         standard_tables(manifest).map(|spec| tables::render(&spec, manifest, results));
     let of = |tables: &[(String, Markup)], name: &str| html! { @for (dataset, table) in tables { @if dataset == name { (table) } } };
-    let figures_of = |name: &str| html! { @for (planned, svg) in figures { @if planned.dataset == name { (figure(planned, svg)) } } };
+    let figures_of = |name: &str| {
+        html! { @for (index, (planned, svg)) in figures.iter().enumerate() {
+            @if planned.dataset == name && Some(index) != lead { (figure(planned, svg, files)) }
+        } }
+    };
     let body = html! {
-        @if let Some(paper) = &manifest.paper { p.small { "After " (paper.citation) } }
-        (findings(manifest, results))
-        @if !manifest.about.is_empty() { p { (manifest.about) } }
-        (claims(manifest, results, &datasets))
+        header {
+            p.study { (manifest.title) }
+            h1 { (question(manifest)) }
+            @if let Some(first) = answers.first() { (answer(first)) }
+            @if let Some((planned, svg)) = lead.map(|index| &figures[index]) { (figure(planned, svg, files)) }
+        }
+        @for other in answers.iter().skip(1) { (answer(other)) }
         nav {
-            @for (index, dataset) in datasets.iter().enumerate() { a href={ "#data-" (index) } { (dataset.caption()) } " " }
+            @if manifest.paper.is_some() { a href="#paper" { "The paper" } " " }
+            @for (index, dataset) in datasets.iter().enumerate() { a href={ "#data-" (index) } { (labels.dataset(dataset)) } " " }
             a href="#settings" { "Settings" } " " a href="#credits" { "Credits" }
         }
+        @if !manifest.about.is_empty() { h2 { "The study" } p { (manifest.about) } }
+        @if !manifest.skipped.is_empty() { p.small { "Not on disk, and so left out: " (manifest.skipped.join(", ")) "." } }
         (figures_of("")) (of(&own_tables, ""))
+        (claims(manifest, results, &datasets))
         @for (index, dataset) in datasets.iter().enumerate() {
-            h2 id={ "data-" (index) } { (dataset.caption()) }
+            h2 id={ "data-" (index) } { (labels.dataset(dataset)) }
             (description(dataset))
             (figures_of(&dataset.name))
+            (of(&own_tables, &dataset.name))
             @if manifest.methods.len() > MOST_LISTED {
                 details { summary { "The ranking" } (of(&ranking, &dataset.name)) }
             } @else { (of(&ranking, &dataset.name)) }
-            @for table in verdicts::published(results, dataset) { (table) }
-            (of(&own_tables, &dataset.name))
+            @for table in verdicts::published(labels, results, dataset) { (table) }
+            (findings(results, dataset))
             @if failures.iter().any(|(name, _)| *name == dataset.name) {
                 details { summary { "Why trials failed" } (of(&failures, &dataset.name)) }
             }
@@ -86,9 +120,9 @@ pub(super) fn render(
                 details { summary { "The error in every cell" } (of(&errors, &dataset.name)) }
             }
         }
-        (settings(manifest))
+        (settings(manifest, files))
         h2 #credits { "Credits" }
-        ul { @for dataset in &datasets { li { b { (dataset.caption()) ": " } (dataset.credit) } } }
+        ul { @for dataset in &datasets { li { b { (labels.dataset(dataset)) ": " } (dataset.credit) } } }
         p.small { "Made by rrbench " (manifest.program.version) ", build " (manifest.program.build) ". Run " (manifest.fingerprint) "." }
     };
     document(&manifest.title, body)
@@ -99,9 +133,13 @@ fn claims(manifest: &Manifest, results: &Results, datasets: &[&DatasetInfo]) -> 
     let judging: Vec<&DatasetInfo> =
         datasets.iter().copied().filter(|dataset| paper.simulated || !dataset.synthetic).collect();
     html! {
+        h2 #paper { "The paper" }
+        p { (paper.citation) }
         @if judging.is_empty() { p { "This run has synthetic data only, so it gives no verdict on the paper." } }
-        @if !manifest.skipped.is_empty() { p.small { "Not on disk, and so left out: " (manifest.skipped.join(", ")) "." } }
-        (verdicts::claims(results, if judging.is_empty() { datasets } else { &judging }))
+        ul { @for dataset in &judging { @if let Some(sentence) = verdicts::sentence(results, dataset) {
+            li { b { (Labels(manifest).dataset(dataset)) ". " } (sentence) }
+        } } }
+        (verdicts::claims(Labels(manifest), results, if judging.is_empty() { datasets } else { &judging }))
         @if !paper.differences.is_empty() {
             h3 { "Where our data or protocol differs" }
             ul { @for difference in &paper.differences { li { (difference) } } }
@@ -118,13 +156,16 @@ fn description(dataset: &DatasetInfo) -> Markup {
     } }
 }
 
-fn figure(planned: &Planned, svg: &str) -> Markup {
+fn figure(planned: &Planned, svg: &str, files: Files) -> Markup {
     html! { figure {
-        // plotters has escaped every text in it.
+        // Every text in it is already escaped.
         (PreEscaped(svg))
         figcaption {
+            @if !planned.is_titled { b { @for line in [&planned.spec.title, &planned.subtitle] { @if !line.is_empty() { (line) ". " } } } }
             (planned.spec.caption) " "
-            span.small { @for extension in ["svg", "png", "csv"] { a href={ "figures/" (planned.stem) "." (extension) } { (extension) } " " } }
+            @if files == Files::Beside {
+                span.small { @for extension in ["svg", "png", "csv"] { a href={ "figures/" (planned.stem) "." (extension) } { (extension) } " " } }
+            }
         }
     } }
 }
@@ -174,7 +215,7 @@ fn standard_tables(manifest: &Manifest) -> [TableSpec; 3] {
     ]
 }
 
-fn settings(manifest: &Manifest) -> Markup {
+fn settings(manifest: &Manifest, files: Files) -> Markup {
     let parameters = |method: &Method| {
         method
             .parameters
@@ -184,9 +225,10 @@ fn settings(manifest: &Manifest) -> Markup {
             .join(", ")
     };
     let methods = html! { div.table { table {
-        thead { tr { th { "Method" } th { "Told the losses" } th { "Looks ahead" } th { "Parameters, before any tuning" } } }
+        thead { tr { th { "Method" } th { "Label" } th { "Told the losses" } th { "Looks ahead" } th { "Parameters, before any tuning" } } }
         tbody { @for method in &manifest.methods { tr {
             td { (Labels(manifest).method(&method.label)) }
+            td { code { (method.label) } }
             td { @if method.knows_positions { "positions and counts" } @else { "no" } }
             td { @if method.is_causal { "no" } @else { "yes" } }
             td.small {
@@ -199,6 +241,10 @@ fn settings(manifest: &Manifest) -> Markup {
         h2 #settings { "Settings" }
         @if manifest.methods.len() > MOST_LISTED { details { summary { "The " (manifest.methods.len()) " methods" } (methods) } } @else { (methods) }
         details { summary { "The config, with every default filled in" } pre { (format!("{:#}", manifest.config)) } }
-        p.small { "Tables: " @for name in manifest.table_names() { a href={ "./" (name) ".csv" } { (name) ".csv" } " " } }
+        @if files == Files::Beside {
+            p.small { "Tables: " @for name in manifest.table_names() { a href={ "./" (name) ".csv" } { (name) ".csv" } " " } }
+        } @else {
+            p.small { "This copy holds the page alone. Running the config " code { (manifest.name) } " gives every table and figure as a file." }
+        }
     }
 }

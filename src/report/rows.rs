@@ -34,10 +34,11 @@ pub(super) fn group<'a>(rows: &[Row<'a>], columns: &[String]) -> Vec<Vec<Row<'a>
     groups
 }
 
-/// The datasets, real ones first: the findings rest on them.
+/// The datasets, real ones first, as the findings rest on them; among those, the config's lead.
 pub(super) fn datasets(manifest: &Manifest) -> Vec<&crate::experiment::DatasetInfo> {
     let mut datasets: Vec<_> = manifest.datasets.iter().collect();
-    datasets.sort_by_key(|dataset| dataset.synthetic);
+    let follows = |name: &String| manifest.lead.dataset.as_ref() != Some(name);
+    datasets.sort_by_key(|dataset| (dataset.synthetic, follows(&dataset.name)));
     datasets
 }
 

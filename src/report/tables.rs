@@ -44,6 +44,9 @@ fn table(spec: &TableSpec, labels: Labels, rows: &[Row], heading: Markup) -> Mar
         group(rows, &spec.rows)
     };
     let is_number = |column: &String| rows.iter().any(|row| row.get(column).number().is_some());
+    // A reader takes the winner from here to `--method`.
+    let is_to_type =
+        |column: &str| column == "method" && matches!(&*spec.from, "ranking" | "leaderboard");
     html! {
         div.table {
             p.caption { (heading) }
@@ -53,7 +56,9 @@ fn table(spec: &TableSpec, labels: Labels, rows: &[Row], heading: Markup) -> Mar
                     @for &head in &heads { th.number { (labels.values(across, head)) } }
                 } }
                 tbody { @for line in lines.iter().take(MOST_ROWS) { tr {
-                    @for column in &spec.rows { td.number[is_number(column)] { (labels.value(column, line[0])) } }
+                    @for column in &spec.rows { td.number[is_number(column)] {
+                        @if is_to_type(column) { code { (line[0].text(column)) } } @else { (labels.value(column, line[0])) }
+                    } }
                     @for head in &heads {
                         td.number { @if let Some(&row) = line.iter().find(|row| row.get(&across[0]) == head.get(&across[0])) {
                             (value(spec, labels, row, line))

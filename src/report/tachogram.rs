@@ -111,6 +111,7 @@ impl Frame {
             y: Axis { reach: vec![low, high], ..Axis::labelled("RR interval (ms)") },
             layers,
             shape: Shape::Wide,
+            ..Panel::default()
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use maud::{Markup, html};
 
+use super::labels::Labels;
 use super::rows::group;
 use crate::experiment::DatasetInfo;
 use crate::score::{Results, Verdict};
@@ -53,10 +54,10 @@ fn class(row: Row) -> &'static str {
 }
 
 /// One row for each claim, and one column for each of `datasets`.
-pub(super) fn claims(results: &Results, datasets: &[&DatasetInfo]) -> Markup {
+pub(super) fn claims(labels: Labels, results: &Results, datasets: &[&DatasetInfo]) -> Markup {
     let claims = group(&of_kind(results, "claim", datasets), &["item".into(), "title".into()]);
     html! { @if !claims.is_empty() { div.table { table.claims {
-        thead { tr { th { "The paper's claim, and the rule that tests it" } @for dataset in datasets { th { (dataset.caption()) } } } }
+        thead { tr { th { "The paper's claim, and the rule that tests it" } @for dataset in datasets { th { (labels.dataset(dataset)) } } } }
         tbody { @for rows in &claims { tr {
             td { (rows[0].text("title")) " " span.small { "(" (rows[0].text("item")) ")" } br; span.small { (rows[0].text("rule")) } }
             @for &row in rows { td { b class=(class(row)) { (row.text("verdict")) } br; span.small { (row.text("ours")) } } }
@@ -69,23 +70,23 @@ fn shown(cell: &Cell) -> String {
 }
 
 /// Every published table of which we have a value.
-pub(super) fn published(results: &Results, dataset: &DatasetInfo) -> Vec<Markup> {
+pub(super) fn published(labels: Labels, results: &Results, dataset: &DatasetInfo) -> Vec<Markup> {
     let tables = group(&of_kind(results, "figure", &[dataset]), &["item".into(), "title".into()]);
     tables
         .iter()
         .filter(|rows| rows.iter().any(|row| *row.get("ours") != Cell::Empty))
-        .map(|rows| table(rows, dataset))
+        .map(|rows| table(rows, &labels.dataset(dataset)))
         .collect()
 }
 
-fn table(rows: &[Row], dataset: &DatasetInfo) -> Markup {
+fn table(rows: &[Row], dataset: &str) -> Markup {
     let columns: Vec<String> =
         group(rows, &["column".into()]).iter().map(|same| same[0].text("column")).collect();
     let (agreeing, tested) =
         (count(rows, Verdict::Holds), rows.len() - count(rows, Verdict::NotTestable));
     html! { div.table {
         p.caption {
-            b { (rows[0].text("item")) ": " (rows[0].text("title")) "." } " The paper beside " (dataset.caption()) ". "
+            b { (rows[0].text("item")) ": " (rows[0].text("title")) "." } " Our data: " (dataset) ". "
             @if tested > 0 { (agreeing) " of " (tested) " agree (✓), where " (rows[0].text("rule")) "." }
             @else { "No verdict: " (Verdict::NotTestable.words()) "." }
         }

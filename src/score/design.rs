@@ -89,6 +89,12 @@ impl Statistic {
     pub fn words(self) -> &'static str {
         ["MAPE", "median error", "RMSE"][self as usize]
     }
+
+    /// For a reader who does not know the abbreviations.
+    pub fn spelt_out(self) -> &'static str {
+        ["mean percentage error", "median percentage error", "root-mean-square error"]
+            [self as usize]
+    }
 }
 
 /// One entry of a config's `features`.

@@ -14,6 +14,7 @@ mod own_study;
 mod papers;
 mod posterior;
 mod ppg_studies;
+mod report;
 mod rivals;
 mod run;
 mod samples;

@@ -9,7 +9,7 @@ fn a_run_writes_its_folder_and_ends_with_the_ranking() {
     let ran = scratch.call("run study.toml").ok();
     assert_eq!(ran.stderr, "", "no progress bar off a terminal");
     assert!(
-        ran.stdout.contains("times the best")
+        ran.stdout.contains("error over the best")
             && ran.stdout.ends_with("results/study/report.html\n")
     );
     let files: Vec<String> = scratch.results("results/study").into_keys().collect();

@@ -4,6 +4,7 @@ mod datasets;
 mod degradations;
 mod methods;
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
@@ -12,7 +13,8 @@ pub(super) use datasets::{Dataset, plan_datasets};
 pub(super) use degradations::{Chain, plan_degradations};
 pub(super) use methods::{PlannedMethod, plan_methods};
 
-use super::presentation::{FigureSpec, TableSpec};
+use super::answer::AnswerSpec;
+use super::presentation::{FigureSpec, Lead, TableSpec};
 use crate::dataset::Segments;
 use crate::features::{SpectrumSettings, Windows};
 use crate::score::Statistic;
@@ -24,7 +26,17 @@ pub(super) const MOST_REPEATS: usize = 100_000;
 #[serde(deny_unknown_fields)]
 pub(super) struct Config {
     pub title: Option<String>,
-    /// A paragraph for the top of the report.
+    /// The report's first line.
+    #[serde(default)]
+    pub question: String,
+    #[serde(default)]
+    pub answer: Vec<AnswerSpec>,
+    #[serde(default)]
+    pub lead: Lead,
+    /// Plain words for labels, values and columns, as the report shows them.
+    #[serde(default)]
+    pub names: BTreeMap<String, String>,
+    /// A paragraph of the report, on how the study was made.
     #[serde(default)]
     pub about: String,
     /// A folder of `experiments/`, or the path of a `paper.toml`.

@@ -52,6 +52,11 @@ impl RunFolder {
         Self::open(path, None)
     }
 
+    /// Whether a run, finished or not, has written to `path`.
+    pub fn is_at(path: &Path) -> bool {
+        path.join(PRIVATE).is_dir() || path.join(Manifest::FILE).exists()
+    }
+
     pub fn path(&self) -> &Path {
         &self.path
     }

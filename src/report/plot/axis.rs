@@ -18,6 +18,8 @@ pub(crate) struct Axis {
     pub reach: Vec<f64>,
     /// Chosen if empty.
     pub ticks: Vec<f64>,
+    /// On a log scale, values up to this one are drawn together with zero, at a tick marked ≤.
+    pub negligible: f64,
 }
 
 impl Axis {
@@ -32,6 +34,8 @@ pub(super) struct Ruler {
     is_log: bool,
     /// In logarithms, on a log scale.
     ends: [f64; 2],
+    /// Smaller values are drawn here.
+    floor: f64,
     pub ticks: Vec<(f64, String)>,
     pub is_categorical: bool,
 }
@@ -47,14 +51,17 @@ impl Ruler {
             return Self {
                 is_log: false,
                 ends: [-0.5, names.len().max(1) as f64 - 0.5],
+                floor: f64::NEG_INFINITY,
                 ticks,
                 is_categorical: true,
             };
         }
         let is_log = axis.scale == Scale::Log;
-        let values = data
-            .chain(axis.reach.iter().copied())
-            .map(|value| if is_log { value.log10() } else { value });
+        let values: Vec<f64> =
+            data.chain(axis.reach.iter().copied()).filter(|value| value.is_finite()).collect();
+        let floor = if is_log { log_floor(&values, axis.negligible) } else { f64::NEG_INFINITY };
+        let values =
+            values.iter().map(|&value| if is_log { value.max(floor).log10() } else { value });
         let range = |(low, high): (f64, f64), value: f64| (low.min(value), high.max(value));
         let (low, high) = values
             .filter(|value| value.is_finite())
@@ -71,18 +78,23 @@ impl Ruler {
             high + margin,
         ];
         let ticks = match (&axis.ticks[..], is_log) {
-            ([], true) if ends[1] - ends[0] > 0.8 => log_ticks(ends),
+            ([], true) if ends[1] - ends[0] > 0.8 || floor > 0.0 => log_ticks(ends, floor),
             ([], true) => linear_ticks(ends.map(|end| 10f64.powf(end))),
             ([], false) => linear_ticks(ends),
             (given, _) => given.iter().map(|&tick| (tick, trimmed(tick))).collect(),
         };
-        Self { is_log, ends, ticks, is_categorical: false }
+        Self { is_log, ends, floor, ticks, is_categorical: false }
     }
 
-    /// From 0 to 1. What lies outside is held at the edge, as zero is on a log scale.
+    /// How many there are; 0 on an axis of numbers.
+    pub fn categories(&self) -> f64 {
+        if self.is_categorical { self.ticks.len() as f64 } else { 0.0 }
+    }
+
+    /// From 0 to 1. What lies outside is held at the edge.
     pub fn position(&self, value: f64) -> f64 {
         let value = if self.is_log && !value.is_nan() {
-            value.max(f64::MIN_POSITIVE).log10()
+            value.max(self.floor).max(f64::MIN_POSITIVE).log10()
         } else {
             value
         };
@@ -90,8 +102,18 @@ impl Ruler {
     }
 }
 
+/// The power of ten below all the values that count, if any does not; else 0.
+fn log_floor(values: &[f64], negligible: f64) -> f64 {
+    if values.iter().all(|&value| value > negligible) {
+        return 0.0;
+    }
+    let least = values.iter().copied().filter(|&value| value > negligible).reduce(f64::min);
+    let below = least.map_or(0.001, |least| 10f64.powf((least / 2.0).log10().floor()));
+    below.max(negligible)
+}
+
 fn trimmed(value: f64) -> String {
-    let text = short_number(value);
+    let text = short_number(value).replace('-', "−");
     if text.contains('.') && !text.contains('e') {
         text.trim_end_matches('0').trim_end_matches('.').to_owned()
     } else {
@@ -117,16 +139,27 @@ fn linear_ticks([low, high]: [f64; 2]) -> Vec<(f64, String)> {
     ticks.map(|tick| (tick, label(tick).replace('-', "−"))).collect()
 }
 
-fn log_ticks([low, high]: [f64; 2]) -> Vec<(f64, String)> {
+fn log_ticks([low, high]: [f64; 2], floor: f64) -> Vec<(f64, String)> {
     let multiples: &[f64] = if high - low < 2.4 { &[1.0, 2.0, 5.0] } else { &[1.0] };
-    let decades =
-        (low.floor() as i32..=high.ceil() as i32).step_by(((high - low) / 7.0) as usize + 1);
-    let ticks = decades
-        .flat_map(|decade| multiples.iter().map(move |multiple| multiple * 10f64.powi(decade)));
-    ticks
-        .filter(|tick| (low..=high).contains(&tick.log10()))
-        .map(|tick| (tick, trimmed(tick)))
-        .collect()
+    let first = if floor > 0.0 { floor.log10().round() } else { low.floor() };
+    let decades = (first as i32..=high.ceil() as i32).step_by(((high - low) / 7.0) as usize + 1);
+    let ticks = decades.flat_map(|decade| {
+        multiples.iter().map(move |&multiple| {
+            let tick = multiple * 10f64.powi(decade);
+            let bound = if (tick / floor - 1.0).abs() < 1e-6 { "≤" } else { "" };
+            let is_long = !(-4..5).contains(&decade);
+            let number = if is_long { power_of_ten(multiple, decade) } else { trimmed(tick) };
+            (tick, format!("{bound}{number}"))
+        })
+    });
+    ticks.filter(|(tick, _)| (low..=high).contains(&tick.log10())).collect()
+}
+
+fn power_of_ten(multiple: f64, exponent: i32) -> String {
+    const RAISED: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
+    let raised = |sign: char| sign.to_digit(10).map_or('⁻', |digit| RAISED[digit as usize]);
+    let exponent: String = exponent.to_string().chars().map(raised).collect();
+    if multiple == 1.0 { format!("10{exponent}") } else { format!("{multiple}×10{exponent}") }
 }
 
 #[cfg(test)]
@@ -141,11 +174,18 @@ mod tests {
     #[test]
     fn ticks_are_round_whatever_the_data() {
         assert_eq!(labels(Scale::Linear, &[0.0, 0.47]), ["0.0", "0.1", "0.2", "0.3", "0.4"]);
-        assert_eq!(
-            labels(Scale::Log, &[0.0, 0.09, 3.0, f64::NAN]),
-            ["0.1", "0.2", "0.5", "1", "2"]
-        );
+        assert_eq!(labels(Scale::Log, &[0.09, 3.0, f64::NAN]), ["0.1", "0.2", "0.5", "1", "2"]);
         assert_eq!(labels(Scale::Linear, &[800.0]), ["750", "800", "850"]);
         assert!(!labels(Scale::Linear, &[]).is_empty());
+        assert_eq!(labels(Scale::Log, &[1000.0, 5e6]), ["1000", "10000", "10⁵", "10⁶"]);
+    }
+
+    #[test]
+    fn a_log_axis_shows_exact_results_at_a_marked_floor() {
+        let axis = Axis { scale: Scale::Log, negligible: 0.001, ..Axis::default() };
+        let ruler = Ruler::new(&axis, [0.0, 1e-13, 0.8, 300.0].into_iter());
+        let labels: Vec<&str> = ruler.ticks.iter().map(|tick| tick.1.as_str()).collect();
+        assert_eq!(labels, ["≤0.1", "1", "10", "100"]);
+        assert_eq!([ruler.position(0.0), ruler.position(1e-13)], [ruler.position(0.1); 2]);
     }
 }

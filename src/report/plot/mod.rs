@@ -1,29 +1,25 @@
 //! Draws a [`Figure`] as SVG or PNG. Nothing here knows of experiments.
 
 mod axis;
-mod canvas;
+mod font;
+mod frame;
 mod layout;
+mod picture;
+mod raster;
 mod style;
-
-use plotters::prelude::{BitMapBackend, IntoDrawingArea, SVGBackend};
+mod svg;
+mod tags;
 
 pub(crate) use axis::{Axis, Scale};
 pub(crate) use style::{Colour, Marker, Style, sequential};
 
-use crate::error::{Error, Result};
-use canvas::Canvas;
-use layout::Layout;
-
-/// Pixels to the layout's unit. plotters has whole-number coordinates, so SVG is drawn large too.
-const SVG_SCALE: f64 = 4.0;
-
-/// 300 dpi across a two-column page.
-const PNG_SCALE: f64 = 2.25;
+use crate::error::Result;
 
 pub(crate) type Point = (f64, f64);
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Figure {
+    /// This and the subtitle take no room if they are empty.
     pub title: String,
     /// Names the data.
     pub subtitle: String,
@@ -42,6 +38,18 @@ pub(crate) struct Panel {
     /// The last is on top.
     pub layers: Vec<Layer>,
     pub shape: Shape,
+    /// Written to the right of the panel, at the height of `at`.
+    pub line_names: Vec<Tag>,
+    /// Written inside the panel, beside `at`.
+    pub point_names: Vec<Tag>,
+}
+
+/// A name that stands by its line or its point, in place of an entry in the legend.
+#[derive(Debug, Clone)]
+pub(crate) struct Tag {
+    pub text: String,
+    pub at: Point,
+    pub colour: Colour,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -93,41 +101,11 @@ impl Layer {
 }
 
 impl Figure {
-    pub fn svg(&self) -> Result<String> {
-        let (layout, mut svg) = (Layout::new(self), String::new());
-        let area = SVGBackend::with_string(&mut svg, layout.pixels(SVG_SCALE)).into_drawing_area();
-        layout.draw(&Canvas::new(&area, SVG_SCALE, true))?;
-        area.present().map_err(Error::new)?;
-        drop(area);
-        // The view box keeps the large coordinates; the picture has the layout's own size.
-        let size =
-            |(width, height): (u32, u32)| format!(r#"<svg width="{width}" height="{height}""#);
-        let own = format!(r#"{} stroke-linejoin="round""#, size(layout.pixels(1.0)));
-        Ok(svg.replacen(&size(layout.pixels(SVG_SCALE)), &own, 1))
+    pub fn svg(&self) -> String {
+        svg::write(&layout::lay_out(self))
     }
 
     pub fn png(&self) -> Result<Vec<u8>> {
-        let layout = Layout::new(self);
-        let (width, height) = layout.pixels(PNG_SCALE);
-        let mut pixels = vec![0; 3 * width as usize * height as usize];
-        let area = BitMapBackend::with_buffer(&mut pixels, (width, height)).into_drawing_area();
-        layout.draw(&Canvas::new(&area, PNG_SCALE, false))?;
-        drop(area);
-
-        let mut file = Vec::new();
-        let mut encoder = png::Encoder::new(&mut file, width, height);
-        encoder.set_color(png::ColorType::Rgb);
-        encoder.set_deflate_compression(png::DeflateCompression::Level(3));
-        encoder.set_filter(png::Filter::Up);
-        encoder.set_pixel_dims(Some(png::PixelDimensions {
-            xppu: 11_811,
-            yppu: 11_811,
-            unit: png::Unit::Meter,
-        }));
-        encoder
-            .write_header()
-            .and_then(|mut writer| writer.write_image_data(&pixels))
-            .map_err(Error::new)?;
-        Ok(file)
+        raster::write(&layout::lay_out(self))
     }
 }

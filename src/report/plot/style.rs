@@ -23,10 +23,20 @@ impl Colour {
         Self(u32::from_be_bytes([0, mix(0), mix(1), mix(2)]))
     }
 
+    /// From 0 to 255.
+    fn lightness(self) -> f64 {
+        let [red, green, blue] = self.channels().map(f64::from);
+        0.3 * red + 0.59 * green + 0.11 * blue
+    }
+
     /// For text on this background.
     pub fn contrast(self) -> Self {
-        let [red, green, blue] = self.channels().map(f64::from);
-        if 0.3 * red + 0.59 * green + 0.11 * blue > 135.0 { Self::INK } else { Self::WHITE }
+        if self.lightness() > 135.0 { Self::INK } else { Self::WHITE }
+    }
+
+    /// The same hue, dark enough for text on white.
+    pub(super) fn readable(self) -> Self {
+        self.towards(Self(0), (1.0 - 115.0 / self.lightness()).max(0.0))
     }
 }
 

@@ -1,0 +1,26 @@
+//! A copy of a report that stands alone, for sharing: the page, and the verdicts on the paper.
+
+use std::fs;
+use std::path::Path;
+
+use super::page::{Files, render};
+use super::{PAGE, Titles, figures};
+use crate::error::{AtPath, Result};
+use crate::experiment::Manifest;
+use crate::score::PAPER;
+
+/// Writes the copy of the run in `run` to the folder `to`.
+pub(crate) fn export(run: &Path, titles: Titles, to: &Path) -> Result<()> {
+    let manifest = Manifest::read(run)?;
+    let results = manifest.results(run)?;
+    let planned = figures::plan(&manifest, &results, titles);
+    let drawn: Vec<_> = planned.iter().map(|one| (one, one.figure(&manifest).svg())).collect();
+    fs::create_dir_all(to).at(to)?;
+    fs::write(to.join(PAGE), render(&manifest, &results, &drawn, Files::Elsewhere))
+        .at(to.join(PAGE))?;
+    if manifest.paper.is_some() {
+        let verdicts = format!("{}.csv", PAPER.name);
+        fs::copy(run.join(&verdicts), to.join(&verdicts)).at(to.join(&verdicts))?;
+    }
+    Ok(())
+}
