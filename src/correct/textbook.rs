@@ -128,9 +128,13 @@ impl Textbook {
     /// It costs 1 for each beat inside it, and its squared distance from a whole number of periods.
     fn stretch(&self, pieces: &[Piece], periods: &[f64], range: Range<usize>) -> Stretch {
         let duration = joined(&pieces[range.clone()]).duration;
-        let length = duration / self.expected(pieces, periods, &range);
+        let expected = self.expected(pieces, periods, &range);
+        let length = duration / expected;
         let is_hole = range.len() == 1 && pieces[range.start].is_hole;
-        let whole = if is_hole || length >= HIDES_A_BEAT { length.round() } else { 1.0 };
+        let count = |length: f64| if length < HIDES_A_BEAT { 1.0 } else { length.round() };
+        // Joining adds no beat, or two slow intervals of a deep breath would become three.
+        let apart = pieces[range.clone()].iter().map(|p| count(p.interval.duration / expected));
+        let whole = if is_hole { length.round() } else { count(length).min(apart.sum()) };
         // The variance of a sum of intervals grows with their number.
         let misfit = ((length - whole) / self.tolerance).powi(2) / whole.max(1.0);
         // What is still short has no pause to share with, as after a beat that resets the rhythm.
@@ -146,9 +150,10 @@ impl Textbook {
     /// Halfway between the local period and the intervals on either side, which follow breathing.
     fn expected(&self, pieces: &[Piece], periods: &[f64], range: &Range<usize>) -> f64 {
         let period = periods[range.start].midpoint(periods[range.end - 1]);
+        let single = 1.0 - self.tolerance..HIDES_A_BEAT;
         let [before, after] = [range.start.checked_sub(1), Some(range.end)].map(|index| {
             let recorded = index.and_then(|index| pieces.get(index)?.recorded());
-            recorded.filter(|rr| (rr / period - 1.0).abs() < self.tolerance).unwrap_or(period)
+            recorded.filter(|rr| single.contains(&(rr / period))).unwrap_or(period)
         });
         period.midpoint(before.midpoint(after))
     }

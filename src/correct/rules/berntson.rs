@@ -39,10 +39,11 @@ impl Rule for Berntson {
         let Some(criteria) = nearby(&singles, REACH, criterion) else {
             return vec![true; pieces.len()];
         };
-        trailing::flag::<1>(pieces, periods, |k, last| {
+        let alarms = trailing::flag::<1>(pieces, periods, |k, last| {
             (pieces[k].interval.duration - last).abs() <= criteria[k]
-                || is_false_alarm(&recorded, k, criteria[k])
-        })
+        });
+        let is_spared = |k: usize| is_false_alarm(&recorded, k, criteria[k]) && !alarms[k - 1];
+        (0..pieces.len()).map(|k| alarms[k] && !is_spared(k)).collect()
     }
 
     fn max_gap(&self) -> f64 {
@@ -93,6 +94,7 @@ mod tests {
         // In a steady rhythm of 900 ms the criterion is 150 ms.
         let berntson = |middle: &[f64]| flagged(&Berntson::default(), 900.0, middle);
         assert_eq!(berntson(&[1800.0]), [0]);
+        assert_eq!(berntson(&[1800.0; 5]), [0, 1, 2, 3, 4]);
         assert_eq!(berntson(&[300.0, 600.0]), [0, 1]);
         assert_eq!(berntson(&[700.0, 1100.0]), [0, 1]);
         assert_eq!(berntson(&[1510.0]), [0]);
