@@ -98,7 +98,7 @@ fn an_unresampled_spectrum_comes_nearer_to_benchekrouns_table_3() {
         let cell = [("item", "Table 3"), ("row", "hf, 0.1"), ("column", "linear")];
         number(&paper, &[&cell[..], &[("dataset", dataset)]].concat(), "ours")
     };
-    // NumPy gave these; the paper has 5.07.
+    // NumPy gave these, on other draws; the paper has 5.07.
     assert_near(hf("nsr2db"), 12.6, 1.5);
     assert_near(hf("nsr2db-guess-chosen-afterwards"), 5.4, 1.0);
 }

@@ -34,6 +34,14 @@ pub(super) struct Shape {
 }
 
 impl Shape {
+    /// For the axis of a figure.
+    pub fn words(&self) -> String {
+        let Self { trees, max_features, min_samples_split, min_samples_leaf } = self;
+        format!(
+            "{trees} trees, {max_features} of features, split {min_samples_split}, leaf {min_samples_leaf}"
+        )
+    }
+
     pub fn features_to_try(&self, width: usize) -> usize {
         ((self.max_features * width as f64) as usize).max(1)
     }

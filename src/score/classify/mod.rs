@@ -33,7 +33,7 @@ pub(super) const CLASSIFICATION: Schema = Schema {
 
 const GRID: Schema = Schema {
     name: "grid_search",
-    columns: "split,fold,trees,max_features,min_samples_split,min_samples_leaf,f1,chosen",
+    columns: "split,fold,trees,max_features,min_samples_split,min_samples_leaf,f1,chosen,setting",
 };
 
 /// Where a hyper-parameter is a list, a grid search on the training windows picks from it.
@@ -199,7 +199,8 @@ impl Classification {
                             min_samples_split,
                             min_samples_leaf,
                             f1,
-                            chosen
+                            chosen,
+                            shape.words()
                         ],
                     );
                 }
