@@ -9,8 +9,8 @@ use super::{Statistic, Study, Summary};
 /// A relative error under this many % is as good as none.
 pub(super) const EXACT: f64 = 0.01;
 
-/// An RMSE that is left by rounding alone.
-const ROUNDING: f64 = 1e-9;
+/// A smaller error is left by the rounding of floating-point numbers alone.
+const ROUNDING: f64 = 1e-7;
 
 /// Why a cell is in no mean.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -117,4 +117,9 @@ impl<'a> Contest<'a> {
 /// Orders the methods where no cell counts: how often another did better, over all cells.
 pub(super) fn times_beaten(contests: &[Contest], method: usize) -> f64 {
     contests.iter().map(|contest| contest.ahead_of(method)).sum::<usize>() as f64
+}
+
+/// So that an exact repair reads as 0, and not as 3e-13.
+pub(super) fn without_rounding(error: f64) -> f64 {
+    if error < ROUNDING { 0.0 } else { error }
 }

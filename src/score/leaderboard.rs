@@ -3,10 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::bootstrap::Bootstrap;
-use super::contest::{Apart, Contest, times_beaten};
+use super::contest::{Apart, Contest, times_beaten, without_rounding};
 use super::resampled::{GeometricMean, LogErrors};
 use super::timing::ms_per_window;
-use super::{Schema, Score, Study, Summary, Tables, wording};
+use super::{Schema, Score, Statistic, Study, Summary, Tables, wording};
 use crate::error::Result;
 use crate::numeric::stats::median;
 use crate::settings::Parameters;
@@ -15,14 +15,14 @@ use crate::table::row;
 /// `error` and `times_rival` are geometric means over the `cells` that count. In its `forfeits`, a
 /// method failed too often to be ranked, and takes the worst error of the others, so that all
 /// share the same cells. It is `exact` in so many of the `exact_cells`, and `harm` is its greatest
-/// error in an undamaged cell.
+/// error in an undamaged cell. `parity` is 1, for a figure's guide line.
 const LEADERBOARD: Schema = Schema {
     name: "leaderboard",
     columns: "method,rank,error,error_low,error_high,cells,wins,forfeits,\
-              times_rival,times_rival_low,times_rival_high,exact,exact_cells,harm",
+              times_rival,times_rival_low,times_rival_high,exact,exact_cells,harm,parity",
 };
 
-/// The same for one degradation. `median_error` is over all its cells, those set apart too.
+/// Likewise for one degradation. `median_error` is over all its cells, those set apart too.
 const BY_DAMAGE: Schema = Schema {
     name: "leaderboard_by_damage",
     columns: "degradation,method,rank,error,error_low,error_high,cells,wins,forfeits,\
@@ -81,7 +81,7 @@ impl Place {
             row![
                 apart(Apart::Exact).filter(is_exact).count(),
                 apart(Apart::Exact).count(),
-                harms.fold(f64::NAN, f64::max)
+                without_rounding(harms.fold(f64::NAN, f64::max))
             ],
         ]
         .concat()
@@ -128,7 +128,7 @@ impl Score for Leaderboard {
         // Every table lists the methods in the order of the leaderboard.
         for (index, place) in overall.iter().enumerate() {
             let (method, label) = (place.method, &design.methods[place.method].label);
-            out.push(&LEADERBOARD, place.row(study, index + 1, &contests));
+            out.push(&LEADERBOARD, [place.row(study, index + 1, &contests), row![1.0]].concat());
             let time = ms_per_window(study, method)?;
             out.push(
                 &ERROR_AND_TIME,
@@ -140,7 +140,10 @@ impl Score for Leaderboard {
                 let rank = places.iter().take_while(|place| place.method != method).count();
                 let cells = places[rank].row(study, rank + 1, group);
                 let name = row![degradation(&group[0])];
-                out.push(&BY_DAMAGE, [name, cells, row![median(&mut errors)]].concat());
+                out.push(
+                    &BY_DAMAGE,
+                    [name, cells, row![without_rounding(median(&mut errors))]].concat(),
+                );
             }
             write_apart(study, &contests, method, out);
         }
@@ -163,8 +166,8 @@ fn write_apart(study: &Study, contests: &[Contest], method: usize, out: &mut Tab
             None => row!["forfeit", "", ""],
             Some(own) => row![
                 if contest.is_exact(own) { "exact" } else { "inexact" },
-                contest.error(own),
-                own.errors.get(super::Statistic::Mape)
+                without_rounding(contest.error(own)),
+                without_rounding(own.errors.get(Statistic::Mape))
             ],
         };
         let key = study.method_key(contest.condition(), method);
