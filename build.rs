@@ -1,5 +1,5 @@
-//! Stamps the build with a hash of its source, so that stored work is never mixed across versions
-//! that share a number.
+//! Stamps the build with a hash of the source of both crates, so that stored work is never mixed
+//! across versions that share a number.
 
 use std::hash::{DefaultHasher, Hasher};
 use std::path::Path;
@@ -12,15 +12,15 @@ fn hash(path: &Path, hasher: &mut DefaultHasher) -> io::Result<()> {
         entries.sort();
         return entries.iter().try_for_each(|entry| hash(entry, hasher));
     }
-    if path.exists() {
-        hasher.write(&fs::read(path)?);
-    }
+    hasher.write(&fs::read(path)?);
     Ok(())
 }
 
 fn main() -> io::Result<()> {
     let mut hasher = DefaultHasher::new();
-    for source in ["src", "Cargo.lock"] {
+    // In a packaged crate the core lies elsewhere, and the lock file has its checksum.
+    let sources = ["src", "crates/rrbench-core/src", "Cargo.lock"];
+    for source in sources.into_iter().filter(|source| Path::new(source).exists()) {
         println!("cargo::rerun-if-changed={source}");
         hash(Path::new(source), &mut hasher)?;
     }

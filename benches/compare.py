@@ -39,7 +39,7 @@ class Bench:
         self.datasets = {REALTIME: dataset, DVC: "synthetic"}
 
     def entries(self, name: str) -> list[str]:
-        """The shipped config, less rrbench's own method, which Python does not have."""
+        """The shipped config, less rrbench's own methods, which Python does not have."""
         text = (HERE.parent / "configs" / f"{name}.toml").read_text()
         return [entry for entry in text.split("\n[[") if 'role = "ours"' not in entry]
 

@@ -1,32 +1,74 @@
-//! Benchmarks heart rate variability correctors on controlled damage.
+//! Heart rate variability (HRV) features with error bars, from recordings that have lost, false or
+//! premature beats. This is the analysis that the `rrbench` program runs, with the same numbers.
 //!
-//! Studies are run by the `rrbench` program. The library offers its series type, its correctors
-//! ([`Method`]) and its features ([`Features`]).
+//! The whole path is: [`read`] a file, set up an [`Analysis`], and run it on each [`Recording`].
+//!
+//! ```
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("recording.txt");
+//! # let interval = |k: u32| 800 + k * 37 % 61 + if k % 50 == 25 { 830 } else { 0 };
+//! # std::fs::write(&path, (0..400).map(|k| format!("{}\n", interval(k))).collect::<String>())?;
+//! let contents = rrbench::read(&path, "")?;
+//! for note in &contents.notes {
+//!     println!("{note}"); // what was assumed, such as the unit
+//! }
+//!
+//! let mut analysis =
+//!     rrbench::Analysis::new("posterior", "")?.features(&["rmssd", "hf"])?.windows(120.0, 60.0)?;
+//! for recording in &contents.recordings {
+//!     for window in analysis.run(&recording.series)? {
+//!         println!("from {} s, {:.0}% missing", window.start, 100.0 * window.missing.share);
+//!         for feature in &window.features {
+//!             match feature.estimate {
+//!                 Ok(own) => println!("{}: {} {}, {:?}", feature.name, own.value, feature.unit, own.interval),
+//!                 Err(reason) => println!("{}: {reason}", feature.name),
+//!             }
+//! #           let own = feature.estimate?;
+//! #           assert!(own.interval.is_some_and(|[low, high]| low < own.value && own.value < high));
+//!         }
+//!         window.notes.iter().for_each(|note| println!("{note}"));
+//!     }
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The intervals cover lost and false beats. They do not cover a sensor's timing error.
+//!
+//! The steps can also be taken one by one: [`RrSeries`] holds intervals from any source, a
+//! [`Method`] corrects them, and [`Features`] measures them as they stand.
+//!
+//! The default feature `harness` builds the program, which also runs studies and draws reports.
+//! With `default-features = false`, only the analysis is built.
 
-mod api;
+#[doc(inline)]
+pub use rrbench_core::{
+    Analysis, AnalysisError, Contents, Error, Estimate, FeatureValue, Features, FileError,
+    Interval, Method, Missing, Note, Origin, PastLimit, ReadingNote, Recording, RrSeries,
+    SeriesError, Undefined, Window, Windows, read,
+};
+
+#[cfg(feature = "harness")]
 mod builtin;
-mod correct;
-mod dataset;
-mod degrade;
-mod error;
-mod experiment;
-mod features;
-mod formats;
-mod missing;
-mod numeric;
-mod report;
-mod score;
-mod seed;
-mod series;
-mod settings;
-mod signal;
-mod table;
-#[cfg(test)]
-mod testing;
-
+#[cfg(feature = "harness")]
 #[doc(hidden)]
 pub mod cli;
-
-pub use api::{Features, Method};
-pub use error::Error;
-pub use series::{Interval, Origin, RrSeries, SeriesError};
+#[cfg(feature = "harness")]
+mod dataset;
+#[cfg(feature = "harness")]
+mod degrade;
+#[cfg(feature = "harness")]
+mod experiment;
+#[cfg(feature = "harness")]
+mod flags;
+#[cfg(feature = "harness")]
+mod paper;
+#[cfg(feature = "harness")]
+mod record;
+#[cfg(feature = "harness")]
+mod report;
+#[cfg(feature = "harness")]
+mod score;
+#[cfg(feature = "harness")]
+mod stats;
+#[cfg(feature = "harness")]
+mod table;

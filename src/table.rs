@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::path::Path;
 
-use crate::error::{AtPath, Error, Result};
+use rrbench_core::error::{AtPath, Error, Result};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Cell {
@@ -91,9 +91,11 @@ pub(crate) fn short_number(value: f64) -> String {
 }
 
 /// `row![name, 0.25, count]`
+#[cfg(test)]
 macro_rules! row {
     ($($cell:expr),* $(,)?) => { vec![$($crate::table::Cell::from($cell)),*] };
 }
+#[cfg(test)]
 pub(crate) use row;
 
 fn needs_guard(text: &str) -> bool {
@@ -151,6 +153,7 @@ impl<'a> Row<'a> {
 
 impl Table {
     /// `header` is the column names, with commas between.
+    #[cfg(test)]
     pub fn new(header: &str) -> Self {
         Self::with_columns(header.split(',').map(str::to_owned).collect())
     }

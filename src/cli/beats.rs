@@ -2,16 +2,18 @@
 
 use std::path::PathBuf;
 
-use crate::error::{Error, Result};
-use crate::signal::{Detection, Fiducial, Kind, Polarity};
+use rrbench_core::error::{Error, Result};
+use rrbench_core::signal::{Detection, Fiducial, Polarity, SignalKind};
+
+use super::reading::choice;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     /// A WFDB record in format 16 or 212, or delimited text with a row for each sample
     file: PathBuf,
     /// What the signal is
-    #[arg(long)]
-    signal: Kind,
+    #[arg(long, value_parser = choice::<SignalKind>())]
+    signal: SignalKind,
     /// The channel's name, or its number from 0 [default: the first named like the signal]
     #[arg(long)]
     channel: Option<String>,
@@ -22,10 +24,10 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "HZ")]
     mains: Option<u16>,
     /// For PPG, the point that times a pulse [default: peak]
-    #[arg(long)]
+    #[arg(long, value_parser = choice::<Fiducial>())]
     fiducial: Option<Fiducial>,
     /// Which way up the signal is
-    #[arg(long, default_value = "auto")]
+    #[arg(long, default_value = "auto", value_parser = choice::<Polarity>())]
     polarity: Polarity,
 }
 

@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
+use rrbench_core::error::Result;
+
 use super::study::{self, Overrides};
-use crate::error::Result;
 use crate::table::short_number;
 
 #[derive(clap::Args)]

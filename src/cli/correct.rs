@@ -3,12 +3,17 @@
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use super::method::{self, Changes, Corrected, Method, decimal};
-use super::{STDOUT, note, printable};
-use crate::error::{AtPath, Error, Result};
-use crate::formats::{self, ReadOptions, Track, counted};
+use rrbench_core::analysis::{Changes, Method};
+use rrbench_core::correct::NotedSpan;
+use rrbench_core::error::{AtPath, Error, Result};
+use rrbench_core::formats::{self, ReadOptions, Recording};
+use rrbench_core::series::RrSeries;
+use rrbench_core::wording::{Worded, counted};
+
+use super::method::{self, decimal};
+use super::{STDOUT, note, printable, reading};
+use crate::flags::FLAGS;
 use crate::report::tachogram;
-use crate::series::RrSeries;
 use crate::table::csv_text;
 
 #[derive(clap::Args)]
@@ -30,7 +35,7 @@ pub(super) struct Arguments {
     #[command(flatten)]
     method: method::Arguments,
     #[command(flatten)]
-    read: ReadOptions,
+    read: reading::Arguments,
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -44,11 +49,11 @@ enum Form {
 /// Notes of the method that are shown; `features` gives each with its window.
 const MOST_NOTES: usize = 10;
 
-pub(super) fn run(mut arguments: Arguments) -> Result<()> {
-    let method = Method::new(&arguments.method)?;
-    if !method.corrector.gives_intervals() {
+pub(super) fn run(arguments: Arguments) -> Result<()> {
+    let method = arguments.method.method()?;
+    if !method.corrector().gives_intervals() {
         let problem = "gives a heart rate and no intervals; use it with `rrbench features`";
-        return Err(Error::at(format!("--method {}", method.name), problem));
+        return Err(Error::at(format!("--method {}", method.name()), problem));
     }
     if arguments.to == Form::Ms && arguments.draws.is_some() {
         return Err(Error::new("--to ms holds one series; remove it, or remove --draws"));
@@ -56,9 +61,10 @@ pub(super) fn run(mut arguments: Arguments) -> Result<()> {
     if let Some(path) = &arguments.plot {
         check_picture(path)?;
     }
-    arguments.read.lists_annotations = method.changes_nothing();
+    let lists_annotations = method.corrector().changes_nothing();
+    let options = ReadOptions { lists_annotations, ..arguments.read.options() };
     let name = formats::name_of(&arguments.file);
-    let mut job = Job {
+    let mut job = CorrectJob {
         arguments: &arguments,
         method: &method,
         name: &name,
@@ -69,9 +75,10 @@ pub(super) fn run(mut arguments: Arguments) -> Result<()> {
         written: 0,
         failed: 0,
     };
-    let mut notes = Vec::new();
-    let result = formats::read_each(&arguments.file, &arguments.read, &mut notes, |t| job.take(t));
+    let mut read = Vec::new();
+    let result = formats::read_each(&arguments.file, &options, &mut read, |t| job.take(t));
     job.output.flush().at(STDOUT)?;
+    let mut notes: Vec<String> = read.iter().map(|note| note.worded(FLAGS)).collect();
     notes.extend(job.changes.describe(&method));
     notes.extend(job.remarks.iter().take(MOST_NOTES).cloned());
     if job.remarks.len() > MOST_NOTES {
@@ -101,7 +108,7 @@ fn check_picture(path: &Path) -> Result<()> {
     Ok(())
 }
 
-struct Job<'a, W> {
+struct CorrectJob<'a, W> {
     arguments: &'a Arguments,
     method: &'a Method,
     name: &'a str,
@@ -113,50 +120,44 @@ struct Job<'a, W> {
     failed: usize,
 }
 
-impl<W: Write> Job<'_, W> {
-    fn take(&mut self, track: Track) -> Result<()> {
+impl<W: Write> CorrectJob<'_, W> {
+    fn take(&mut self, recording: Recording) -> Result<()> {
         self.seen += 1;
         let label = match self.arguments.recording {
             Some(wanted) if wanted != self.seen => return Ok(()),
             Some(_) => None,
-            None => track.label.as_deref(),
+            None => recording.label.as_deref(),
         };
         if label.is_some() && (self.arguments.to == Form::Ms || self.arguments.plot.is_some()) {
             let problem = "holds several recordings; choose one for this with --recording N";
             return Err(Error::at(self.name, problem));
         }
-        let corrected = match (self.method.apply(&track.series, &mut self.changes), label) {
-            (Ok(corrected), _) => corrected,
-            (Err(failure), None) => {
-                return Err(Error::at(
-                    self.name,
-                    format!("{} failed: {failure}", self.method.name),
-                ));
-            }
-            (Err(failure), Some(label)) => {
-                note(format!(
-                    "error: {}#{label}: {} failed: {failure}",
-                    self.name, self.method.name
-                ));
-                self.failed += 1;
-                return Ok(());
-            }
-        };
-        let Corrected { correction, .. } = &corrected;
+        let mended =
+            match (self.method.mend(&recording.series, self.arguments.method.seed()), label) {
+                (Ok(mended), _) => mended,
+                (Err(error), None) => return Err(Error::at(self.name, error)),
+                (Err(error), Some(label)) => {
+                    note(format!("error: {}#{label}: {error}", self.name));
+                    self.failed += 1;
+                    return Ok(());
+                }
+            };
+        self.changes.add(&mended);
+        let correction = &mended.correction;
         let prefix = label.map(|label| format!("{label}: ")).unwrap_or_default();
-        self.remarks.extend(correction.notes.iter().map(|remark| {
-            format!("{prefix}{:.1} to {:.1} s: {}", remark.span.start, remark.span.end, remark.text)
+        self.remarks.extend(correction.notes.iter().map(|NotedSpan { span, note }| {
+            format!("{prefix}{:.1} to {:.1} s: {note}", span.start, span.end)
         }));
         let draws = correction.output.draws();
         let wanted = self.arguments.draws.unwrap_or(1) as usize;
         let Some(draws) = draws.get(..wanted) else {
-            let (method, count) = (self.method.name, counted(draws.len(), "draw"));
+            let (method, count) = (self.method.name(), counted(draws.len(), "draw"));
             let remedy = "ask for fewer, or use a method with `draws` and raise that with --set";
             return Err(Error::new(format!("--draws {wanted}: {method} gave {count}; {remedy}")));
         };
         if let Some(path) = &self.arguments.plot {
             let figure =
-                tachogram(&printable(self.name), self.method.name, &track.series, &draws[0]);
+                tachogram(&printable(self.name), self.method.name(), &recording.series, &draws[0]);
             let picture =
                 if has_extension(path, "svg") { figure.svg().into() } else { figure.png()? };
             std::fs::write(path, picture).at(path)?;

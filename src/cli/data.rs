@@ -3,13 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use indicatif::{ProgressBar, ProgressStyle};
+use rrbench_core::error::{Error, Result};
+use rrbench_core::formats::files_in;
+use rrbench_core::settings::{Map, find, unknown_name};
+use rrbench_core::wording::counted;
 
 use super::{note, print};
 use crate::dataset;
 use crate::dataset::fetch::{CATALOGUE, Fetch, Outcome, Public};
-use crate::error::{Error, Result};
-use crate::formats::{counted, files_in};
-use crate::settings::{Map, find, unknown_name};
 
 #[derive(clap::Subcommand)]
 pub(super) enum Arguments {

@@ -3,10 +3,11 @@
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
+use rrbench_core::error::{AtPath, Error, Result};
+use rrbench_core::settings::unknown_name;
+
 use super::note;
 use crate::builtin;
-use crate::error::{AtPath, Error, Result};
-use crate::settings::unknown_name;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {

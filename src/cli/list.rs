@@ -1,8 +1,10 @@
 //! `rrbench list`
 
-use crate::error::Result;
-use crate::settings::{Entry, Map};
-use crate::{builtin, correct, dataset, degrade, score};
+use rrbench_core::correct;
+use rrbench_core::error::Result;
+use rrbench_core::settings::{Entry, Map};
+
+use crate::{builtin, dataset, degrade, score};
 
 const INDENT: usize = 22;
 const WIDTH: usize = 100;
@@ -13,7 +15,7 @@ pub(super) fn run() -> Result<()> {
     text += &section("Datasets", dataset::REGISTRY);
     text += &section("Scores", score::REGISTRY);
     text += "Features\n";
-    for feature in score::Measure::all() {
+    for feature in crate::experiment::Measure::all() {
         let unit =
             if feature.unit.is_empty() { String::new() } else { format!(", in {}", feature.unit) };
         text += &line(feature.name, &format!("{}{unit}", feature.label));

@@ -3,10 +3,11 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
+use rrbench_core::error::{Error, Result};
+
 use super::note;
 use super::study::{self, Threads};
-use crate::error::{Error, Result};
-use crate::experiment::{Manifest, Plan, RunFolder, Shard, Work};
+use crate::experiment::{Manifest, RunFolder, Shard, Work};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -35,7 +36,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         note(format!("{} holds a finished run, and no shards", first.path().display()));
         return study::conclude(&manifest, &manifest.results(first.path())?, first);
     };
-    let run = study::load(Plan::new(latest.request()?)?)?;
+    let run = study::load(study::plan(latest.request()?)?)?;
     if run.manifest().fingerprint != latest.fingerprint {
         let problem = "the data, a file of the config or the program has changed since these shards ran; run them again";
         return Err(Error::at(first.path().display(), problem));

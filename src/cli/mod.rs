@@ -6,10 +6,11 @@ mod correct;
 mod data;
 mod features;
 mod init;
-mod limits;
 mod list;
 mod merge;
 mod method;
+mod outcome;
+mod reading;
 mod report;
 mod run;
 mod study;
@@ -18,19 +19,21 @@ use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
-
-use crate::error::{AtPath, Error, Result};
+use rrbench_core::error::{AtPath, Error, Result};
 
 /// Benchmarks heart rate variability correctors, and corrects your own recordings.
 #[derive(Parser)]
 #[command(name = "rrbench", version)]
 struct Arguments {
     #[command(subcommand)]
-    command: Command,
+    command: Action,
 }
+use rrbench_core::wording::Worded;
+
+use crate::flags::FLAGS;
 
 #[derive(Subcommand)]
-enum Command {
+enum Action {
     /// Run one or more configs, and write their results and reports
     Run(run::Arguments),
     /// Redraw a run's report from its stored results
@@ -57,16 +60,16 @@ enum Command {
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
     let result = match Arguments::parse().command {
-        Command::Run(arguments) => run::run(arguments),
-        Command::Report(arguments) => report::run(arguments),
-        Command::Check(arguments) => check::run(arguments),
-        Command::Merge(arguments) => merge::run(arguments),
-        Command::Init(arguments) => init::run(arguments),
-        Command::List => list::run(),
-        Command::Beats(arguments) => beats::run(arguments),
-        Command::Correct(arguments) => correct::run(arguments),
-        Command::Features(arguments) => features::run(arguments),
-        Command::Data(arguments) => data::run(arguments),
+        Action::Run(arguments) => run::run(arguments),
+        Action::Report(arguments) => report::run(arguments),
+        Action::Check(arguments) => check::run(arguments),
+        Action::Merge(arguments) => merge::run(arguments),
+        Action::Init(arguments) => init::run(arguments),
+        Action::List => list::run(),
+        Action::Beats(arguments) => beats::run(arguments),
+        Action::Correct(arguments) => correct::run(arguments),
+        Action::Features(arguments) => features::run(arguments),
+        Action::Data(arguments) => data::run(arguments),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,
@@ -75,7 +78,7 @@ pub fn main() -> ExitCode {
             ExitCode::SUCCESS
         }
         Err(error) => {
-            note(format!("error: {error}"));
+            note(format!("error: {}", error.worded(FLAGS)));
             ExitCode::FAILURE
         }
     }

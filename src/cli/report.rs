@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
+use rrbench_core::error::{AtPath, Error, Result};
+
 use super::{print, study};
-use crate::error::{AtPath, Error, Result};
 use crate::experiment::{Manifest, RunFolder};
 use crate::report::{self, Titles};
 

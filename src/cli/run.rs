@@ -5,10 +5,10 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
+use rrbench_core::error::{Error, Result};
 
 use super::study::{self, Overrides, Threads};
 use super::{note, print};
-use crate::error::{Error, Result};
 use crate::experiment::{Plan, Run, RunFolder, Shard, Work};
 
 #[derive(clap::Args)]

@@ -3,21 +3,18 @@
 use std::num::NonZeroUsize;
 use std::path::Path;
 
+use rrbench_core::error::{Error, Result};
+
 use super::data::data_folder;
-use super::{note, print};
-use crate::error::{Error, Result};
-use crate::experiment::{DatasetInfo, Manifest, Plan, Request, Run, RunFolder, Started};
+use super::{note, outcome, print};
+use crate::experiment::{
+    DatasetInfo, Manifest, Plan, Request, Results, Run, RunFolder, Scoring, StartedRun,
+};
+use crate::paper;
 use crate::report::{self, Titles};
-use crate::score::Results;
-use crate::table::short_number;
+use crate::score::{self, FailureRow};
 
 const MOST_THREADS: usize = 1024;
-
-/// Lines of the ranking that the terminal shows for each dataset.
-const MOST_RANKED: usize = 8;
-
-/// The width of the answer in the terminal.
-const COLUMNS: usize = 80;
 
 /// What the command line may change in a config.
 #[derive(clap::Args)]
@@ -32,7 +29,7 @@ pub(super) struct Overrides {
 
 impl Overrides {
     pub fn plan(&self, config: &Path) -> Result<Plan> {
-        Plan::new(Request {
+        plan(Request {
             dataset: self.dataset.clone(),
             repeats: self.repeats,
             ..Request::new(config, data_folder())?
@@ -50,9 +47,19 @@ pub(super) struct Threads {
 impl Threads {
     pub fn start(&self) -> Result<()> {
         let count = self.threads.map_or(0, usize::from);
-        crate::settings::between("--threads", count.max(1), 1..=MOST_THREADS)?;
+        rrbench_core::settings::between("--threads", count.max(1), 1..=MOST_THREADS)?;
         rayon::ThreadPoolBuilder::new().num_threads(count).build_global().map_err(Error::new)
     }
+}
+
+pub(super) fn plan(request: Request) -> Result<Plan> {
+    static SCORING: Scoring = Scoring {
+        scorer: score::scorer,
+        judge: paper::judge,
+        always: &[score::ALWAYS, paper::ALWAYS],
+        of_papers: paper::TABLES,
+    };
+    Plan::new(request, &SCORING)
 }
 
 pub(super) fn load(plan: Plan) -> Result<Run> {
@@ -62,7 +69,7 @@ pub(super) fn load(plan: Plan) -> Result<Run> {
 }
 
 /// Scores the stored parts, draws the report, and only then replaces the folder's results.
-pub(super) fn finish(started: &Started, folder: &RunFolder) -> Result<()> {
+pub(super) fn finish(started: &StartedRun, folder: &RunFolder) -> Result<()> {
     let staging = folder.stage()?;
     let mut manifest = started.score(&staging)?;
     let results = manifest.results(staging.path())?;
@@ -74,20 +81,20 @@ pub(super) fn finish(started: &Started, folder: &RunFolder) -> Result<()> {
 /// Drops the parts, now that the results are whole, and prints the answer and the report's path.
 pub(super) fn conclude(manifest: &Manifest, results: &Results, folder: &RunFolder) -> Result<()> {
     folder.all_work()?.iter().try_for_each(|work| work.discard())?;
-    let mut failures = results.rows("failures");
-    failures.retain(|row| row.is("feature", "all"));
+    let of_dataset = |dataset: &DatasetInfo| results.records::<FailureRow>(&dataset.name);
+    let failures = manifest.datasets.iter().flat_map(of_dataset);
+    let failures: Vec<FailureRow> = failures.filter(FailureRow::is_of_recordings).collect();
     for method in &manifest.methods {
-        if let Some(first) = failures.iter().find(|row| row.is("method", &method.label)) {
+        if let Some(first) = failures.iter().find(|row| row.key.of.method == method.label) {
             note(format!(
                 "{} failed on some recordings (see failures.csv), for example: {}",
-                method.label,
-                first.text("cause")
+                method.label, first.cause
             ));
         }
     }
     print(&format!(
         "{}Report: {}\n",
-        outcome(manifest, results),
+        outcome::describe(manifest, results),
         folder.path().join(report::PAGE).display()
     ))
 }
@@ -100,51 +107,4 @@ pub(super) fn index(runs: &Path, folder: &Path) -> Result<()> {
         return Err(Error::at(path.display(), problem));
     }
     print(&format!("Index: {}\n", path.display()))
-}
-
-/// The question, and its answer on each dataset. The ranking follows where it is the answer.
-fn outcome(manifest: &Manifest, results: &Results) -> String {
-    let mut text = format!("\n{}", paragraph(report::question(manifest), ""));
-    for answer in report::answers(manifest, results) {
-        text += &format!("\n{}{}", paragraph(&answer.data, ""), paragraph(&answer.text, "  "));
-        if answer.is_default {
-            text += &ranking(results, answer.dataset);
-        }
-    }
-    text + "\n"
-}
-
-/// Broken between words, with `indent` before each line.
-fn paragraph(text: &str, indent: &str) -> String {
-    let mut lines: Vec<String> = Vec::new();
-    for word in text.split_whitespace().map(super::printable) {
-        match lines.last_mut() {
-            Some(line) if line.chars().count() + word.chars().count() < COLUMNS => {
-                *line += &format!(" {word}");
-            }
-            _ => lines.push(format!("{indent}{word}")),
-        }
-    }
-    lines.join("\n") + "\n"
-}
-
-fn ranking(results: &Results, dataset: &DatasetInfo) -> String {
-    let mut rows = results.rows("ranking");
-    rows.retain(|row| row.is("dataset", &dataset.name));
-    rows.truncate(MOST_RANKED);
-    let width = rows.iter().map(|row| row.text("method").chars().count()).fold(6, usize::max);
-    let line = |[rank, method, ratio, wins, failed]: [&str; 5]| {
-        format!("  {rank:>2}  {method:<width$}  {ratio:>19}  {wins:>7}  {failed:>13}\n")
-    };
-    let mut text = line(["", "method", "error over the best", "best in", "failed trials"]);
-    for row in rows {
-        text += &line([
-            &row.text("rank"),
-            &row.text("method"),
-            &short_number(row.number("ratio")),
-            &format!("{}/{}", row.text("wins"), row.text("cells")),
-            &row.text("failed"),
-        ]);
-    }
-    format!("\n{text}")
 }

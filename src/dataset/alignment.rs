@@ -3,10 +3,9 @@
 use std::fmt;
 
 use realfft::RealFftPlanner;
-
-use crate::numeric::moving::moving_median;
-use crate::numeric::stats::{correlation, median};
-use crate::series::{Interval, RrSeries, SeriesError, Span};
+use rrbench_core::numeric::moving::moving_median;
+use rrbench_core::numeric::stats::{correlation, median};
+use rrbench_core::series::{Interval, RrSeries, SeriesError, Span};
 
 /// Cells a second of the grid on which lags are tried.
 const RATE: f64 = 4.0;
@@ -166,16 +165,16 @@ const REACH: f64 = 15.0;
 /// The intervals that end in `span` once `lag` is added to their times.
 pub(super) fn moved(series: &RrSeries, lag: f64, span: Span) -> Result<RrSeries, SeriesError> {
     let inside = series.within(Span { start: span.start - lag, end: span.end - lag });
-    RrSeries::new(inside.iter().map(|own| Interval { end: own.end + lag, ..*own }).collect())
+    RrSeries::new(inside.iter().map(|own| own.placed(own.end + lag, own.duration)).collect())
 }
 
 #[cfg(test)]
 mod tests {
     use rand::RngExt;
+    use rrbench_core::seed::Seed;
+    use rrbench_core::testing::{assert_close, series_ms};
 
     use super::*;
-    use crate::seed::Seed;
-    use crate::testing::{assert_close, series_ms};
 
     fn heart(seed: u64) -> RrSeries {
         let mut rng = Seed::new(seed).stream();

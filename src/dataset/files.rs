@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::error::{AtPath, Error, Result};
-use crate::formats::wfdb::Annotation;
-use crate::series::{Interval, RrSeries, SAME_TIME};
+use rrbench_core::error::{AtPath, Error, Result};
+use rrbench_core::formats::wfdb::Annotation;
+use rrbench_core::series::{Interval, RrSeries, SAME_TIME};
 
 /// A credit line, with the citation and licence that all of PhysioNet shares.
 macro_rules! physionet {
@@ -51,8 +51,9 @@ pub(super) fn damaged<E: std::fmt::Display>(path: &Path) -> impl Fn(E) -> Error 
 
 #[cfg(test)]
 mod tests {
+    use rrbench_core::testing::assert_close;
+
     use super::*;
-    use crate::testing::assert_close;
 
     #[test]
     fn an_ectopic_beat_takes_both_its_intervals() {

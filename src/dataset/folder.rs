@@ -3,12 +3,14 @@
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 
+use rrbench_core::error::{Error, Result};
+use rrbench_core::formats::{self, Grid, ReadOptions, SUBJECTS_TABLE, files_in};
+use rrbench_core::settings::{Invalid, Parameters};
+use rrbench_core::wording::{Worded, counted, quoted};
 use serde::{Deserialize, Serialize};
 
-use super::{Cohort, Recording, Source};
-use crate::error::{Error, Result};
-use crate::formats::{self, Grid, ReadOptions, SUBJECTS_TABLE, counted, files_in, quoted};
-use crate::settings::{Invalid, Parameters};
+use super::{Cohort, Source, SubjectRecording};
+use crate::flags::FLAGS;
 
 pub(super) const OWN_CREDIT: &str = "The user's own recordings";
 
@@ -88,18 +90,23 @@ impl Source for Folder {
         cohort.states = order_states(&self.states, listed.iter().map(|file| &file.state))?;
         listed.sort_by(|a, b| a.path.cmp(&b.path));
 
-        let (mut faults, mut assumed) = (Vec::new(), BTreeMap::<String, Vec<String>>::new());
+        let (mut faults, mut assumed) =
+            (Vec::new(), BTreeMap::<(bool, String), Vec<String>>::new());
         for Listed { path, subject, state } in &listed {
             let (name, mut notes) = (self.name(path), Vec::new());
             let result = formats::read_each(path, &self.read, &mut notes, |track| {
                 let name = track.label.map_or(name.clone(), |label| format!("{name}#{label}"));
-                cohort.recordings.push(Recording::new(&name, subject, state, track.series));
+                cohort.recordings.push(SubjectRecording::new(&name, subject, state, track.series));
                 Ok(())
             });
-            faults.extend(result.err().map(|error| error.to_string()));
-            // The last note counts the file's intervals, which the report does itself.
-            notes.pop();
-            notes.into_iter().for_each(|note| assumed.entry(note).or_default().push(name.clone()));
+            faults.extend(result.err().map(|error| error.worded(FLAGS)));
+            // The report counts the intervals itself.
+            for note in notes.iter().filter(|note| !note.gives_totals()) {
+                assumed
+                    .entry((!note.names_format(), note.worded(FLAGS)))
+                    .or_default()
+                    .push(name.clone());
+            }
         }
         if !faults.is_empty() {
             let count = counted(faults.len(), "file");
@@ -109,10 +116,9 @@ impl Source for Folder {
             return Err(Error::at(self.path.display(), problem));
         }
         let mut assumed: Vec<_> = assumed.into_iter().collect();
-        assumed
-            .sort_by_key(|(note, files)| (!note.starts_with("read as"), usize::MAX - files.len()));
+        assumed.sort_by_key(|((is_detail, _), files)| (*is_detail, usize::MAX - files.len()));
         cohort.notes.extend(assumed.iter().take(MOST_NOTES).map(
-            |(note, files)| match &files[..] {
+            |((_, note), files)| match &files[..] {
                 [only] => format!("{only}: {note}."),
                 _ => format!("{} files, such as {}: {note}.", files.len(), files[0]),
             },

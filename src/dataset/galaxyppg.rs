@@ -4,14 +4,16 @@
 
 use std::path::{Path, PathBuf};
 
+use rrbench_core::error::{AtPath, Error, Result};
+use rrbench_core::formats::{self, Grid, ReadOptions, number};
+use rrbench_core::series::Span;
+use rrbench_core::settings::{Invalid, Parameters};
+use rrbench_core::wording::{Worded, quoted};
 use serde::{Deserialize, Serialize};
 
 use super::alignment::{Alignment, align, align_near, moved};
-use super::{Cohort, Recording, Source};
-use crate::error::{AtPath, Error, Result};
-use crate::formats::{self, Grid, ReadOptions, number, quoted};
-use crate::series::Span;
-use crate::settings::{Invalid, Parameters};
+use super::{Cohort, Source, SubjectRecording};
+use crate::flags::FLAGS;
 
 /// The Polar stamps are Korean time, written as if it were UTC.
 const POLAR_AHEAD: f64 = 9.0 * 3600.0;
@@ -77,7 +79,7 @@ impl Source for GalaxyPpg {
                     cohort.notes.push(note);
                 }
                 Err(error) => {
-                    let reason = error.to_string().replace(&*folder.to_string_lossy(), &subject);
+                    let reason = error.worded(FLAGS).replace(&*folder.to_string_lossy(), &subject);
                     cohort.notes.push(format!("{subject} is left out: {reason}."));
                 }
             }
@@ -151,9 +153,13 @@ impl GalaxyPpg {
 }
 
 /// One subject's recordings, and a note on how they were aligned.
-fn visit(folder: &Path, subject: &str, periods: &[Period]) -> Result<(Vec<Recording>, String)> {
+fn visit(
+    folder: &Path,
+    subject: &str,
+    periods: &[Period],
+) -> Result<(Vec<SubjectRecording>, String)> {
     let read = |device: &str| {
-        formats::read(&folder.join(device).join("IBI.csv"), &ReadOptions::default())?.only()
+        formats::read_with(&folder.join(device).join("IBI.csv"), &ReadOptions::default())?.only()
     };
     let (strap, wrist) = (read("PolarH10")?, read("E4")?);
     let whole = align(strap.series.intervals(), wrist.series.intervals())
@@ -188,8 +194,8 @@ fn visit(folder: &Path, subject: &str, periods: &[Period]) -> Result<(Vec<Record
         };
         if !series.is_empty() {
             let name = format!("{subject}/{session}");
-            let recording = Recording::new(&name, subject, period.state, series);
-            recordings.push(Recording { observed: Some(observed), ..recording });
+            let recording = SubjectRecording::new(&name, subject, period.state, series);
+            recordings.push(SubjectRecording { observed: Some(observed), ..recording });
         }
     }
     Ok((recordings, note))
@@ -197,8 +203,9 @@ fn visit(folder: &Path, subject: &str, periods: &[Period]) -> Result<(Vec<Record
 
 #[cfg(test)]
 mod tests {
+    use rrbench_core::testing::real_data;
+
     use super::*;
-    use crate::testing::real_data;
 
     #[test]
     #[ignore = "needs real data"]
@@ -208,7 +215,7 @@ mod tests {
         assert!(wrists.clone().all(|wrist| wrist.durations().iter().all(|&seconds| seconds < 2.0)));
         assert!(wrists.any(|wrist| wrist.gaps().count() > 0));
         assert!(cohort.recordings.len() >= 15);
-        for Recording { name, series, observed, .. } in &cohort.recordings {
+        for SubjectRecording { name, series, observed, .. } in &cohort.recordings {
             let wrist = observed.as_ref().unwrap().intervals();
             let is_near =
                 |end: f64| !series.within(Span { start: end - 0.1, end: end + 0.1 }).is_empty();
@@ -226,7 +233,7 @@ mod tests {
     fn one_subjects_wrist_does_not_align_with_anothers_strap() {
         let folders = subjects(&real_data().join("galaxyppg")).unwrap();
         let read = |folder: &PathBuf, file| {
-            formats::read(&folder.join(file), &ReadOptions::default())
+            formats::read_with(&folder.join(file), &ReadOptions::default())
                 .unwrap()
                 .only()
                 .unwrap()

@@ -2,14 +2,14 @@
 
 use std::path::Path;
 
+use rrbench_core::error::Result;
+use rrbench_core::formats::column;
+use rrbench_core::series::RrSeries;
+use rrbench_core::settings::Parameters;
 use serde::{Deserialize, Serialize};
 
 use super::files::{damaged, ending_in};
-use super::{Cohort, Recording, Source};
-use crate::error::Result;
-use crate::formats::column;
-use crate::series::RrSeries;
-use crate::settings::Parameters;
+use super::{Cohort, Source, SubjectRecording};
 
 const RATE: f64 = 250.0;
 const STATES: [&str; 2] = ["sitting", "maths"];
@@ -30,7 +30,7 @@ impl Source for Gudb {
                     let beats: Vec<f64> =
                         column::read(&path)?.iter().map(|sample| sample / RATE).collect();
                     let series = RrSeries::from_beats(&beats).map_err(damaged(&path))?;
-                    recordings.push(Recording::new(
+                    recordings.push(SubjectRecording::new(
                         &format!("{subject}/{state}"),
                         &subject,
                         state,

@@ -4,15 +4,15 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use rayon::prelude::*;
+use rrbench_core::error::Result;
+use rrbench_core::formats::column;
+use rrbench_core::formats::wfdb::read_annotations;
+use rrbench_core::series::{Origin, RrSeries};
+use rrbench_core::settings::Parameters;
 use serde::{Deserialize, Serialize};
 
 use super::files::{damaged, ending_in, normal_intervals, physionet};
-use super::{Cohort, Recording, Source};
-use crate::error::Result;
-use crate::formats::column;
-use crate::formats::wfdb::read_annotations;
-use crate::series::{Origin, RrSeries};
-use crate::settings::Parameters;
+use super::{Cohort, Source, SubjectRecording};
 
 /// The ending of the text export's files.
 const TEXT: &str = "_rr_secs.txt";
@@ -63,7 +63,7 @@ fn load(folder: &Path, annotator: &str) -> Result<Option<Cohort>> {
         } else {
             normal_intervals(&read_annotations(path)?, path)?
         };
-        Ok(Recording::new(name, name, "", series))
+        Ok(SubjectRecording::new(name, name, "", series))
     });
     let recordings = read.collect::<Vec<Result<_>>>().into_iter().collect::<Result<_>>()?;
     let exports = files.values().filter(|(_, is_text)| *is_text).count();

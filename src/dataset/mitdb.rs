@@ -4,14 +4,14 @@
 
 use std::path::Path;
 
+use rrbench_core::error::Result;
+use rrbench_core::formats::wfdb::{Annotation, read_annotations};
+use rrbench_core::series::{RrSeries, SAME_TIME};
+use rrbench_core::settings::Parameters;
 use serde::{Deserialize, Serialize};
 
 use super::files::{damaged, ending_in, normal_intervals, physionet};
-use super::{Cohort, Recording, Source};
-use crate::error::Result;
-use crate::formats::wfdb::{Annotation, read_annotations};
-use crate::series::{RrSeries, SAME_TIME};
-use crate::settings::Parameters;
+use super::{Cohort, Source, SubjectRecording};
 
 /// The annotation that starts a rhythm, and the notes of those that come from the sinus node:
 /// normal, slow, and with pre-excitation.
@@ -23,7 +23,7 @@ const SINUS_SHARE: f64 = 0.9;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-enum Rhythm {
+enum RecordRhythm {
     #[default]
     Sinus,
     Other,
@@ -34,7 +34,7 @@ enum Rhythm {
 #[serde(deny_unknown_fields, default)]
 pub(super) struct Mitdb {
     /// Which records to take.
-    rhythm: Rhythm,
+    rhythm: RecordRhythm,
 }
 
 impl Parameters for Mitdb {}
@@ -45,19 +45,19 @@ impl Source for Mitdb {
         for (name, path) in ending_in(&data.join("mitdb"), ".atr")? {
             let annotations = read_annotations(&path)?;
             let rhythm = if sinus_share(&annotations) >= SINUS_SHARE {
-                Rhythm::Sinus
+                RecordRhythm::Sinus
             } else {
-                Rhythm::Other
+                RecordRhythm::Other
             };
-            if self.rhythm == rhythm || self.rhythm == Rhythm::Any {
+            if self.rhythm == rhythm || self.rhythm == RecordRhythm::Any {
                 recordings.push(recording(&name, &annotations, &path)?);
             }
         }
         let mut cohort = Cohort::if_any(recordings, &[]);
-        if let Some(cohort) = cohort.as_mut().filter(|_| self.rhythm != Rhythm::Any) {
+        if let Some(cohort) = cohort.as_mut().filter(|_| self.rhythm != RecordRhythm::Any) {
             cohort.notes.push(format!(
                 "Only records with {} {:.0}% of their beats in sinus rhythm, by the database's rhythm labels.",
-                if self.rhythm == Rhythm::Sinus { "at least" } else { "under" },
+                if self.rhythm == RecordRhythm::Sinus { "at least" } else { "under" },
                 100.0 * SINUS_SHARE
             ));
         }
@@ -71,16 +71,16 @@ impl Source for Mitdb {
     }
 }
 
-fn recording(name: &str, annotations: &[Annotation], path: &Path) -> Result<Recording> {
+fn recording(name: &str, annotations: &[Annotation], path: &Path) -> Result<SubjectRecording> {
     let beats = || annotations.iter().filter(|annotation| annotation.is_beat());
     let mut times: Vec<f64> = beats().map(|beat| beat.time).collect();
     times.dedup_by(|later, earlier| (*later - *earlier).abs() <= SAME_TIME);
     // These two records come from one tape.
     let subject = if name == "202" { "201" } else { name };
-    Ok(Recording {
+    Ok(SubjectRecording {
         observed: Some(RrSeries::from_beats(&times).map_err(damaged(path))?),
         ectopic: beats().filter(|beat| !beat.is_normal_beat()).map(|beat| beat.time).collect(),
-        ..Recording::new(name, subject, "", normal_intervals(annotations, path)?)
+        ..SubjectRecording::new(name, subject, "", normal_intervals(annotations, path)?)
     })
 }
 

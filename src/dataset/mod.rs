@@ -19,11 +19,11 @@ mod synthetic_prv;
 use std::fmt::Debug;
 use std::path::Path;
 
-pub(crate) use recording::{Cohort, Recording};
-pub(crate) use segments::{Segments, Selection};
+use rrbench_core::error::Result;
+use rrbench_core::settings::{Entry, entry};
 
-use crate::error::Result;
-use crate::settings::{Entry, entry};
+pub(crate) use recording::{Cohort, SubjectRecording};
+pub(crate) use segments::{Segments, Selection};
 
 pub(crate) static REGISTRY: &[Entry<dyn Source>] = &[
     entry!(

@@ -2,15 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
+use rrbench_core::error::{Error, Result};
+use rrbench_core::formats::{self, ReadOptions};
+use rrbench_core::series::Span;
+use rrbench_core::settings::{Invalid, Parameters};
+use rrbench_core::wording::Worded;
 use serde::{Deserialize, Serialize};
 
 use super::alignment::{align, align_near, moved};
 use super::folder::{OWN_CREDIT, order_states};
-use super::{Cohort, Recording, Source};
-use crate::error::{Error, Result};
-use crate::formats::{self, ReadOptions};
-use crate::series::Span;
-use crate::settings::{Invalid, Parameters};
+use super::{Cohort, Source, SubjectRecording};
+use crate::flags::FLAGS;
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, default)]
@@ -95,10 +97,11 @@ impl Source for Paired {
 }
 
 impl Paired {
-    fn recording(&self, pair: &Pair, notes: &mut Vec<String>) -> Result<Recording> {
+    fn recording(&self, pair: &Pair, notes: &mut Vec<String>) -> Result<SubjectRecording> {
         let mut read = |file: &Path, options| {
-            let reading = formats::read(&self.folder.join(file), options)?;
-            let note = format!("{}: {}.", file.display(), reading.notes.join("; "));
+            let reading = formats::read_with(&self.folder.join(file), options)?;
+            let read: Vec<String> = reading.notes.iter().map(|note| note.worded(FLAGS)).collect();
+            let note = format!("{}: {}.", file.display(), read.join("; "));
             if !notes.contains(&note) {
                 notes.push(note);
             }
@@ -144,20 +147,20 @@ impl Paired {
             note += &format!("; the clocks drift {drift:.2} s from the first third to the last");
         }
         notes.push(note + ".");
-        let recording = Recording::new(&name, &pair.subject, &pair.state, series);
-        Ok(Recording { observed: Some(observed), ..recording })
+        let recording = SubjectRecording::new(&name, &pair.subject, &pair.state, series);
+        Ok(SubjectRecording { observed: Some(observed), ..recording })
     }
 }
 
 #[cfg(test)]
 mod tests {
     use rand::RngExt;
+    use rrbench_core::seed::Seed;
+    use rrbench_core::series::Interval;
+    use rrbench_core::settings::parse;
     use serde_json::json;
 
     use super::*;
-    use crate::seed::Seed;
-    use crate::series::Interval;
-    use crate::settings::parse;
 
     fn load(device_seed: u64) -> Result<Cohort> {
         let folder = tempfile::tempdir().unwrap();
@@ -177,7 +180,7 @@ mod tests {
     #[test]
     fn the_device_lands_on_the_stretch_that_it_recorded() {
         let cohort = load(1).unwrap();
-        let Recording { series, observed, .. } = &cohort.recordings[0];
+        let SubjectRecording { series, observed, .. } = &cohort.recordings[0];
         let ms = |interval: &Interval| (1e3 * interval.end).round();
         assert_eq!(series.len(), 200);
         assert!(

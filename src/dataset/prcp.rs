@@ -2,14 +2,14 @@
 
 use std::path::Path;
 
+use rrbench_core::error::Result;
+use rrbench_core::formats::wfdb::{Annotation, read_annotations};
+use rrbench_core::series::Span;
+use rrbench_core::settings::{Invalid, Parameters, between};
 use serde::{Deserialize, Serialize};
 
 use super::files::{ending_in, normal_intervals, physionet};
-use super::{Cohort, Recording, Source};
-use crate::error::Result;
-use crate::formats::wfdb::{Annotation, read_annotations};
-use crate::series::Span;
-use crate::settings::{Invalid, Parameters, between};
+use super::{Cohort, Source, SubjectRecording};
 
 const SUPINE: &str = "supine";
 const TILT: &str = "tilt";
@@ -42,7 +42,7 @@ impl Source for Prcp {
             for (index, (state, span)) in periods(&events, self.settle).into_iter().enumerate() {
                 let part = series.part(span.select(series.intervals(), |interval| interval.end));
                 let name = format!("{subject}/{state}{}", index / 2 + 1);
-                recordings.push(Recording::new(&name, &subject, state, part));
+                recordings.push(SubjectRecording::new(&name, &subject, state, part));
             }
         }
         let mut cohort = Cohort::if_any(recordings, &[SUPINE, TILT]);

@@ -1,10 +1,10 @@
 //! What a dataset holds.
 
-use crate::series::RrSeries;
+use rrbench_core::series::RrSeries;
 
 /// One stretch of one subject, in one state.
 #[derive(Debug, Clone)]
-pub(crate) struct Recording {
+pub(crate) struct SubjectRecording {
     /// Unique in its dataset. Seeds derive from it.
     pub name: String,
     pub subject: String,
@@ -19,7 +19,7 @@ pub(crate) struct Recording {
     pub ectopic: Vec<f64>,
 }
 
-impl Recording {
+impl SubjectRecording {
     pub fn new(name: &str, subject: &str, state: &str, series: RrSeries) -> Self {
         Self {
             name: name.to_owned(),
@@ -34,7 +34,7 @@ impl Recording {
 
 #[derive(Debug, Default)]
 pub(crate) struct Cohort {
-    pub recordings: Vec<Recording>,
+    pub recordings: Vec<SubjectRecording>,
     /// With two states, the calm one first: the second is the classifier's positive class.
     pub states: Vec<String>,
     /// What the report should say about how they were read or made.
@@ -43,7 +43,7 @@ pub(crate) struct Cohort {
 
 impl Cohort {
     /// None if no recording was found.
-    pub(super) fn if_any(recordings: Vec<Recording>, states: &[&str]) -> Option<Self> {
+    pub(super) fn if_any(recordings: Vec<SubjectRecording>, states: &[&str]) -> Option<Self> {
         let states = states.iter().map(|&state| state.to_owned()).collect();
         (!recordings.is_empty()).then(|| Self { recordings, states, notes: Vec::new() })
     }

@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use rayon::prelude::*;
+use rrbench_core::series::{Interval, RrSeries, SHORTFALL, Span};
+use rrbench_core::settings::{Invalid, between, fraction};
 use serde::{Deserialize, Serialize};
 
-use super::Recording;
-use crate::series::{Interval, RrSeries, SHORTFALL, Span};
-use crate::settings::{Invalid, between, fraction};
+use super::SubjectRecording;
 
 /// The `[segments]` table of a config.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -104,9 +104,9 @@ impl Segments {
     /// The segments that last about `shortest` seconds or more, and what became of each recording.
     pub fn select(
         &self,
-        recordings: &[Recording],
+        recordings: &[SubjectRecording],
         shortest: f64,
-    ) -> (Vec<Recording>, Vec<Selection>) {
+    ) -> (Vec<SubjectRecording>, Vec<Selection>) {
         let cut: Vec<_> =
             recordings.par_iter().map(|recording| self.cut(recording, shortest)).collect();
         let (mut all, mut selections) = (Vec::new(), Vec::new());
@@ -128,7 +128,11 @@ impl Segments {
         (all, selections)
     }
 
-    fn cut(&self, recording: &Recording, shortest: f64) -> (Vec<Recording>, Selection) {
+    fn cut(
+        &self,
+        recording: &SubjectRecording,
+        shortest: f64,
+    ) -> (Vec<SubjectRecording>, Selection) {
         let (mut stretches, selection) = self.clean_stretches(recording);
         let mut series = &recording.series;
         let spliced;
@@ -156,7 +160,7 @@ impl Segments {
         )
     }
 
-    fn clean_stretches(&self, recording: &Recording) -> (Vec<Range<usize>>, Selection) {
+    fn clean_stretches(&self, recording: &SubjectRecording) -> (Vec<Range<usize>>, Selection) {
         let intervals = recording.series.intervals();
         let mut selection = Selection {
             recording: recording.name.clone(),
@@ -213,20 +217,24 @@ impl Segments {
     }
 }
 
-fn segment(recording: &Recording, series: &RrSeries, range: Range<usize>) -> Recording {
+fn segment(
+    recording: &SubjectRecording,
+    series: &RrSeries,
+    range: Range<usize>,
+) -> SubjectRecording {
     if range.len() == recording.series.len() {
         return recording.clone();
     }
     let series = series.part(range);
     let span: Span = series.span();
     let name = format!("{}@{:.0}", recording.name, span.start);
-    Recording {
+    SubjectRecording {
         observed: recording
             .observed
             .as_ref()
             .map(|all| all.part(span.select(all.intervals(), |i| i.end))),
         ectopic: recording.ectopic[span.select(&recording.ectopic, |&time| time)].to_vec(),
-        ..Recording::new(&name, &recording.subject, &recording.state, series)
+        ..SubjectRecording::new(&name, &recording.subject, &recording.state, series)
     }
 }
 
@@ -238,8 +246,9 @@ mod tests {
     fn select(rules: Segments) -> (Vec<(String, usize)>, Vec<Selection>) {
         let durations =
             [[1.0; 30].as_slice(), &[0.7, 1.3], &[1.0; 50], &[5.0], &[1.0; 12]].concat();
-        let recording =
-            |name| Recording::new(name, name, "", RrSeries::from_durations(&durations).unwrap());
+        let recording = |name| {
+            SubjectRecording::new(name, name, "", RrSeries::from_durations(&durations).unwrap())
+        };
         let (segments, selections) = rules.select(&[recording("a"), recording("b")], 20.0);
         let of_a = segments.into_iter().filter(|segment| segment.subject == "a");
         (of_a.map(|segment| (segment.name, segment.series.len())).collect(), selections)

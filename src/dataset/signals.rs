@@ -3,12 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
+use rrbench_core::error::{Error, Result};
+use rrbench_core::settings::{Invalid, Parameters};
+use rrbench_core::signal::{Detection, Fiducial, Polarity, SignalKind};
+use rrbench_core::wording::Worded;
 use serde::{Deserialize, Serialize};
 
-use super::{Cohort, Recording, Source};
-use crate::error::{Error, Result};
-use crate::settings::{Invalid, Parameters};
-use crate::signal::{Detection, Fiducial, Kind, Polarity};
+use super::{Cohort, Source, SubjectRecording};
+use crate::flags::FLAGS;
 
 const RECORDS: [&str; 4] = ["hea", "csv", "tsv", "txt"];
 /// The files that a WFDB header points to.
@@ -16,7 +18,7 @@ const SAMPLES: [&str; 2] = ["dat", "mat"];
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(untagged, expecting = "expected a name in quotes, or a number from 0")]
-enum Channel {
+enum ChannelChoice {
     Name(String),
     Number(usize),
 }
@@ -25,8 +27,8 @@ enum Channel {
 #[serde(deny_unknown_fields, default)]
 pub(super) struct Signals {
     path: Option<PathBuf>,
-    signal: Option<Kind>,
-    channel: Option<Channel>,
+    signal: Option<SignalKind>,
+    channel: Option<ChannelChoice>,
     rate: Option<f64>,
     mains: Option<u16>,
     fiducial: Option<Fiducial>,
@@ -43,11 +45,11 @@ impl Signals {
     fn detection(&self) -> Detection {
         let Self { rate, mains, fiducial, polarity, .. } = *self;
         let channel = self.channel.as_ref().map(|channel| match channel {
-            Channel::Name(name) => name.clone(),
-            Channel::Number(number) => number.to_string(),
+            ChannelChoice::Name(name) => name.clone(),
+            ChannelChoice::Number(number) => number.to_string(),
         });
         Detection {
-            kind: self.signal.unwrap_or_default(),
+            kind: self.signal.unwrap_or(SignalKind::Ecg),
             channel,
             rate,
             mains,
@@ -100,11 +102,12 @@ impl Source for Signals {
             match beats {
                 Ok(beats) => {
                     let series = beats.series().map_err(|e| Error::at(path.display(), e))?;
-                    cohort.notes.push(format!("{name}: {}.", beats.notes.join("; ")));
-                    cohort.recordings.push(Recording::new(&name, &subject, "", series));
+                    let notes: Vec<String> = beats.notes.iter().map(ToString::to_string).collect();
+                    cohort.notes.push(format!("{name}: {}.", notes.join("; ")));
+                    cohort.recordings.push(SubjectRecording::new(&name, &subject, "", series));
                 }
                 Err(error) => {
-                    cohort.notes.push(format!("Left out: {error}."));
+                    cohort.notes.push(format!("Left out: {}.", error.worded(FLAGS)));
                     first_failure.get_or_insert(error);
                 }
             }

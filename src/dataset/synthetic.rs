@@ -9,13 +9,13 @@ use std::path::Path;
 
 use rand::RngExt;
 use rayon::prelude::*;
+use rrbench_core::error::{Error, Result};
+use rrbench_core::seed::{Seed, Stream, normal};
+use rrbench_core::series::RrSeries;
+use rrbench_core::settings::{Invalid, Parameters, between, fraction};
 use serde::{Deserialize, Serialize};
 
-use super::{Cohort, Recording, Source};
-use crate::error::{Error, Result};
-use crate::seed::{Seed, Stream, normal};
-use crate::series::RrSeries;
-use crate::settings::{Invalid, Parameters, between, fraction};
+use super::{Cohort, Source, SubjectRecording};
 
 /// Seconds between samples of the modulation.
 const STEP: f64 = 0.125;
@@ -95,10 +95,10 @@ impl Source for Synthetic {
                         rng,
                     ));
                 }
-                Ok(Recording {
+                Ok(SubjectRecording {
                     observed,
                     ectopic,
-                    ..Recording::new(&format!("{subject}/{state}"), &subject, state, series)
+                    ..SubjectRecording::new(&format!("{subject}/{state}"), &subject, state, series)
                 })
             })
         };
@@ -233,8 +233,9 @@ impl Wander {
 
 #[cfg(test)]
 mod tests {
+    use rrbench_core::testing::assert_close;
+
     use super::*;
-    use crate::testing::assert_close;
 
     #[test]
     fn without_modulation_the_beats_are_a_clock_on_the_grid() {

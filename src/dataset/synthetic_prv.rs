@@ -7,13 +7,13 @@ use std::ops::Range;
 use std::path::Path;
 
 use rand::RngExt;
+use rrbench_core::error::{Error, Result};
+use rrbench_core::seed::{Seed, Stream};
+use rrbench_core::series::RrSeries;
+use rrbench_core::settings::{Invalid, Parameters, between};
 use serde::{Deserialize, Serialize};
 
-use super::{Cohort, Recording, Source};
-use crate::error::{Error, Result};
-use crate::seed::{Seed, Stream};
-use crate::series::RrSeries;
-use crate::settings::{Invalid, Parameters, between};
+use super::{Cohort, Source, SubjectRecording};
 
 /// In seconds.
 const MEAN: Range<f64> = 0.3..1.5;
@@ -77,7 +77,7 @@ impl Source for SyntheticPrv {
                 }
             };
             let series = RrSeries::from_durations(&durations).map_err(Error::new)?;
-            cohort.recordings.push(Recording::new(&name, &name, "", series));
+            cohort.recordings.push(SubjectRecording::new(&name, &name, "", series));
         }
         cohort.notes.push(format!(
             "{refused} draws had an interval under {} s and were drawn again, to get {} traces.",
@@ -97,8 +97,9 @@ impl Source for SyntheticPrv {
 
 #[cfg(test)]
 mod tests {
+    use rrbench_core::numeric::stats::{mean, standard_deviation};
+
     use super::*;
-    use crate::numeric::stats::{mean, standard_deviation};
 
     #[test]
     fn traces_follow_the_equation_and_do_not_depend_on_their_number() {
@@ -106,7 +107,7 @@ mod tests {
         let cohort = load(117).unwrap().unwrap();
         assert_eq!(cohort.recordings[2].series, load(3).unwrap().unwrap().recordings[2].series);
         let mut deviations = Vec::new();
-        for Recording { series, .. } in &cohort.recordings {
+        for SubjectRecording { series, .. } in &cohort.recordings {
             assert!((300.0..302.0).contains(&series.span().length()));
             assert!(series.durations().iter().all(|rr| (0.2..1.82).contains(rr)));
             deviations.push(standard_deviation(&series.durations()));

@@ -4,13 +4,13 @@
 //! 22(5):1984, 2022, section 3 (intervals).
 
 use rand::RngExt;
+use rrbench_core::seed::Stream;
+use rrbench_core::series::{RrSeries, SeriesError};
+use rrbench_core::settings::Parameters;
 use serde::{Deserialize, Serialize};
 
 use super::loss::Lose;
 use super::{Degradation, Dose, Level};
-use crate::seed::Stream;
-use crate::series::{RrSeries, SeriesError};
-use crate::settings::Parameters;
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, default)]

@@ -6,13 +6,13 @@ use std::path::Path;
 
 use rand::RngExt;
 use rand::seq::index::sample;
+use rrbench_core::seed::Stream;
+use rrbench_core::series::{RrSeries, SeriesError};
+use rrbench_core::settings::{Invalid, Parameters, between};
 use serde::{Deserialize, Serialize};
 
 use super::loss::Lose;
 use super::{Degradation, Dose, Level};
-use crate::seed::Stream;
-use crate::series::{RrSeries, SeriesError};
-use crate::settings::{Invalid, Parameters, between};
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, default)]

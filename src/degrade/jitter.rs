@@ -2,12 +2,12 @@
 
 use rand::RngExt;
 use rand_distr::StandardNormal;
+use rrbench_core::seed::Stream;
+use rrbench_core::series::{Interval, RrSeries, SeriesError};
+use rrbench_core::settings::Parameters;
 use serde::{Deserialize, Serialize};
 
 use super::{Degradation, Dose, Level};
-use crate::seed::Stream;
-use crate::series::{Interval, RrSeries, SeriesError};
-use crate::settings::Parameters;
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, default)]
@@ -35,7 +35,7 @@ impl Degradation for Jitter {
             beats[k] + error.clamp(-0.45 * before, 0.45 * after)
         });
         let mut damaged = Vec::with_capacity(series.len());
-        for run in crate::series::runs(series.intervals()) {
+        for run in rrbench_core::series::runs(series.intervals()) {
             let times: Vec<f64> = moved.by_ref().take(run.len() + 1).collect();
             damaged.extend(times.windows(2).map(|t| Interval::measured(t[1], t[1] - t[0])));
         }

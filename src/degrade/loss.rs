@@ -1,9 +1,9 @@
 //! The two kinds of loss.
 
+use rrbench_core::series::{RrSeries, SeriesError};
 use serde::{Deserialize, Serialize};
 
 use super::Level;
-use crate::series::{Interval, RrSeries, SeriesError};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -43,7 +43,7 @@ impl Lose {
             if !is_lost(index)
                 || !intervals.get(index + 1).is_some_and(|next| next.follows(interval))
             {
-                kept.push(Interval { duration: merged, ..*interval });
+                kept.push(interval.placed(interval.end, merged));
                 merged = 0.0;
             }
         }

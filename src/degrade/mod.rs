@@ -5,7 +5,6 @@ mod burst;
 mod false_beats;
 mod isolated;
 mod jitter;
-mod known;
 mod loss;
 mod markov;
 mod none;
@@ -18,11 +17,9 @@ mod tests;
 
 use std::fmt::Debug;
 
-pub(crate) use known::{KnownLoss, known_losses};
-
-use crate::seed::Stream;
-use crate::series::{RrSeries, SeriesError};
-use crate::settings::{Entry, Invalid, entry};
+use rrbench_core::seed::Stream;
+use rrbench_core::series::{RrSeries, SeriesError};
+use rrbench_core::settings::{Entry, Invalid, entry};
 
 pub(crate) static REGISTRY: &[Entry<dyn Degradation>] = &[
     entry!("none", none::Undamaged, "Adds no damage; a device's own gaps stay"),

@@ -1,11 +1,11 @@
 //! No added damage.
 
+use rrbench_core::seed::Stream;
+use rrbench_core::series::{RrSeries, SeriesError};
+use rrbench_core::settings::Parameters;
 use serde::{Deserialize, Serialize};
 
 use super::{Degradation, Dose, Level};
-use crate::seed::Stream;
-use crate::series::{RrSeries, SeriesError};
-use crate::settings::Parameters;
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, default)]

@@ -5,15 +5,15 @@
 
 use std::path::Path;
 
+use rrbench_core::seed::Stream;
+use rrbench_core::series::{Interval, RrSeries, SeriesError, runs};
+use rrbench_core::settings::{Invalid, Parameters, between};
+use rrbench_core::signal::elgendi;
+use rrbench_core::signal::noise::Noise;
+use rrbench_core::signal::simulate::Pulse;
 use serde::{Deserialize, Serialize};
 
 use super::{Degradation, Dose, Level};
-use crate::seed::Stream;
-use crate::series::{Interval, RrSeries, SeriesError, runs};
-use crate::settings::{Invalid, Parameters, between};
-use crate::signal::elgendi;
-use crate::signal::noise::Noise;
-use crate::signal::simulate::Pulse;
 
 const RATE: f64 = 256.0;
 /// A longer interval, in seconds, is a drop-out and not a pulse. It becomes a gap.
@@ -23,7 +23,7 @@ const SPARE_PULSES: usize = 3;
 
 #[derive(Debug, Default, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-enum Shape {
+enum PulseShape {
     /// Set by the ratio r of the two waves' heights.
     #[default]
     Ratio,
@@ -31,7 +31,7 @@ enum Shape {
     TangAcceptable,
 }
 
-impl Shape {
+impl PulseShape {
     fn pulse(self, ratio: f64) -> Pulse {
         match self {
             Self::Ratio => Pulse::with_ratio(ratio),
@@ -44,7 +44,7 @@ impl Shape {
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 pub(super) struct CleanPpg {
-    shape: Shape,
+    shape: PulseShape,
     /// In Hz.
     rate: f64,
     /// False gives Elgendi's detector exactly as published.
@@ -55,7 +55,7 @@ pub(super) struct CleanPpg {
 #[serde(deny_unknown_fields, default)]
 pub(super) struct NoisyPpg {
     noise: Noise,
-    shape: Shape,
+    shape: PulseShape,
     /// 2 if not given.
     ratio: Option<f64>,
     rate: f64,
@@ -64,7 +64,7 @@ pub(super) struct NoisyPpg {
 
 impl Default for CleanPpg {
     fn default() -> Self {
-        Self { shape: Shape::Ratio, rate: RATE, skip_diastolic: true }
+        Self { shape: PulseShape::Ratio, rate: RATE, skip_diastolic: true }
     }
 }
 
@@ -84,7 +84,7 @@ impl Parameters for CleanPpg {
 
 impl Parameters for NoisyPpg {
     fn prepare(&mut self, folder: &Path) -> Result<(), Invalid> {
-        if self.shape == Shape::Ratio {
+        if self.shape == PulseShape::Ratio {
             between("ratio", *self.ratio.get_or_insert(2.0), Pulse::RATIOS)?;
         } else if self.ratio.is_some() {
             return Err(Invalid::new("ratio", "this shape has its own ratio; remove `ratio`"));
@@ -132,8 +132,8 @@ impl Degradation for CleanPpg {
     fn level(&self) -> Level {
         let (least, most) = Pulse::RATIOS.into_inner();
         match self.shape {
-            Shape::Ratio => Level::Quantity { of: "Ratio r", unit: "", least, most },
-            Shape::TangExcellent | Shape::TangAcceptable => Level::None,
+            PulseShape::Ratio => Level::Quantity { of: "Ratio r", unit: "", least, most },
+            PulseShape::TangExcellent | PulseShape::TangAcceptable => Level::None,
         }
     }
 
@@ -175,8 +175,9 @@ impl Degradation for NoisyPpg {
 
 #[cfg(test)]
 mod tests {
+    use rrbench_core::testing::{assert_close, resting_series};
+
     use super::*;
-    use crate::testing::{assert_close, resting_series};
 
     /// The shares of true intervals that hold an a point, and of a points that are the first there.
     fn accuracy(sensor: &CleanPpg, ratio: f64, bpm: f64) -> [f64; 2] {
@@ -191,10 +192,10 @@ mod tests {
     #[test]
     fn every_clean_pulse_is_found_from_40_to_180_bpm() {
         for (shape, ratio) in [
-            (Shape::Ratio, 2.0),
-            (Shape::Ratio, 4.0),
-            (Shape::TangExcellent, 0.0),
-            (Shape::TangAcceptable, 0.0),
+            (PulseShape::Ratio, 2.0),
+            (PulseShape::Ratio, 4.0),
+            (PulseShape::TangExcellent, 0.0),
+            (PulseShape::TangAcceptable, 0.0),
         ] {
             for bpm in (40..=180).step_by(10) {
                 let sensor = CleanPpg { shape, ..CleanPpg::default() };

@@ -3,12 +3,12 @@
 use std::path::Path;
 
 use rand::RngExt;
+use rrbench_core::seed::Stream;
+use rrbench_core::series::{Interval, RrSeries, SeriesError};
+use rrbench_core::settings::{Invalid, Parameters, between, fraction};
 use serde::{Deserialize, Serialize};
 
 use super::{Degradation, Dose, Level};
-use crate::seed::Stream;
-use crate::series::{Interval, RrSeries, SeriesError};
-use crate::settings::{Invalid, Parameters, between, fraction};
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, default)]

@@ -3,15 +3,17 @@
 use std::path::{Path, PathBuf};
 
 use rand::RngExt;
+use rrbench_core::analysis::missing::{Lack, lacks};
+use rrbench_core::formats::{self, ReadOptions, files_in};
+use rrbench_core::seed::Stream;
+use rrbench_core::series::{RrSeries, SeriesError, Span};
+use rrbench_core::settings::{Invalid, Parameters, between};
+use rrbench_core::wording::Worded;
 use serde::{Deserialize, Serialize};
 
 use super::loss::Lose;
 use super::{Degradation, Dose, Level};
-use crate::formats::{self, ReadOptions, files_in};
-use crate::missing::{Lack, lacks};
-use crate::seed::Stream;
-use crate::series::{RrSeries, SeriesError, Span};
-use crate::settings::{Invalid, Parameters, between};
+use crate::flags::FLAGS;
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, default)]
@@ -82,11 +84,12 @@ impl Parameters for Replay {
         }
         self.path = folder.join(&self.path);
         for file in files_in(&self.path).map_err(|error| at_path(&error))? {
-            let add = |track: formats::Track| {
+            let add = |track: formats::Recording| {
                 self.pattern.add(&track.series, self.max_gap);
                 Ok(())
             };
-            formats::read_each(&file, &self.read, &mut Vec::new(), add).map_err(|e| at_path(&e))?;
+            formats::read_each(&file, &self.read, &mut Vec::new(), add)
+                .map_err(|e| at_path(&e.worded(FLAGS)))?;
         }
         let problem = if self.pattern.length < SHORTEST_PATTERN {
             format!("holds under {SHORTEST_PATTERN} s; give longer recordings")
@@ -133,9 +136,10 @@ impl Degradation for Replay {
 
 #[cfg(test)]
 mod tests {
+    use rrbench_core::seed::Seed;
+    use rrbench_core::testing::series_ms;
+
     use super::*;
-    use crate::seed::Seed;
-    use crate::testing::series_ms;
 
     #[test]
     fn holes_stay_holes_and_lost_beats_stay_merges_at_the_devices_rate() {

@@ -2,14 +2,15 @@
 
 use std::path::Path;
 
+use rrbench_core::correct::known_losses;
+use rrbench_core::numeric::stats::{mean, standard_deviation};
+use rrbench_core::seed::Seed;
+use rrbench_core::series::Span;
+use rrbench_core::settings::find;
+use rrbench_core::testing::{assert_close, resting_series};
 use serde_json::json;
 
 use super::*;
-use crate::numeric::stats::{mean, standard_deviation};
-use crate::seed::Seed;
-use crate::series::Span;
-use crate::settings::find;
-use crate::testing::{assert_close, resting_series};
 
 fn damage(kind: &str, parameters: serde_json::Value, series: &RrSeries, level: f64) -> RrSeries {
     let build = find(REGISTRY, "degradation", kind).unwrap().build;

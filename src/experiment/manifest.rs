@@ -4,15 +4,15 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use rrbench_core::analysis::Windowing;
+use rrbench_core::error::{AtPath, Error, Result};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::answer::AnswerSpec;
-use super::presentation::{FigureSpec, Lead, TableSpec};
+use super::config::answer::AnswerSpec;
+use super::config::presentation::{FigureSpec, Lead, TableSpec};
+use super::{Results, Statistic, StudyMethod};
 use crate::degrade::Level;
-use crate::error::{AtPath, Error, Result};
-use crate::features::Windows;
-use crate::score::{Method, Results, Statistic};
 use crate::table::Table;
 
 /// Raise it, and migrate in [`Manifest::read`], when an older run folder would be misread.
@@ -39,7 +39,7 @@ pub(crate) struct Manifest {
     pub datasets: Vec<DatasetInfo>,
     /// The config's datasets that were not on disk.
     pub skipped: Vec<String>,
-    pub methods: Vec<Method>,
+    pub methods: Vec<StudyMethod>,
     pub levels: BTreeMap<String, LevelAxis>,
     pub paper: Option<PaperInfo>,
     pub figures: Vec<FigureSpec>,
@@ -80,7 +80,7 @@ pub(crate) struct DatasetInfo {
     pub subjects: usize,
     pub segments: usize,
     pub windows: usize,
-    pub window: Option<Windows>,
+    pub window: Option<Windowing>,
     pub repeats: usize,
     pub sha256: String,
 }

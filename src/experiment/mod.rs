@@ -1,23 +1,32 @@
 //! The one engine: config -> checked plan -> parallel run -> stored results.
 
-pub(crate) mod answer;
 mod config;
 mod manifest;
-mod material;
 mod plan;
-mod presentation;
 mod protocol;
 mod provenance;
 mod request;
+mod results;
 mod run;
+mod scoring;
 mod shard;
 mod store;
+mod study;
+mod trial_set;
 mod tuning;
 
-pub(crate) use manifest::{DatasetInfo, LevelAxis, Manifest};
+pub(crate) use config::presentation::{Bold, FigureKind, FigureSpec, TableSpec};
+pub(crate) use config::{ScoreEntry, answer, entry_for};
+pub(crate) use manifest::{DatasetInfo, LevelAxis, Manifest, PaperInfo};
 pub(crate) use plan::Plan;
-pub(crate) use presentation::{Bold, FigureKind, FigureSpec, TableSpec};
+pub(crate) use provenance::hash_json;
 pub(crate) use request::Request;
-pub(crate) use run::{Run, Started};
+pub(crate) use results::{Finding, Results, RowFilter, Tables};
+pub(crate) use run::{Run, StartedRun};
+pub(crate) use scoring::{Judge, Scorer, Scoring};
 pub(crate) use shard::Shard;
 pub(crate) use store::{RunFolder, Staging, Work};
+pub(crate) use study::{
+    Condition, CorrectionTotals, DamagedIntervals, Design, FailureCount, Measure, MeasureKind,
+    Role, Statistic, StoredColumn, Study, StudyMethod, TrialWindow, Trials, keys,
+};

@@ -2,20 +2,22 @@
 
 use std::path::{Path, PathBuf};
 
+use rrbench_core::error::Result;
+use rrbench_core::formats::encoding::read_text;
+use rrbench_core::seed::Seed;
+use rrbench_core::settings::{Document, Invalid, between, unknown_name};
 use serde_json::{Value, json};
 
 use super::config::{
-    Chain, Config, Dataset, PlannedMethod, entry_for, plan_datasets, plan_degradations,
-    plan_methods,
+    Chain, Config, Dataset, PlannedMethod, plan_datasets, plan_degradations, plan_methods,
 };
 use super::request::{Request, TOML_LIMIT};
-use super::{material, tuning};
+use super::scoring::{Judge, Scorer, Scoring};
+use super::trial_set::SegmentsRow;
+use super::tuning::{self, TuningRow};
+use super::{Condition, Design, Finding, Measure, Results};
 use crate::builtin;
-use crate::error::Result;
-use crate::formats::encoding::read_text;
-use crate::score::{self, Condition, Design, Measure, Paper, Results, Schema, Score};
-use crate::seed::Seed;
-use crate::settings::{Built, Document, Invalid, between, unknown_name};
+use crate::record::{Record, Schema};
 
 pub(crate) struct Plan {
     pub(super) request: Request,
@@ -24,26 +26,25 @@ pub(crate) struct Plan {
     pub(super) datasets: Vec<Dataset>,
     pub(super) chains: Vec<Chain>,
     pub(super) methods: Vec<PlannedMethod>,
-    pub(super) scores: Vec<Built<dyn Score>>,
-    pub(super) paper: Option<Paper>,
+    pub(super) scorer: Box<dyn Scorer>,
+    pub(super) paper: Option<Box<dyn Judge>>,
+    scoring: &'static Scoring,
 }
 
 impl Plan {
-    pub fn new(request: Request) -> Result<Self> {
+    pub fn new(request: Request, scoring: &'static Scoring) -> Result<Self> {
         between("--repeats", request.repeats.unwrap_or(1), 1..=super::config::MOST_REPEATS)?;
         let document = Document::new(&request.config.display().to_string(), &request.text)?;
-        let mut plan =
-            Self::check(request, document.parse()?).map_err(|invalid| document.error(invalid))?;
+        let mut plan = Self::check(request, document.parse()?, scoring)
+            .map_err(|invalid| document.error(invalid))?;
         if let Some(name) = &plan.config.paper {
             let file = paper_file(name, &plan.request.folder(), &document)?;
-            let paper: Paper = file.parse()?;
-            paper.check(&plan.empty_results()).map_err(|invalid| file.error(invalid))?;
-            plan.paper = Some(paper);
+            plan.paper = Some((scoring.judge)(&file, &plan.empty_results())?);
         }
         Ok(plan)
     }
 
-    fn check(request: Request, config: Config) -> Result<Self, Invalid> {
+    fn check(request: Request, config: Config, scoring: &'static Scoring) -> Result<Self, Invalid> {
         config.check()?;
         let folder = request.folder();
         let chains = plan_degradations(&config, &folder)?;
@@ -63,15 +64,19 @@ impl Plan {
         tuning::condition(&config, &design)?;
         let datasets = plan_datasets(&config, &request)?;
 
-        let mut scores = Vec::new();
-        for (index, given) in config.score.iter().enumerate() {
-            let built =
-                entry_for(score::REGISTRY, "score", &given.name, &given.parameters, &["name"])
-                    .and_then(|entry| (entry.build)(&given.parameters, &folder))
-                    .and_then(|built| built.instance.check(&design).map(|()| built));
-            scores.push(built.map_err(|invalid| invalid.under(index).under("score"))?);
-        }
-        let plan = Self { request, config, design, datasets, chains, methods, scores, paper: None };
+        let scorer = (scoring.scorer)(&config.score, &design, &folder)
+            .map_err(|invalid| invalid.under("score"))?;
+        let plan = Self {
+            request,
+            config,
+            design,
+            datasets,
+            chains,
+            methods,
+            scorer,
+            paper: None,
+            scoring,
+        };
         let results = plan.empty_results();
         for (index, figure) in plan.config.figure.iter().enumerate() {
             figure.check(&results).map_err(|invalid| invalid.under(index).under("figure"))?;
@@ -94,14 +99,14 @@ impl Plan {
     }
 
     /// The tables that every run of this plan has, even without rows.
-    pub(super) fn fixed_tables() -> impl Iterator<Item = &'static Schema> {
-        score::ALWAYS.iter().chain([&score::PAPER, &material::SEGMENTS])
+    pub(super) fn fixed_tables(&self) -> impl Iterator<Item = Schema> {
+        self.scoring.always.concat().into_iter().chain([Finding::SCHEMA, SegmentsRow::SCHEMA])
     }
 
     fn empty_results(&self) -> Results {
-        let of_scores = self.scores.iter().flat_map(|score| score.instance.tables());
-        let optional = [&tuning::TUNING, &score::COUNTS, &score::READINGS];
-        let schemas = Self::fixed_tables().chain(optional).chain(of_scores);
+        let optional =
+            [self.scoring.of_papers, &[TuningRow::SCHEMA], &self.scorer.tables()].concat();
+        let schemas = self.fixed_tables().chain(optional);
         Results::new(
             schemas.map(|schema| (schema.name.to_owned(), schema.empty())),
             &self.design.methods,
@@ -123,11 +128,6 @@ impl Plan {
     /// Every setting that the numbers depend on, with the defaults filled in.
     pub(super) fn resolved(&self) -> Value {
         let config = &self.config;
-        let scores = config
-            .score
-            .iter()
-            .zip(&self.scores)
-            .map(|(given, built)| json!({"name": given.name, "parameters": built.resolved}));
         json!({
             "seed": config.seed,
             "features": config.features,
@@ -135,11 +135,12 @@ impl Plan {
             "spectrum": config.spectrum,
             "split": config.split,
             "tuning": config.tuning,
+            "ends": config.ends,
             "readings": config.readings,
             "dataset": self.datasets.iter().map(|dataset| &dataset.resolved).collect::<Vec<_>>(),
             "degradation": self.chains.iter().map(Chain::resolved).collect::<Vec<_>>(),
             "method": self.methods.iter().map(|method| &method.resolved).collect::<Vec<_>>(),
-            "score": scores.collect::<Vec<_>>(),
+            "score": self.scorer.resolved(),
         })
     }
 }

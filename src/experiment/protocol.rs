@@ -6,15 +6,17 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::Instant;
 
+use rrbench_core::analysis::{Ends, Estimator, mend};
+use rrbench_core::correct::{Correction, Corrector, Failure, Input, KnownLoss, known_losses};
+use rrbench_core::error::Result;
+use rrbench_core::features::{FeatureSet, SpectrumSettings};
+use rrbench_core::seed::Seed;
+use rrbench_core::series::{RrSeries, SeriesError};
+
 use super::config::Chain;
-use super::material::Material;
-use crate::correct::{Correction, Corrector, Failure, Input};
-use crate::degrade::{Dose, KnownLoss, known_losses};
-use crate::error::Result;
-use crate::features::{Evaluator, FeatureSet, SpectrumSettings};
-use crate::score::{DamagedIntervals, Design, FailureCount, MeasureKind, Outcome};
-use crate::seed::Seed;
-use crate::series::{RrSeries, SeriesError};
+use super::trial_set::TrialSet;
+use super::{CorrectionTotals, DamagedIntervals, Design, FailureCount, MeasureKind};
+use crate::degrade::Dose;
 
 /// A design with the code that carries it out.
 pub(super) struct Protocol {
@@ -24,6 +26,18 @@ pub(super) struct Protocol {
     /// One for each method.
     pub correctors: Vec<Arc<dyn Corrector>>,
     pub spectrum: SpectrumSettings,
+    pub ends: Ends,
+}
+
+/// Why a whole trial has no result.
+#[derive(Debug, thiserror::Error)]
+enum TrialFailure {
+    #[error("the damage left no series: {0}")]
+    Damage(SeriesError),
+    #[error(transparent)]
+    Corrector(#[from] Failure),
+    #[error("the corrector crashed; please report this")]
+    Crash,
 }
 
 /// What one method gave over some trials.
@@ -59,12 +73,12 @@ impl Protocol {
     /// `trials` counts through every recording, repeat after repeat.
     pub fn run(
         &self,
-        material: &Material,
+        trial_set: &TrialSet,
         condition: usize,
         trials: Range<usize>,
     ) -> Result<Vec<MethodResults>> {
         let methods = &self.design.methods;
-        let (mut evaluators, of_method) = self.evaluators()?;
+        let (mut estimators, of_method) = self.estimators()?;
         let empty = |_| MethodResults {
             columns: vec![Default::default(); self.design.measures.len()],
             ..Default::default()
@@ -72,8 +86,8 @@ impl Protocol {
         let mut results: Vec<MethodResults> = methods.iter().map(empty).collect();
         for trial in trials {
             let (repeat, recording) =
-                (trial / material.recordings.len(), trial % material.recordings.len());
-            let damage = self.damage(material, condition, recording, repeat);
+                (trial / trial_set.recordings.len(), trial % trial_set.recordings.len());
+            let damage = self.damage(trial_set, condition, recording, repeat);
             for (method, results) in results.iter_mut().enumerate() {
                 if repeat >= methods[method].repeats(usize::MAX) {
                     continue;
@@ -81,17 +95,19 @@ impl Protocol {
                 let started = Instant::now();
                 let corrected = match &damage {
                     Ok(damage) => self.correct(damage, method),
-                    Err(error) => Err(Failure(format!("the damage left no series: {error}"))),
+                    Err(error) => Err(TrialFailure::Damage(error.clone())),
                 };
                 let (seconds, output) =
                     (started.elapsed().as_secs_f64(), corrected.as_ref().ok().map(|c| &c.output));
                 let outcome = match &damage {
-                    Ok(damage) => Outcome::new(&damage.series, &damage.intervals, output, seconds),
-                    Err(_) => Outcome { failed: 1.0, ..Outcome::default() },
+                    Ok(damage) => {
+                        CorrectionTotals::new(&damage.series, &damage.intervals, output, seconds)
+                    }
+                    Err(_) => CorrectionTotals { failed: 1.0, ..CorrectionTotals::default() },
                 };
                 outcome.pack(&mut results.outcomes);
-                let (measures, evaluator) = &mut evaluators[of_method[method]];
-                self.record(material, recording, &corrected, measures, evaluator, results);
+                let (measures, estimator) = &mut estimators[of_method[method]];
+                self.record(trial_set, recording, &corrected, measures, estimator, results);
                 if corrected.is_ok() {
                     self.tally_unfilled(method, &outcome, results);
                 }
@@ -103,28 +119,28 @@ impl Protocol {
     /// The first repeat of one recording.
     pub fn replay(
         &self,
-        material: &Material,
+        trial_set: &TrialSet,
         recording: usize,
         condition: usize,
         method: usize,
     ) -> Option<(RrSeries, Correction)> {
-        let damage = self.damage(material, condition, recording, 0).ok()?;
+        let damage = self.damage(trial_set, condition, recording, 0).ok()?;
         let correction = self.correct(&damage, method).ok()?;
         Some((damage.series, correction))
     }
 
     /// Whether every recording reaches the methods as its truth.
-    pub fn is_undamaged(&self, material: &Material, condition: usize, repeat: usize) -> bool {
-        material.recordings.iter().enumerate().all(|(index, recording)| {
-            self.damage(material, condition, index, repeat)
+    pub fn is_undamaged(&self, trial_set: &TrialSet, condition: usize, repeat: usize) -> bool {
+        trial_set.recordings.iter().enumerate().all(|(index, recording)| {
+            self.damage(trial_set, condition, index, repeat)
                 .is_ok_and(|damage| damage.series == recording.series)
         })
     }
 
     /// One for each distinct set of features, with their measures; and which each method uses.
     #[expect(clippy::type_complexity, reason = "used once, and taken apart at once")]
-    fn evaluators(&self) -> Result<(Vec<(Vec<usize>, Evaluator)>, Vec<usize>)> {
-        let (mut evaluators, mut of_method): (Vec<(Vec<usize>, Evaluator)>, _) =
+    fn estimators(&self) -> Result<(Vec<(Vec<usize>, Estimator)>, Vec<usize>)> {
+        let (mut estimators, mut of_method): (Vec<(Vec<usize>, Estimator)>, _) =
             (Vec::new(), Vec::new());
         for method in &self.design.methods {
             let measures: Vec<usize> = method
@@ -133,37 +149,39 @@ impl Protocol {
                 .copied()
                 .filter(|&m| self.design.measures[m].feature().is_some())
                 .collect();
-            let position = evaluators.iter().position(|(known, _)| *known == measures);
-            of_method.push(position.unwrap_or(evaluators.len()));
+            let position = estimators.iter().position(|(known, _)| *known == measures);
+            of_method.push(position.unwrap_or(estimators.len()));
             if position.is_none() {
                 let names: Vec<&str> =
                     measures.iter().map(|&measure| self.design.measures[measure].name).collect();
-                evaluators
-                    .push((measures, FeatureSet::new(&names, self.spectrum.clone())?.evaluator()));
+                estimators.push((
+                    measures,
+                    Estimator::new(&FeatureSet::new(&names, self.spectrum.clone())?),
+                ));
             }
         }
-        Ok((evaluators, of_method))
+        Ok((estimators, of_method))
     }
 
     fn damage(
         &self,
-        material: &Material,
+        trial_set: &TrialSet,
         condition: usize,
         recording: usize,
         repeat: usize,
     ) -> Result<Damage, SeriesError> {
-        let (design, recording) = (&self.design, &material.recordings[recording]);
+        let (design, recording) = (&self.design, &trial_set.recordings[recording]);
         let (label, level) =
             (&design.conditions[condition].degradation, design.conditions[condition].level);
         let seed = design
             .seed
-            .named(&material.name)
+            .named(&trial_set.name)
             .named(&recording.name)
             .named(label)
             .named(level)
             .named(repeat);
         let source = recording.observed.as_ref().unwrap_or(&recording.series);
-        let lead_in = material.lead_in.min(source.len());
+        let lead_in = trial_set.lead_in.min(source.len());
         let exposed = if lead_in == 0 {
             Cow::Borrowed(source)
         } else {
@@ -176,7 +194,7 @@ impl Protocol {
         )?;
         if lead_in > 0 {
             // Damage may have moved the first exposed beat to before the end of the lead-in.
-            let joint = source.intervals()[lead_in - 1].end - crate::series::SAME_TIME;
+            let joint = source.intervals()[lead_in - 1].end - rrbench_core::series::SAME_TIME;
             let after = series.intervals().iter().skip_while(|interval| interval.start() < joint);
             series = RrSeries::new(
                 source.intervals()[..lead_in].iter().chain(after).copied().collect(),
@@ -196,7 +214,7 @@ impl Protocol {
         })
     }
 
-    fn correct(&self, damage: &Damage, index: usize) -> Result<Correction, Failure> {
+    fn correct(&self, damage: &Damage, index: usize) -> Result<Correction, TrialFailure> {
         let method = &self.design.methods[index];
         let input = Input {
             series: &damage.series,
@@ -204,27 +222,27 @@ impl Protocol {
         };
         let mut rng = damage.seed.named("correct").named(&method.label).stream();
         // A bug in one corrector must not cost a night's run of the others.
-        catch_unwind(AssertUnwindSafe(|| self.correctors[index].correct(input, &mut rng)))
-            .unwrap_or_else(|_| Err(Failure("the corrector crashed; please report this".into())))
+        let correct = || Ok(mend(&*self.correctors[index], input, self.ends, &mut rng)?.correction);
+        catch_unwind(AssertUnwindSafe(correct)).unwrap_or(Err(TrialFailure::Crash))
     }
 
     fn record(
         &self,
-        material: &Material,
+        trial_set: &TrialSet,
         recording: usize,
-        corrected: &Result<Correction, Failure>,
+        corrected: &Result<Correction, TrialFailure>,
         measures: &[usize],
-        evaluator: &mut Evaluator,
+        estimator: &mut Estimator,
         results: &mut MethodResults,
     ) {
-        let windows = material.windows_of(recording);
+        let windows = trial_set.windows_of(recording);
         let output = match corrected {
             Ok(_) if measures.is_empty() => return,
             Ok(correction) => &correction.output,
-            Err(Failure(cause)) => {
+            Err(cause) => {
                 tally(
                     &mut results.failures,
-                    FailureCount { feature: String::new(), cause: cause.clone(), count: 1 },
+                    FailureCount { feature: String::new(), cause: cause.to_string(), count: 1 },
                 );
                 measures.iter().for_each(|&measure| {
                     results.columns[measure][0].extend(windows.iter().map(|_| f64::NAN))
@@ -234,7 +252,7 @@ impl Protocol {
         };
         for window in windows {
             for (&measure, estimate) in
-                measures.iter().zip(evaluator.of_output(output, window.span))
+                measures.iter().zip(estimator.in_window(output, window.span))
             {
                 let [values, lows, highs] = &mut results.columns[measure];
                 match estimate {
@@ -260,7 +278,12 @@ impl Protocol {
         }
     }
 
-    fn tally_unfilled(&self, method: usize, outcome: &Outcome, results: &mut MethodResults) {
+    fn tally_unfilled(
+        &self,
+        method: usize,
+        outcome: &CorrectionTotals,
+        results: &mut MethodResults,
+    ) {
         for measure in self.design.methods[method]
             .measures
             .iter()

@@ -4,20 +4,20 @@ use std::collections::BTreeMap;
 use std::io::Read;
 use std::path::Path;
 
+use rrbench_core::error::{AtPath, Result};
 use sha2::{Digest, Sha256};
 
 use super::Plan;
 use super::config::Dataset;
-use super::manifest::{DatasetInfo, Manifest, PaperInfo, Program, hex};
-use super::material::Prepared;
-use crate::error::{AtPath, Result};
+use super::manifest::{DatasetInfo, Manifest, Program, hex};
+use super::trial_set::SegmentedDataset;
 
 pub(super) fn describe_dataset(
     dataset: &Dataset,
-    prepared: &Prepared,
+    segmented: &SegmentedDataset,
     notes: Vec<String>,
 ) -> DatasetInfo {
-    let (material, all) = (&prepared.validation, &prepared.selections);
+    let (trial_set, all) = (&segmented.validation, &segmented.selections);
     let kept = all.iter().filter(|selection| selection.segments > 0).count();
     let [intervals, out_of_range, abrupt, used] = all.iter().fold([0; 4], |sums, one| {
         [
@@ -42,12 +42,12 @@ pub(super) fn describe_dataset(
             dataset.segments.describe(),
             all.len()
         ),
-        subjects: material.subjects.len(),
-        segments: material.recordings.len(),
-        windows: material.windows.len(),
+        subjects: trial_set.subjects.len(),
+        segments: trial_set.recordings.len(),
+        windows: trial_set.windows.len(),
         window: dataset.windows,
         repeats: dataset.repeats,
-        sha256: prepared.sha256.clone(),
+        sha256: segmented.sha256.clone(),
     }
 }
 
@@ -59,12 +59,7 @@ pub(super) fn describe_run(
     let input = |path: &std::path::PathBuf| {
         Ok([path.file_name().unwrap_or_default().to_string_lossy().into_owned(), hash_file(path)?])
     };
-    let paper = plan.paper.as_ref().map(|paper| PaperInfo {
-        citation: paper.citation.clone(),
-        simulated: paper.simulated,
-        differences: paper.differences.clone(),
-        sha256: hash_json(paper),
-    });
+    let paper = plan.paper.as_ref().map(|paper| paper.info());
     let mut manifest = Manifest {
         format: Manifest::FORMAT,
         program: Program::this(),
@@ -96,7 +91,7 @@ pub(super) fn describe_run(
     Ok(manifest)
 }
 
-fn hash_json(value: &impl serde::Serialize) -> String {
+pub(crate) fn hash_json(value: &impl serde::Serialize) -> String {
     hex(&Sha256::digest(serde_json::json!(value).to_string()))
 }
 

@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
+use rrbench_core::error::{AtPath, Error, Result};
+use rrbench_core::formats::encoding::read_text;
+use rrbench_core::settings::unknown_name;
 use serde::{Deserialize, Serialize};
 
 use crate::builtin;
-use crate::error::{AtPath, Error, Result};
-use crate::formats::encoding::read_text;
-use crate::settings::unknown_name;
 
 /// The largest config or paper file, in bytes.
 pub(super) const TOML_LIMIT: u64 = 1 << 20;

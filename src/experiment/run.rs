@@ -3,15 +3,14 @@
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
+use rrbench_core::error::{Error, Result};
 
 use super::manifest::{DatasetInfo, Manifest};
-use super::material::{Material, Prepared};
 use super::protocol::Protocol;
 use super::provenance::{describe_dataset, describe_run};
-use super::store::{Layout, Staging, StoredTrials, Work, write_trials};
-use super::{Plan, Shard, tuning};
-use crate::error::{Error, Result};
-use crate::score::{Evidence, Method, Results, Study, Tables, score_all};
+use super::store::{PartMap, Staging, StoredTrials, Work, write_trials};
+use super::trial_set::{SegmentedDataset, TrialSet};
+use super::{Plan, Results, Shard, Study, StudyMethod, Tables, tuning};
 use crate::table::Table;
 
 /// The most values that one run stores, at 8 bytes each.
@@ -21,15 +20,15 @@ const MOST_VALUES: f64 = 2e10;
 const MOST_IN_A_CELL: f64 = 1e8;
 
 /// A dataset that is on disk.
-struct Loaded {
-    prepared: Prepared,
+struct LoadedDataset {
+    segmented: SegmentedDataset,
     states: Vec<String>,
     info: DatasetInfo,
-    layout: Layout,
+    part_map: PartMap,
 }
 
 /// What a dataset's trials need, and `check` does not: the true features and the tuned methods.
-struct Ready {
+struct DatasetProtocol {
     protocol: Protocol,
     reference: Vec<Vec<f64>>,
     tables: Vec<(&'static str, Table)>,
@@ -37,23 +36,24 @@ struct Ready {
 
 pub(crate) struct Run {
     plan: Plan,
-    datasets: Vec<Loaded>,
+    datasets: Vec<LoadedDataset>,
     manifest: Manifest,
     /// One line for each dataset that is not on disk.
     skipped: Vec<String>,
 }
 
 /// A run whose parts can be computed and scored.
-pub(crate) struct Started<'a> {
+pub(crate) struct StartedRun<'a> {
     run: &'a Run,
-    ready: Vec<Ready>,
+    ready: Vec<DatasetProtocol>,
     work: &'a Work,
 }
 
 impl Run {
     /// Reads the data, and refuses a plan that is too large.
     pub fn load(plan: Plan) -> Result<Self> {
-        let (mut datasets, mut skipped): (Vec<Loaded>, Vec<(String, String)>) = Default::default();
+        let (mut datasets, mut skipped): (Vec<LoadedDataset>, Vec<(String, String)>) =
+            Default::default();
         let data = plan.request.locate(&plan.request.data);
         for dataset in &plan.datasets {
             if datasets.iter().any(|earlier| Some(&earlier.info.name) == dataset.unless.as_ref()) {
@@ -70,20 +70,20 @@ impl Run {
             };
             let (states, notes) =
                 (std::mem::take(&mut cohort.states), std::mem::take(&mut cohort.notes));
-            let prepared = Prepared::new(dataset, cohort)?;
-            let first = datasets.last().map_or(0, |earlier| earlier.layout.parts().end);
-            let layout = Layout::new(
+            let segmented = SegmentedDataset::new(dataset, cohort)?;
+            let first = datasets.last().map_or(0, |earlier| earlier.part_map.parts().end);
+            let part_map = PartMap::new(
                 first,
-                &prepared.validation,
+                &segmented.validation,
                 dataset.repeats,
                 plan.design.conditions.len(),
                 plan.methods.len(),
             );
-            datasets.push(Loaded {
-                info: describe_dataset(dataset, &prepared, notes),
-                prepared,
+            datasets.push(LoadedDataset {
+                info: describe_dataset(dataset, &segmented, notes),
+                segmented,
                 states,
-                layout,
+                part_map,
             });
         }
         let (names, skipped): (Vec<String>, Vec<String>) = skipped.into_iter().unzip();
@@ -139,7 +139,7 @@ impl Run {
         methods.map(|method| self.trials_of(method) * method.measures.len() as f64).sum()
     }
 
-    fn trials_of(&self, method: &Method) -> f64 {
+    fn trials_of(&self, method: &StudyMethod) -> f64 {
         let of_dataset =
             |info: &DatasetInfo| info.windows as f64 * method.repeats(info.repeats) as f64;
         self.manifest.datasets.iter().map(of_dataset).sum::<f64>() * self.conditions() as f64
@@ -147,29 +147,35 @@ impl Run {
 
     /// Whether a result may change with nothing that the fingerprint covers.
     pub fn starts_programs(&self) -> bool {
-        self.plan.design.methods.iter().any(|method| method.name == "command")
+        self.plan.methods.iter().any(|method| method.corrector.starts_program())
     }
 
     /// The numbers of all parts, or of one shard's.
     pub fn parts(&self, shard: Option<Shard>) -> Vec<usize> {
-        let all = self.datasets.iter().flat_map(|dataset| dataset.layout.parts());
+        let all = self.datasets.iter().flat_map(|dataset| dataset.part_map.parts());
         all.filter(|&part| shard.is_none_or(|shard| Shard::of_part(part, shard.count) == shard))
             .collect()
     }
 
-    pub fn start<'a>(&'a self, work: &'a Work, shard: Option<Shard>) -> Result<Started<'a>> {
+    pub fn start<'a>(&'a self, work: &'a Work, shard: Option<Shard>) -> Result<StartedRun<'a>> {
         let plan = &self.plan;
         work.begin(&plan.request, shard)?;
-        let make_ready = |dataset: &Loaded| {
+        let make_ready = |dataset: &LoadedDataset| {
             let mut tables = Tables::new(&dataset.info.name);
-            dataset.prepared.write_selections(&mut tables);
-            let (design, spectrum) = (plan.design.clone(), dataset.prepared.spectrum.clone());
-            let correctors = tuning::tune(plan, &dataset.prepared.tuning, &mut tables)?;
-            let reference = dataset.prepared.validation.reference(&design, &spectrum)?;
-            let protocol = Protocol { design, damages: plan.damages(), correctors, spectrum };
-            Ok(Ready { protocol, reference, tables: tables.into_tables() })
+            dataset.segmented.write_selections(&mut tables);
+            let (design, spectrum) = (plan.design.clone(), dataset.segmented.spectrum.clone());
+            let correctors = tuning::tune(plan, &dataset.segmented.tuning, &mut tables)?;
+            let reference = dataset.segmented.validation.reference(&design, &spectrum)?;
+            let protocol = Protocol {
+                design,
+                damages: plan.damages(),
+                correctors,
+                spectrum,
+                ends: plan.config.ends,
+            };
+            Ok(DatasetProtocol { protocol, reference, tables: tables.into_tables() })
         };
-        Ok(Started {
+        Ok(StartedRun {
             run: self,
             ready: self.datasets.iter().map(make_ready).collect::<Result<_>>()?,
             work,
@@ -177,23 +183,23 @@ impl Run {
     }
 }
 
-impl Started<'_> {
-    fn datasets(&self) -> impl Iterator<Item = (&Loaded, &Material, &Ready)> {
+impl StartedRun<'_> {
+    fn datasets(&self) -> impl Iterator<Item = (&LoadedDataset, &TrialSet, &DatasetProtocol)> {
         self.run
             .datasets
             .iter()
             .zip(&self.ready)
-            .map(|(loaded, ready)| (loaded, &loaded.prepared.validation, ready))
+            .map(|(loaded, ready)| (loaded, &loaded.segmented.validation, ready))
     }
 
     /// Computes and stores `parts`, and calls `done` after each.
     pub fn compute(&self, parts: &[usize], done: impl Fn() + Sync) -> Result<()> {
         parts.par_iter().with_max_len(1).try_for_each(|part| {
-            for (loaded, material, ready) in
-                self.datasets().filter(|(loaded, ..)| loaded.layout.parts().contains(part))
+            for (loaded, trial_set, ready) in
+                self.datasets().filter(|(loaded, ..)| loaded.part_map.parts().contains(part))
             {
-                let (condition, trials) = loaded.layout.contents(*part);
-                self.work.store(*part, &ready.protocol.run(material, condition, trials)?)?;
+                let (condition, trials) = loaded.part_map.contents(*part);
+                self.work.store(*part, &ready.protocol.run(trial_set, condition, trials)?)?;
             }
             done();
             Ok(())
@@ -202,24 +208,24 @@ impl Started<'_> {
 
     /// Writes the trials and every table, once all parts are stored. Returns the manifest so far.
     pub fn score(&self, staging: &Staging) -> Result<Manifest> {
-        let stored = self.datasets().map(|(loaded, material, ready)| StoredTrials {
+        let stored = self.datasets().map(|(loaded, trial_set, ready)| StoredTrials {
             work: self.work,
-            layout: loaded.layout,
-            material,
+            part_map: loaded.part_map,
+            trial_set,
             protocol: &ready.protocol,
         });
         let stored: Vec<StoredTrials> = stored.collect();
         let studies =
-            self.datasets().zip(&stored).map(|((loaded, material, ready), trials)| Study {
+            self.datasets().zip(&stored).map(|((loaded, trial_set, ready), trials)| Study {
                 design: &ready.protocol.design,
                 dataset: &loaded.info.name,
                 is_synthetic: loaded.info.synthetic,
                 repeats: loaded.info.repeats,
                 states: &loaded.states,
-                subjects: &material.subjects,
-                recordings: &material.recordings,
-                subject_of: &material.subject_of,
-                windows: &material.windows,
+                subjects: &trial_set.subjects,
+                recordings: &trial_set.recordings,
+                subject_of: &trial_set.subject_of,
+                windows: &trial_set.windows,
                 reference: &ready.reference,
                 trials,
             });
@@ -238,7 +244,7 @@ impl Started<'_> {
     fn tables(&self, studies: &[Study]) -> Result<BTreeMap<String, Table>> {
         let plan = &self.run.plan;
         let mut all: BTreeMap<String, Table> =
-            Plan::fixed_tables().map(|schema| (schema.name.to_owned(), schema.empty())).collect();
+            plan.fixed_tables().map(|schema| (schema.name.to_owned(), schema.empty())).collect();
         let add = |all: &mut BTreeMap<String, Table>, tables: &[(&str, Table)]| {
             tables
                 .iter()
@@ -246,18 +252,14 @@ impl Started<'_> {
         };
         for (study, ready) in studies.iter().zip(&self.ready) {
             add(&mut all, &ready.tables);
-            add(
-                &mut all,
-                &score_all(study, plan.scores.iter().map(|score| &*score.instance))?.into_tables(),
-            );
+            add(&mut all, &plan.scorer.score(study)?.into_tables());
         }
         if let Some(paper) = &plan.paper {
             let results = Results::new(all.clone(), &plan.design.methods);
             let labels = plan.chains.iter().map(|chain| chain.label.as_str());
             let readings: Vec<&str> = labels.filter(|_| plan.config.readings).collect();
-            for &Study { dataset, is_synthetic, subjects, .. } in studies {
-                let evidence = Evidence { dataset, is_synthetic, subjects: subjects.len() };
-                add(&mut all, &paper.judge(&results, evidence, &readings).into_tables());
+            for study in studies {
+                add(&mut all, &paper.judge(&results, study, &readings).into_tables());
             }
         }
         Ok(all)

@@ -4,19 +4,25 @@
 use std::sync::Arc;
 
 use rayon::prelude::*;
+use rrbench_core::correct::Corrector;
+use rrbench_core::error::{Error, Result};
+use rrbench_core::numeric::stats::mean;
+use rrbench_core::settings::{Invalid, Map};
 
-use super::Plan;
 use super::config::{Config, PlannedMethod};
-use super::material::Material;
 use super::protocol::Protocol;
-use crate::correct::Corrector;
-use crate::error::{Error, Result};
-use crate::numeric::stats::mean;
-use crate::score::{Design, Measure, Method, Outcome, Schema, Tables};
-use crate::settings::{Invalid, Map};
-use crate::table::row;
+use super::trial_set::TrialSet;
+use super::{CorrectionTotals, Design, Measure, Plan, StudyMethod, Tables};
+use crate::record::record;
 
-pub(super) const TUNING: Schema = Schema { name: "tuning", columns: "method,setting,rmse,chosen" };
+record! {
+    pub(super) struct TuningRow in "tuning" {
+        method: String,
+        setting: String,
+        rmse: f64,
+        chosen: String,
+    }
+}
 
 /// The position of the condition that the search runs under.
 pub(super) fn condition(config: &Config, design: &Design) -> Result<usize, Invalid> {
@@ -26,7 +32,7 @@ pub(super) fn condition(config: &Config, design: &Design) -> Result<usize, Inval
 /// Every method's corrector for one dataset. Where it has no tuning part, nothing is searched.
 pub(super) fn tune(
     plan: &Plan,
-    material: &Material,
+    trial_set: &TrialSet,
     out: &mut Tables,
 ) -> Result<Vec<Arc<dyn Corrector>>> {
     let (mut chosen, mut correctors): (Vec<Map>, _) = (Vec::new(), Vec::new());
@@ -45,30 +51,26 @@ pub(super) fn tune(
                 .into())
         };
         let mut best = Map::new();
-        if !planned.candidates.is_empty() && !material.recordings.is_empty() {
+        if !planned.candidates.is_empty() && !trial_set.recordings.is_empty() {
             let candidates = planned
                 .candidates
                 .iter()
                 .map(|(candidate, _)| build(candidate))
                 .collect::<Result<_>>()?;
-            let errors = search(plan, planned, candidates, material)?;
+            let errors = search(plan, planned, candidates, trial_set)?;
             let scored = (0..errors.len()).filter(|&index| !errors[index].is_nan());
             let winner = scored.min_by(|&a, &b| errors[a].total_cmp(&errors[b])).ok_or_else(|| {
                 let problem = format!("no setting of `{}` fills every loss; raise [tuning] level or [split] tuning", planned.method.label);
-                Error::at(&material.name, problem)
+                Error::at(&trial_set.name, problem)
             })?;
             for (index, ((_, setting), error)) in planned.candidates.iter().zip(errors).enumerate()
             {
-                let setting = setting.trim_matches(['(', ')']);
-                out.push(
-                    &TUNING,
-                    row![
-                        &planned.method.label,
-                        setting,
-                        error,
-                        if index == winner { "yes" } else { "" }
-                    ],
-                );
+                out.push(TuningRow {
+                    method: planned.method.label.clone(),
+                    setting: setting.trim_matches(['(', ')']).to_owned(),
+                    rmse: error,
+                    chosen: if index == winner { "yes" } else { "" }.to_owned(),
+                });
             }
             best.clone_from(&planned.candidates[winner].0);
         }
@@ -87,9 +89,9 @@ fn search(
     plan: &Plan,
     planned: &PlannedMethod,
     correctors: Vec<Arc<dyn Corrector>>,
-    material: &Material,
+    trial_set: &TrialSet,
 ) -> Result<Vec<f64>> {
-    let method = Method { measures: vec![0], most_repeats: None, ..planned.method.clone() };
+    let method = StudyMethod { measures: vec![0], most_repeats: None, ..planned.method.clone() };
     let design = Design {
         methods: vec![method; correctors.len()],
         measures: Measure::named("rr").into_iter().collect(),
@@ -101,13 +103,15 @@ fn search(
         damages: plan.damages(),
         correctors,
         spectrum: plan.config.spectrum.clone(),
+        ends: plan.config.ends,
     };
-    let trials = (0..plan.config.tuning.repeats * material.recordings.len()).into_par_iter();
+    let trials = (0..plan.config.tuning.repeats * trial_set.recordings.len()).into_par_iter();
     let trials: Vec<_> = trials
-        .map(|trial| protocol.run(material, condition, trial..trial + 1))
+        .map(|trial| protocol.run(trial_set, condition, trial..trial + 1))
         .collect::<Result<_>>()?;
     let rmse = |candidate: usize| {
-        let outcomes = trials.iter().flat_map(|trial| Outcome::unpack(&trial[candidate].outcomes));
+        let outcomes =
+            trials.iter().flat_map(|trial| CorrectionTotals::unpack(&trial[candidate].outcomes));
         mean(
             &outcomes
                 .filter_map(|outcome| Some(outcome.interval_errors[0].means()?[1]))

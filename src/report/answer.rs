@@ -1,11 +1,12 @@
 //! What a study asked, and what it found on each dataset, in plain sentences.
 
+use rrbench_core::numeric::stats::mean;
+
 use super::labels::Labels;
 use super::rows::{datasets, select};
-use crate::experiment::answer::{AnswerSpec, Lookup, Operand, Pick, Piece, Reference, pieces};
-use crate::experiment::{DatasetInfo, Manifest};
-use crate::numeric::stats::mean;
-use crate::score::Results;
+use crate::experiment::answer::{AnswerSpec, Lookup, Operand, Phrase, Pick, Reference, pieces};
+use crate::experiment::{DatasetInfo, Manifest, Results};
+use crate::score::RankingRow;
 use crate::table::Row;
 
 const DEFAULT_QUESTION: &str = "Which method gives the most accurate features?";
@@ -73,8 +74,8 @@ impl<'a> Writer<'a> {
         }
         let text = if holds { &spec.text } else { spec.otherwise.as_ref()? };
         let words = |piece| match piece {
-            Piece::Words(words) => Some(str::to_owned(words)),
-            Piece::Value(reference) => self.words(spec, &reference),
+            Phrase::Words(words) => Some(str::to_owned(words)),
+            Phrase::Value(reference) => self.words(spec, &reference),
         };
         pieces(text).ok()?.into_iter().map(words).collect()
     }
@@ -128,15 +129,15 @@ impl<'a> Writer<'a> {
     }
 
     fn winner(&self) -> String {
-        let mut ranked = self.results.rows("ranking");
-        ranked.retain(|row| row.is("dataset", &self.dataset.name) && row.number("cells") > 0.0);
-        let name = |row: Row| self.labels.value("method", row);
+        let mut ranked: Vec<RankingRow> = self.results.records(&self.dataset.name);
+        ranked.retain(|row| row.cells > 0);
+        let name = |row: &RankingRow| self.labels.method(&row.method);
         let error = self.labels.0.rank_by.spelt_out();
-        let [first, second, ..] = ranked[..] else {
+        let [first, second, ..] = &ranked[..] else {
             return "No two methods could be compared, so none is ranked.".to_owned();
         };
-        let times = second.number("ratio") / first.number("ratio");
-        let margin = if first.get("cells") == second.get("cells") {
+        let times = second.ratio / first.ratio;
+        let margin = if first.cells == second.cells && times.is_finite() {
             format!(
                 ", whose error was on average {} times as large",
                 rounded(times, Some(if times < 1.1 { 2 } else { 1 }))
@@ -148,8 +149,8 @@ impl<'a> Writer<'a> {
             "{} ranks first: it had the lowest {error} in {} of {} combinations of damage and \
              feature. Next is {}{margin}.",
             name(first),
-            first.text("wins"),
-            first.text("cells"),
+            first.wins,
+            first.cells,
             name(second),
         )
     }

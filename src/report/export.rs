@@ -3,11 +3,13 @@
 use std::fs;
 use std::path::Path;
 
+use rrbench_core::error::{AtPath, Result};
+
 use super::page::{Files, render};
 use super::{PAGE, Titles, figures};
-use crate::error::{AtPath, Result};
 use crate::experiment::Manifest;
-use crate::score::PAPER;
+use crate::paper::VerdictRow;
+use crate::record::Record;
 
 /// Writes the copy of the run in `run` to the folder `to`.
 pub(crate) fn export(run: &Path, titles: Titles, to: &Path) -> Result<()> {
@@ -19,7 +21,7 @@ pub(crate) fn export(run: &Path, titles: Titles, to: &Path) -> Result<()> {
     fs::write(to.join(PAGE), render(&manifest, &results, &drawn, Files::Elsewhere))
         .at(to.join(PAGE))?;
     if manifest.paper.is_some() {
-        let verdicts = format!("{}.csv", PAPER.name);
+        let verdicts = format!("{}.csv", VerdictRow::TABLE);
         fs::copy(run.join(&verdicts), to.join(&verdicts)).at(to.join(&verdicts))?;
     }
     Ok(())

@@ -9,8 +9,7 @@ use super::chart::chart;
 use super::labels::Labels;
 use super::plot::Figure;
 use super::rows::{select, split};
-use crate::experiment::{FigureKind, FigureSpec, Manifest};
-use crate::score::{Filter, Results, Statistic};
+use crate::experiment::{FigureKind, FigureSpec, Manifest, Results, RowFilter, Statistic};
 use crate::table::{Row, Table};
 
 /// The most figures that one `[[figure]]` gives.
@@ -114,7 +113,7 @@ fn defaults(manifest: &Manifest, results: &Results) -> Vec<FigureSpec> {
     let mut specs = Vec::new();
     for degradation in manifest.levels.keys() {
         let filter =
-            Filter(json!({"degradation": degradation}).as_object().cloned().unwrap_or_default());
+            RowFilter(json!({"degradation": degradation}).as_object().cloned().unwrap_or_default());
         let levels: HashSet<String> =
             results.select("summary", &filter).iter().map(|row| row.text("level")).collect();
         let has_levels = levels.len() > 1;

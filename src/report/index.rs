@@ -4,10 +4,10 @@ use std::ffi::OsString;
 use std::path::Path;
 
 use maud::html;
+use rrbench_core::error::{AtPath, Result};
 
 use super::answer::{answers, question};
 use super::page::{answer, document};
-use crate::error::{AtPath, Result};
 use crate::experiment::Manifest;
 
 const TITLE: &str = "rrbench studies";

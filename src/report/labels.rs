@@ -1,8 +1,7 @@
 //! Columns and values of the tables, in words for a reader.
 
 use super::names::{self, capitalised, in_words};
-use crate::experiment::{DatasetInfo, LevelAxis, Manifest};
-use crate::score::{Measure, Role};
+use crate::experiment::{DatasetInfo, LevelAxis, Manifest, Measure, Role};
 use crate::table::{Cell, Row, short_number};
 
 /// `{}` stands for the feature's unit.

@@ -16,15 +16,13 @@ mod tachogram;
 mod verdicts;
 
 use rayon::prelude::*;
+use rrbench_core::error::Result;
 
+use crate::experiment::{Manifest, Results, Staging};
 pub(crate) use answer::{answers, question};
 pub(crate) use export::export;
 pub(crate) use index::{runs_in, write_index};
 pub(crate) use tachogram::tachogram;
-
-use crate::error::Result;
-use crate::experiment::{Manifest, Staging};
-use crate::score::Results;
 
 pub(crate) const PAGE: &str = "report.html";
 

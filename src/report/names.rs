@@ -1,6 +1,6 @@
 //! Plain words for the names that configs and tables use.
 
-use crate::score::Method;
+use crate::experiment::StudyMethod;
 
 /// Values of a column that have words of their own.
 const KNOWN: &[(&str, &str, &str)] = &[
@@ -26,6 +26,7 @@ const KNOWN: &[(&str, &str, &str)] = &[
     ("degradation", "ppg-noise", "Noisy simulated PPG"),
     ("degradation", "replay", "A wearable's gaps"),
     ("degradation", "mix", "Mixed damage"),
+    ("method", "none", "No correction"),
     ("split", "window", "Windows split at random"),
     ("split", "subject", "Subjects held out"),
 ];
@@ -57,12 +58,11 @@ pub(super) fn capitalised(text: &str) -> String {
 
 /// A label of the user's own stays as it is. One that starts with the method's name, as those of
 /// a sweep do, is put in words.
-pub(super) fn of_method(method: &Method) -> String {
+pub(super) fn of_method(method: &StudyMethod) -> String {
     let (name, settings) = method.label.split_once('(').unwrap_or((&method.label, ""));
     match (name, settings) {
         _ if !name.starts_with(&method.name) => method.label.clone(),
-        ("none", "") => "No correction".to_owned(),
-        (name, "") => in_words(name),
+        (name, "") => known("method", name).map_or_else(|| in_words(name), str::to_owned),
         (name, settings) => {
             let settings = settings.replace('_', " ").replace(',', ", ").replace('=', " = ");
             format!("{} ({settings}", in_words(name.trim_end()))
@@ -73,12 +73,12 @@ pub(super) fn of_method(method: &Method) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::score::Role;
+    use crate::experiment::Role;
 
     #[test]
     fn built_in_names_become_words_and_a_users_label_stays() {
         let words = |name: &str, label: &str| {
-            of_method(&Method {
+            of_method(&StudyMethod {
                 label: label.into(),
                 name: name.into(),
                 role: Role::Main,

@@ -1,15 +1,16 @@
 //! `report.html`: the question, its answer and one figure; then the rest, the settings and the credits.
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
+use rrbench_core::settings::plain;
 
 use super::answer::{Answer, answers, question};
 use super::figures::Planned;
 use super::labels::Labels;
 use super::rows::datasets;
 use super::{tables, verdicts};
-use crate::experiment::{Bold, DatasetInfo, Manifest, TableSpec};
-use crate::score::{Method, Results, Statistic};
-use crate::settings::plain;
+use crate::experiment::{
+    Bold, DatasetInfo, Finding, Manifest, Results, Statistic, StudyMethod, TableSpec,
+};
 
 /// Methods that the page lists in full.
 const MOST_LISTED: usize = 25;
@@ -45,10 +46,9 @@ pub(super) fn answer(answer: &Answer) -> Markup {
 
 /// What each score has to say of one dataset.
 fn findings(results: &Results, dataset: &DatasetInfo) -> Markup {
-    let mut all = results.rows("findings");
-    all.retain(|row| row.is("dataset", &dataset.name));
+    let all: Vec<Finding> = results.records(&dataset.name);
     html! { @if !all.is_empty() {
-        details { summary { "What each score found" } ul { @for row in all { li { (row.text("text")) } } } }
+        details { summary { "What each score found" } ul { @for row in all { li { (row.text) } } } }
     } }
 }
 
@@ -216,7 +216,7 @@ fn standard_tables(manifest: &Manifest) -> [TableSpec; 3] {
 }
 
 fn settings(manifest: &Manifest, files: Files) -> Markup {
-    let parameters = |method: &Method| {
+    let parameters = |method: &StudyMethod| {
         method
             .parameters
             .iter()

@@ -4,9 +4,9 @@
 //! can tell apart. Thirty methods outnumber such colours, so the marker differs too, and methods
 //! that meet in one study have the most distinct ones.
 
-use super::plot::Marker::{Circle, Diamond, DownTriangle, Square, Triangle};
-use super::plot::{Colour, Marker, Style};
-use crate::score::Method;
+use super::plot::Marker::{self, Circle, Diamond, DownTriangle, Square, Triangle};
+use super::plot::{Colour, Style};
+use crate::experiment::StudyMethod;
 
 const METHODS: &[(&str, u32, Marker)] = &[
     ("none", 0x99_9999, Square),
@@ -61,7 +61,7 @@ pub(crate) fn of_name(name: &str) -> Style {
 }
 
 /// The first method of a name has that name's look, and later ones a spare look.
-pub(super) fn of_method(methods: &[Method], label: &str) -> Option<Style> {
+pub(super) fn of_method(methods: &[StudyMethod], label: &str) -> Option<Style> {
     let is_first =
         |index: usize| methods[..index].iter().all(|earlier| earlier.name != methods[index].name);
     let index = methods.iter().position(|method| method.label == label)?;
@@ -73,7 +73,7 @@ pub(super) fn of_method(methods: &[Method], label: &str) -> Option<Style> {
 }
 
 /// A look for each series of one figure. Among methods, whatever else there is is dashed.
-pub(super) fn of_series(methods: &[Method], names: &[String]) -> Vec<Style> {
+pub(super) fn of_series(methods: &[StudyMethod], names: &[String]) -> Vec<Style> {
     let own = |name: &String| if name == "clean" { Some(CLEAN) } else { of_method(methods, name) };
     let has_methods = names.iter().any(|name| own(name).is_some());
     let mut spares =
@@ -91,7 +91,7 @@ mod tests {
 
     #[test]
     fn every_method_has_a_colour_of_its_own() {
-        for entry in crate::correct::REGISTRY {
+        for entry in rrbench_core::correct::REGISTRY {
             let colour = of_name(entry.name).colour;
             assert_eq!(
                 METHODS.iter().filter(|method| Colour(method.1) == colour).count(),

@@ -1,14 +1,14 @@
 //! Picks and groups the rows behind a figure or a table.
 
 use std::collections::HashMap;
+use std::hash::Hash;
 
-use crate::experiment::Manifest;
-use crate::score::{Filter, Results};
+use crate::experiment::{Manifest, Results, RowFilter};
 use crate::table::Row;
 
 /// The rows that pass `filter`, in the order of its lists. Side studies show only where the filter
 /// names methods or roles.
-pub(super) fn select<'a>(results: &'a Results, table: &str, filter: &Filter) -> Vec<Row<'a>> {
+pub(super) fn select<'a>(results: &'a Results, table: &str, filter: &RowFilter) -> Vec<Row<'a>> {
     let mut rows = results.select(table, filter);
     if !filter.names_methods() {
         rows.retain(|row| !row.is("role", "variant"));
@@ -22,14 +22,20 @@ pub(super) fn select<'a>(results: &'a Results, table: &str, filter: &Filter) -> 
 
 /// The rows with the same values in `columns`, in the order of each group's first row.
 pub(super) fn group<'a>(rows: &[Row<'a>], columns: &[String]) -> Vec<Vec<Row<'a>>> {
-    let (mut groups, mut positions): (Vec<Vec<Row>>, HashMap<Vec<String>, usize>) =
-        Default::default();
-    for &row in rows {
-        let position = *positions
-            .entry(columns.iter().map(|column| row.text(column)).collect())
-            .or_insert(groups.len());
-        groups.resize(groups.len().max(position + 1), Vec::new());
-        groups[position].push(row);
+    let values = |row: &Row| columns.iter().map(|column| row.text(column)).collect::<Vec<_>>();
+    group_by(rows.iter().copied(), values)
+}
+
+/// The items with the same key, in the order of each group's first item.
+pub(super) fn group_by<T, K: Eq + Hash>(
+    items: impl IntoIterator<Item = T>,
+    key: impl Fn(&T) -> K,
+) -> Vec<Vec<T>> {
+    let (mut groups, mut positions): (Vec<Vec<T>>, HashMap<K, usize>) = Default::default();
+    for item in items {
+        let position = *positions.entry(key(&item)).or_insert(groups.len());
+        groups.resize_with(groups.len().max(position + 1), Vec::new);
+        groups[position].push(item);
     }
     groups
 }

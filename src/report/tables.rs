@@ -4,8 +4,7 @@ use maud::{Markup, html};
 
 use super::labels::Labels;
 use super::rows::{group, select, split};
-use crate::experiment::{Bold, Manifest, TableSpec};
-use crate::score::Results;
+use crate::experiment::{Bold, Manifest, Results, TableSpec};
 use crate::table::Row;
 
 /// A page that held more would not open; the CSV files have every row.

@@ -1,9 +1,10 @@
 //! One recording before and after a correction.
 
+use rrbench_core::numeric::stats::quantile;
+use rrbench_core::series::{Interval, Origin, RrSeries, Span};
+
 use super::palette;
 use super::plot::{Axis, Colour, Figure, Layer, Marker, Panel, Point, Shape, Style, Swatch};
-use crate::numeric::stats::quantile;
-use crate::series::{Interval, Origin, RrSeries, Span};
 
 /// A longer recording is drawn by the extremes of this many slices, which looks the same.
 const SLICES: f64 = 1500.0;
@@ -13,7 +14,7 @@ const RECORDED: Style = Style::new(Colour::INK, Marker::Circle).thin();
 const OFF_SCALE: Style = Style::new(Colour::GREY, Marker::Triangle);
 
 /// What both panels share, so that they can be compared.
-struct Frame {
+struct SharedAxes {
     span: Span,
     /// Seconds in a unit of the time axis, and its name.
     unit: (f64, &'static str),
@@ -33,7 +34,7 @@ pub(crate) fn tachogram(name: &str, method: &str, before: &RrSeries, after: &RrS
     let ceiling = 3.2 * quantile(&mut ms, 0.5);
     let top = ms.iter().copied().filter(|&ms| ms <= ceiling).fold(0.0, f64::max);
     let top = if quantile(&mut ms, 1.0) > top { 1.1 * top } else { top };
-    let frame = Frame { span, unit, range: [quantile(&mut ms, 0.0), top] };
+    let frame = SharedAxes { span, unit, range: [quantile(&mut ms, 0.0), top] };
 
     // Full-sized markers would bury the line of a long recording.
     let marker = if after.len() > 2000 { Marker::Dot } else { Marker::Circle };
@@ -59,7 +60,7 @@ pub(crate) fn tachogram(name: &str, method: &str, before: &RrSeries, after: &RrS
     Figure { title, subtitle: name.to_owned(), legend, panels, columns: 1 }
 }
 
-impl Frame {
+impl SharedAxes {
     fn point(&self, interval: &Interval) -> Point {
         (interval.end / self.unit.0, (1e3 * interval.duration).min(self.range[1]))
     }

@@ -2,13 +2,26 @@
 
 use std::cmp::Reverse;
 
-use super::{FailureCount, Schema, Study, Summary, Tables};
-use crate::error::Result;
-use crate::table::row;
+use rrbench_core::error::Result;
 
-/// `count` is of windows for one feature, and of recordings where the feature is `all`.
-pub(super) const FAILURES: Schema =
-    Schema { name: "failures", columns: "degradation,level,method,feature,count,cause" };
+use super::Summary;
+use crate::experiment::keys::CellKey;
+use crate::experiment::{FailureCount, Study, Tables};
+use crate::record::record;
+
+record! {
+    /// `count` is of windows for one feature, and of recordings where the feature is `all`.
+    pub(crate) struct FailureRow in "failures" { key: CellKey, count: usize, cause: String }
+}
+
+const ALL_FEATURES: &str = "all";
+
+impl FailureRow {
+    /// Whether the corrector itself failed, and not just one feature.
+    pub fn is_of_recordings(&self) -> bool {
+        self.key.feature == ALL_FEATURES
+    }
+}
 
 /// A program may word every failure differently; the rarer wordings are added up.
 const MOST_CAUSES: usize = 50;
@@ -29,11 +42,9 @@ pub(super) fn write(study: &Study, summary: &Summary, out: &mut Tables) -> Resul
             });
         }
         for FailureCount { feature, cause, count } in counts {
-            let feature = if feature.is_empty() { "all" } else { &feature };
-            out.push(
-                &FAILURES,
-                [study.method_key(condition, method), row![feature, count, cause]].concat(),
-            );
+            let feature = if feature.is_empty() { ALL_FEATURES.to_owned() } else { feature };
+            let key = CellKey { of: study.method_key(condition, method), feature };
+            out.push(FailureRow { key, count, cause });
         }
     }
     Ok(())

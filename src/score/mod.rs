@@ -1,55 +1,31 @@
 //! Scores turn stored trials into tables. [`Summary`] always runs; a config asks for the others,
 //! each one file and one line in [`REGISTRY`].
 
-mod best;
-mod bland_altman;
-mod bootstrap;
-mod changes;
+mod accuracy;
 mod classify;
-mod contest;
-mod coverage;
-mod design;
-mod detection;
-mod error_curve;
-mod example;
-mod factorial;
+mod compare;
+mod examples;
 mod failures;
-mod held_out;
-mod leaderboard;
-mod limits;
-mod outcome;
-mod paired;
-mod paper;
-mod payoff;
-mod policy;
-mod ppg_example;
-mod query;
-mod ranking;
-mod resampled;
-mod rivals;
-mod states;
-mod study;
-mod subjects;
+mod significance;
 mod summary;
-mod tables;
-mod timing;
-mod wilcoxon;
-mod wording;
-#[cfg(test)]
-mod worked_by_hand;
 
 use std::fmt::Debug;
+use std::path::Path;
 
-pub(crate) use design::{Condition, Design, Measure, MeasureKind, Method, Role, Statistic};
-pub(crate) use outcome::{DamagedIntervals, Outcome};
-pub(crate) use paper::{COUNTS, Evidence, PAPER, Paper, READINGS, Verdict};
-pub(crate) use query::{Filter, Results};
-pub(crate) use study::{Column, FailureCount, Study, Trials, Window};
-pub(crate) use summary::Summary;
-pub(crate) use tables::{Schema, Tables};
+use rrbench_core::error::Result;
+use rrbench_core::settings::{Built, Entry, Invalid, entry};
+use serde_json::{Value, json};
 
-use crate::error::Result;
-use crate::settings::{Entry, Invalid, entry};
+use crate::experiment::{Design, ScoreEntry, Scorer, Study, Tables, entry_for};
+use crate::record::{Record, Schema};
+use accuracy::{changes, coverage, detection, error_curve, limits, states, subjects, timing};
+pub(crate) use compare::leaderboard::LeaderboardRow;
+pub(crate) use compare::ranking::RankingRow;
+use compare::{
+    best, bland_altman, factorial, leaderboard, paired, payoff, policy, ranking, rivals,
+};
+pub(crate) use failures::FailureRow;
+use summary::Summary;
 
 pub(crate) static REGISTRY: &[Entry<dyn Score>] = &[
     entry!(
@@ -81,16 +57,20 @@ pub(crate) static REGISTRY: &[Entry<dyn Score>] = &[
     ),
     entry!(
         "detection",
-        detection::Detection,
+        detection::EctopicDetection,
         "Sensitivity, specificity and F1 on labelled ectopic beats"
     ),
-    entry!("limits", limits::Limits, "The greatest damage that keeps the error under a bound"),
+    entry!("limits", limits::Tolerances, "The greatest damage that keeps the error under a bound"),
     entry!("policy", policy::Policy, "The error when the method is chosen by feature and level"),
     entry!("error-curve", error_curve::ErrorCurve, "The share of trials under each error"),
     entry!("subjects", subjects::Subjects, "The errors of each subject"),
-    entry!("changes", changes::Changes, "The share of recorded intervals that each method changes"),
+    entry!("changes", changes::Harm, "The share of recorded intervals that each method changes"),
     entry!("timing", timing::Timing, "Time per window; differs from run to run"),
-    entry!("example", example::Example, "One synthetic recording before and after, for figures"),
+    entry!(
+        "example",
+        examples::recording::Example,
+        "One synthetic recording before and after, for figures"
+    ),
     entry!(
         "factorial",
         factorial::Factorial,
@@ -98,7 +78,7 @@ pub(crate) static REGISTRY: &[Entry<dyn Score>] = &[
     ),
     entry!("payoff", payoff::Payoff, "The levels at which correcting pays, on held-out subjects"),
     entry!("bland-altman", bland_altman::BlandAltman, "Limits of agreement, on held-out subjects"),
-    entry!("ppg-example", ppg_example::PpgExample, "A few seconds of simulated PPG, for figures"),
+    entry!("ppg-example", examples::ppg::PpgExample, "A few seconds of simulated PPG, for figures"),
 ];
 
 pub(crate) trait Score: Debug + Send + Sync {
@@ -116,19 +96,53 @@ pub(crate) trait Score: Debug + Send + Sync {
 
 /// The tables of every run, even where they have no rows.
 pub(crate) const ALWAYS: &[Schema] = &[
-    summary::SUMMARY,
-    ranking::RANKING,
-    failures::FAILURES,
-    tables::FINDINGS,
-    tables::TESTS,
-    classify::CLASSIFICATION,
+    summary::SummaryRow::SCHEMA,
+    RankingRow::SCHEMA,
+    FailureRow::SCHEMA,
+    significance::TestRow::SCHEMA,
+    classify::ClassificationRow::SCHEMA,
 ];
 
+/// The scores that a config asks for, each with its name.
+struct Chosen(Vec<(&'static str, Built<dyn Score>)>);
+
+/// Checks a config's `[[score]]` entries.
+pub(crate) fn scorer(
+    entries: &[ScoreEntry],
+    design: &Design,
+    folder: &Path,
+) -> Result<Box<dyn Scorer>, Invalid> {
+    let build = |given: &ScoreEntry| {
+        let entry = entry_for(REGISTRY, "score", &given.name, &given.parameters, &["name"])?;
+        let built = (entry.build)(&given.parameters, folder)?;
+        built.instance.check(design).map(|()| (entry.name, built))
+    };
+    let built = entries
+        .iter()
+        .enumerate()
+        .map(|(index, given)| build(given).map_err(|invalid: Invalid| invalid.under(index)));
+    Ok(Box::new(Chosen(built.collect::<Result<_, _>>()?)))
+}
+
+impl Scorer for Chosen {
+    fn tables(&self) -> Vec<Schema> {
+        self.0.iter().flat_map(|(_, built)| built.instance.tables()).copied().collect()
+    }
+
+    fn resolved(&self) -> Value {
+        self.0
+            .iter()
+            .map(|(name, built)| json!({"name": name, "parameters": built.resolved}))
+            .collect()
+    }
+
+    fn score(&self, study: &Study) -> Result<Tables> {
+        score_all(study, self.0.iter().map(|(_, built)| &*built.instance))
+    }
+}
+
 /// Runs the summary and then `scores` on one dataset.
-pub(crate) fn score_all<'a>(
-    study: &Study,
-    scores: impl Iterator<Item = &'a dyn Score>,
-) -> Result<Tables> {
+fn score_all<'a>(study: &Study, scores: impl Iterator<Item = &'a dyn Score>) -> Result<Tables> {
     let mut out = Tables::new(study.dataset);
     let summary = Summary::new(study)?;
     summary.write(study, &mut out);

@@ -3,18 +3,35 @@
 use std::collections::HashMap;
 
 use rayon::prelude::*;
+use rrbench_core::error::Result;
+use rrbench_core::numeric::stats::{median, quantile, standard_deviation, sum};
 
-use super::bootstrap::Bootstrap;
-use super::{Schema, Statistic, Study, Tables};
-use crate::error::Result;
-use crate::numeric::stats::{median, quantile, standard_deviation, sum};
-use crate::table::row;
+use crate::experiment::keys::CellKey;
+use crate::experiment::{Statistic, Study, Tables};
+use crate::record::record;
+use crate::stats::bootstrap::Bootstrap;
 
-pub(super) const SUMMARY: Schema = Schema {
-    name: "summary",
-    columns: "degradation,level,method,feature,n,failed,mape,mape_sd,rmse,bias,q1,median,q3,\
-              mape_low,mape_high,rmse_low,rmse_high,subject_mape_sd,zero_truth,subjects",
-};
+record! {
+    pub(super) struct SummaryRow in "summary" {
+        key: CellKey,
+        n: usize,
+        failed: usize,
+        mape: f64,
+        mape_sd: f64,
+        rmse: f64,
+        bias: f64,
+        q1: f64,
+        median: f64,
+        q3: f64,
+        mape_low: f64,
+        mape_high: f64,
+        rmse_low: f64,
+        rmse_high: f64,
+        subject_mape_sd: f64,
+        zero_truth: usize,
+        subjects: usize,
+    }
+}
 
 /// MAPE, median error and RMSE, in the order of [`Statistic`]. NaN where there is no trial.
 #[derive(Debug, Clone, Copy)]
@@ -27,7 +44,7 @@ impl Errors {
 }
 
 #[derive(Debug)]
-pub(crate) struct Cell {
+pub(crate) struct CellErrors {
     pub condition: usize,
     pub method: usize,
     pub measure: usize,
@@ -45,7 +62,7 @@ pub(crate) struct Cell {
     zero_truth: usize,
 }
 
-impl Cell {
+impl CellErrors {
     fn new(
         study: &Study,
         bootstrap: &Bootstrap,
@@ -99,6 +116,10 @@ impl Cell {
         })
     }
 
+    pub fn key(&self, study: &Study) -> CellKey {
+        study.cell_key(self.condition, self.method, self.measure)
+    }
+
     /// Whether so few trials failed that the errors of the others can stand for the method.
     pub fn is_rankable(&self) -> bool {
         20 * self.failed <= self.n
@@ -107,34 +128,40 @@ impl Cell {
 
 #[derive(Debug)]
 pub(crate) struct Summary {
-    cells: Vec<Cell>,
+    cells: Vec<CellErrors>,
     positions: HashMap<[usize; 3], usize>,
     undamaged: Vec<bool>,
+    /// One set of resamples serves every score, so that differences between cells are paired.
+    pub bootstrap: Bootstrap,
 }
 
 impl Summary {
     pub(super) fn new(study: &Study) -> Result<Self> {
-        let (design, bootstrap) = (study.design, Bootstrap::new(study));
+        let seed = study.design.seed.named(study.dataset).named("bootstrap");
+        let (design, bootstrap) =
+            (study.design, Bootstrap::new(study.subjects.len(), &mut seed.stream()));
         let mut keys = Vec::new();
         for condition in 0..design.conditions.len() {
             for (index, method) in design.methods.iter().enumerate() {
                 keys.extend(method.measures.iter().map(|&measure| [condition, index, measure]));
             }
         }
-        let cells =
-            keys.par_iter().map(|&key| Cell::new(study, &bootstrap, key)).collect::<Result<_>>()?;
+        let cells = keys
+            .par_iter()
+            .map(|&key| CellErrors::new(study, &bootstrap, key))
+            .collect::<Result<_>>()?;
         let conditions = 0..design.conditions.len();
         let undamaged = conditions.map(|c| study.trials.is_undamaged(c, study.repeats)).collect();
-        Ok(Self { cells, positions: keys.into_iter().zip(0..).collect(), undamaged })
+        Ok(Self { cells, positions: keys.into_iter().zip(0..).collect(), undamaged, bootstrap })
     }
 
     /// By condition, then method, then measure.
-    pub fn cells(&self) -> &[Cell] {
+    pub fn cells(&self) -> &[CellErrors] {
         &self.cells
     }
 
     /// None if the method is not scored on that measure.
-    pub fn cell(&self, condition: usize, method: usize, measure: usize) -> Option<&Cell> {
+    pub fn cell(&self, condition: usize, method: usize, measure: usize) -> Option<&CellErrors> {
         self.positions.get(&[condition, method, measure]).map(|&index| &self.cells[index])
     }
 
@@ -145,14 +172,14 @@ impl Summary {
         methods: &[usize],
         measure: usize,
         statistic: Statistic,
-    ) -> Vec<&Cell> {
+    ) -> Vec<&CellErrors> {
         // Where most truths are zero, a relative error describes the few that are not.
-        let is_fit = |cell: &&Cell| {
+        let is_fit = |cell: &&CellErrors| {
             let is_typical = statistic == Statistic::Rmse || 2 * cell.zero_truth <= cell.n;
             is_typical && cell.is_rankable() && cell.errors.get(statistic).is_finite()
         };
         let cells = methods.iter().filter_map(|&method| self.cell(condition, method, measure));
-        let mut cells: Vec<&Cell> = cells.filter(is_fit).collect();
+        let mut cells: Vec<&CellErrors> = cells.filter(is_fit).collect();
         cells.sort_by(|a, b| a.errors.get(statistic).total_cmp(&b.errors.get(statistic)));
         cells
     }
@@ -178,43 +205,26 @@ impl Summary {
                 .iter()
                 .filter(|errors| !errors.get(Statistic::Rmse).is_nan())
                 .count();
-            let mut cells = study.key(cell);
-            cells.extend(row![
-                cell.n,
-                cell.failed,
+            let &CellErrors { n, failed, mape_sd, bias, zero_truth, .. } = cell;
+            out.push(SummaryRow {
+                key: cell.key(study),
+                n,
+                failed,
                 mape,
-                cell.mape_sd,
+                mape_sd,
                 rmse,
-                cell.bias,
+                bias,
                 q1,
                 median,
-                q3
-            ]);
-            cells.extend(row![
+                q3,
                 mape_low,
                 mape_high,
                 rmse_low,
                 rmse_high,
-                standard_deviation(&mapes),
-                cell.zero_truth,
-                subjects
-            ]);
-            out.push(&SUMMARY, cells);
+                subject_mape_sd: standard_deviation(&mapes),
+                zero_truth,
+                subjects,
+            });
         }
-    }
-}
-
-impl Study<'_> {
-    /// The start of a row: `degradation,level,method,feature`.
-    pub(super) fn key(&self, cell: &Cell) -> Vec<crate::table::Cell> {
-        let mut cells = self.method_key(cell.condition, cell.method);
-        cells.push(self.design.measures[cell.measure].name.into());
-        cells
-    }
-
-    /// The start of a row: `degradation,level,method`.
-    pub(super) fn method_key(&self, condition: usize, method: usize) -> Vec<crate::table::Cell> {
-        let condition = &self.design.conditions[condition];
-        row![&condition.degradation, condition.level, &self.design.methods[method].label]
     }
 }

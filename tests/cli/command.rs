@@ -92,7 +92,7 @@ fn rounded_times_make_no_gaps_and_origins_are_not_taken_on_trust() {
     let body =
         format!(r#"edit 's/\("rr_ms":\[[^,]*\),[^,]*,[^,]*/"origin":[{origins}],\1,809.6,790.4/'"#);
     let ran = with_script(&body, &[]).ok().says("changed 2 of 40 intervals, estimated 2");
-    assert_eq!(ran.gaps(), []);
+    assert!(ran.gaps().is_empty());
 }
 
 #[test]

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
-use crate::support::{PROGRAM, Scratch};
+use crate::support::{Scratch, program};
 
 /// The longest `timeout` of a `command` method, so that a slow start is never taken for a hang.
 pub const NO_TIMEOUT: &str = "timeout=86400";
@@ -54,7 +54,7 @@ pub struct Running(Child);
 
 impl Scratch {
     pub fn start(&self, arguments: &[&str]) -> Running {
-        let mut command = Command::new(PROGRAM);
+        let mut command = Command::new(program());
         command.args(arguments).current_dir(self.path("")).stdout(Stdio::null());
         Running(command.stderr(Stdio::null()).spawn().unwrap())
     }

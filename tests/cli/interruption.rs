@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use crate::command::script;
 use crate::gate::{Gate, NO_TIMEOUT, Running, make_pipe};
 use crate::study::{CONFIG, study};
-use crate::support::{PROGRAM, Ran, Scratch};
+use crate::support::{Ran, Scratch, program};
 
 /// Twelve parts, and an unbroken run of them in `whole`.
 fn long_study() -> Scratch {
@@ -154,7 +154,7 @@ fn failed_writes_leave_the_old_results_and_the_run_carries_on() {
             format!("trap '' XFSZ; ulimit -f {blocks}; exec \"$0\" run study.toml --out out");
         Ran::of(
             assert_cmd::Command::new("sh")
-                .args(["-c", &script, PROGRAM])
+                .args(["-c", &script, &program()])
                 .current_dir(scratch.path("")),
         )
         .fails()

@@ -10,6 +10,7 @@ mod features;
 #[cfg(unix)]
 mod gate;
 mod interruption;
+mod library;
 mod own_study;
 mod papers;
 mod posterior;

@@ -63,7 +63,7 @@ impl Scratch {
     pub fn results(&self, folder: &str) -> BTreeMap<String, Vec<u8>> {
         let mut files = BTreeMap::new();
         for prefix in ["", "figures/"] {
-            for entry in self.path(folder).join(prefix).read_dir().unwrap() {
+            for entry in self.path(folder).join(prefix).read_dir().into_iter().flatten() {
                 let path = entry.unwrap().path();
                 if path.is_file() {
                     let name = Path::new(prefix).join(path.file_name().unwrap());

@@ -3,7 +3,10 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-pub const PROGRAM: &str = env!("CARGO_BIN_EXE_rrbench");
+/// `RRBENCH_PROGRAM` lets the studies on real data use a release build, which is ten times as fast.
+pub fn program() -> String {
+    std::env::var("RRBENCH_PROGRAM").unwrap_or_else(|_| env!("CARGO_BIN_EXE_rrbench").to_owned())
+}
 
 /// An empty working folder, removed at the end of the test.
 pub struct Scratch(tempfile::TempDir);
@@ -29,7 +32,7 @@ impl Scratch {
 
     /// The data folder is `data` in the scratch folder, and no proxy stands before loopback.
     pub fn command(&self, arguments: &[&str]) -> assert_cmd::Command {
-        let mut command = assert_cmd::Command::new(PROGRAM);
+        let mut command = assert_cmd::Command::new(program());
         command.args(arguments).current_dir(self.0.path()).env_remove("RRBENCH_DATA");
         for proxy in ["all_proxy", "http_proxy", "https_proxy"] {
             command.env_remove(proxy).env_remove(proxy.to_uppercase());

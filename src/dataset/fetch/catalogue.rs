@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::formats::files_in;
+use rrbench_core::formats::files_in;
 
 pub(crate) struct Public {
     pub name: &'static str,

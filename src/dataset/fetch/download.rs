@@ -6,12 +6,11 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
+use rrbench_core::error::{AtPath, Error};
 use sha2::{Digest, Sha256};
 use ureq::Agent;
 use ureq::http::Response;
 use ureq::tls::TlsConfig;
-
-use crate::error::{AtPath, Error};
 
 /// Tries in a row that bring nothing new.
 const ATTEMPTS: u32 = 4;

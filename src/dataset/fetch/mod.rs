@@ -6,12 +6,12 @@ mod download;
 use std::collections::HashMap;
 use std::path::Path;
 
+use rrbench_core::error::{AtPath, Error, Result};
+use rrbench_core::wording::quoted;
+
 pub(crate) use catalogue::{CATALOGUE, Public};
 use catalogue::{GUDB, GUDB_FILE, GUDB_TASKS, Layout, PHYSIONET};
 use download::{Check, Client, Fault};
-
-use crate::error::{AtPath, Error, Result};
-use crate::formats::quoted;
 
 /// A dataset's files, listed and ready to download.
 pub(crate) struct Fetch {

@@ -2,14 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
+use rrbench_core::analysis::Windowing;
+use rrbench_core::features::SpectrumSettings;
+use rrbench_core::settings::{Invalid, Map, between, parse, unknown_name};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::{Config, MOST_REPEATS, Split, build_swept, check_label, entry_for};
 use crate::dataset::{REGISTRY, Segments, Source};
 use crate::experiment::Request;
-use crate::features::{SpectrumSettings, Windows};
-use crate::settings::{Invalid, Map, between, parse, unknown_name};
 
 const KEYS: &[&str] = &[
     "name", "path", "label", "windows", "segments", "spectrum", "split", "subjects", "repeats",
@@ -23,7 +24,7 @@ const FOLDER: &str = "folder";
 pub(in crate::experiment) struct DatasetEntry {
     name: Option<String>,
     label: Option<String>,
-    windows: Option<Windows>,
+    windows: Option<Windowing>,
     /// Replaces single keys of the config's `[segments]`.
     #[serde(default)]
     segments: Map,
@@ -45,7 +46,7 @@ pub(in crate::experiment) struct Dataset {
     pub label: String,
     pub name: &'static str,
     pub source: Box<dyn Source>,
-    pub windows: Option<Windows>,
+    pub windows: Option<Windowing>,
     pub segments: Segments,
     pub spectrum: SpectrumSettings,
     pub split: Split,
@@ -126,7 +127,7 @@ impl DatasetEntry {
         let windows = self.windows.or(config.windows);
         windows
             .as_ref()
-            .map_or(Ok(()), Windows::check)
+            .map_or(Ok(()), Windowing::check)
             .map_err(|invalid| invalid.under("windows"))?;
         let segments =
             self.segments(&config.segments).map_err(|invalid| invalid.under("segments"))?;

@@ -3,14 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use rrbench_core::seed::Seed;
+use rrbench_core::series::{RrSeries, SeriesError};
+use rrbench_core::settings::{Invalid, Map, between, fraction};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::{Config, build_swept, check_label, entry_for};
 use crate::degrade::{Degradation, Dose, Level, REGISTRY};
-use crate::seed::Seed;
-use crate::series::{RrSeries, SeriesError};
-use crate::settings::{Invalid, Map, between, fraction};
 
 const MOST_CONDITIONS: usize = 1000;
 
@@ -37,7 +37,7 @@ struct StepEntry {
 }
 
 #[derive(Debug, Clone)]
-struct Step {
+struct ChainStep {
     model: Arc<dyn Degradation>,
     fixed_level: Option<f64>,
     resolved: Value,
@@ -50,7 +50,7 @@ pub(in crate::experiment) struct Chain {
     /// Rising.
     pub levels: Vec<f64>,
     pub files: Vec<PathBuf>,
-    steps: Vec<Step>,
+    steps: Vec<ChainStep>,
 }
 
 impl Chain {
@@ -184,7 +184,11 @@ impl DegradationEntry {
             (None, _, Some(key)) => {
                 return Err(Invalid::new(
                     key,
-                    crate::settings::unknown_name("key", key, ["name", "label", "levels", "chain"]),
+                    rrbench_core::settings::unknown_name(
+                        "key",
+                        key,
+                        ["name", "label", "levels", "chain"],
+                    ),
                 ));
             }
             _ => {
@@ -212,7 +216,8 @@ impl StepEntry {
             self.level.map_or(Ok(()), |level| check_level(&*built.instance, level))?;
             let resolved =
                 json!({"name": self.name, "level": self.level, "parameters": built.resolved});
-            let step = Step { model: built.instance.into(), fixed_level: self.level, resolved };
+            let step =
+                ChainStep { model: built.instance.into(), fixed_level: self.level, resolved };
             for mut chain in chains.iter().cloned() {
                 chain.label += &suffix;
                 chain.steps.push(step.clone());

@@ -3,13 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use rrbench_core::correct::{Corrector, REGISTRY};
+use rrbench_core::settings::{Entry, Invalid, Map, between, read_label, sweep, unknown_name};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::{Chain, Config, MOST_REPEATS, build_swept, check_label, entry_for};
-use crate::correct::{Corrector, REGISTRY};
-use crate::score::{Design, Method, Role};
-use crate::settings::{Entry, Invalid, Map, between, read_label, sweep, unknown_name};
+use crate::experiment::{Design, Role, StudyMethod};
 
 const KEYS: &[&str] =
     &["name", "label", "role", "positions", "repeats", "features", "except", "tune", "tuned_as"];
@@ -53,7 +53,7 @@ pub(in crate::experiment) struct MethodEntry {
 
 #[derive(Clone)]
 pub(in crate::experiment) struct PlannedMethod {
-    pub method: Method,
+    pub method: StudyMethod,
     pub corrector: Arc<dyn Corrector>,
     pub entry: &'static Entry<dyn Corrector>,
     /// Each combination of `tune`; empty if there is no search.
@@ -137,7 +137,7 @@ impl MethodEntry {
                     format!("`{}` always works blind; remove `positions`", self.name),
                 ));
             }
-            let method = Method {
+            let method = StudyMethod {
                 label: format!("{}{suffix}", self.label.as_ref().unwrap_or(&self.name)),
                 name: self.name.clone(),
                 role: self.role,

@@ -1,24 +1,26 @@
 //! A config as it is written. Each list of entries has a file that checks it.
 
+pub(crate) mod answer;
 mod datasets;
 mod degradations;
 mod methods;
+pub(super) mod presentation;
 
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use rrbench_core::analysis::{Ends, Windowing};
+use rrbench_core::features::SpectrumSettings;
+use rrbench_core::settings::{Built, Entry, Invalid, Map, between, find, unknown_name};
 use serde::{Deserialize, Serialize};
 
+use super::Statistic;
+use crate::dataset::Segments;
+use answer::AnswerSpec;
 pub(super) use datasets::{Dataset, plan_datasets};
 pub(super) use degradations::{Chain, plan_degradations};
 pub(super) use methods::{PlannedMethod, plan_methods};
-
-use super::answer::AnswerSpec;
-use super::presentation::{FigureSpec, Lead, TableSpec};
-use crate::dataset::Segments;
-use crate::features::{SpectrumSettings, Windows};
-use crate::score::Statistic;
-use crate::settings::{Built, Entry, Invalid, Map, between, find, unknown_name};
+use presentation::{FigureSpec, Lead, TableSpec};
 
 pub(super) const MOST_REPEATS: usize = 100_000;
 
@@ -54,8 +56,11 @@ pub(super) struct Config {
     /// For every method that can use them, unless it says otherwise.
     #[serde(default)]
     pub positions: methods::Positions,
+    /// `keep` for a protocol that gives the methods a loss at the very start or end of a segment.
+    #[serde(default)]
+    pub ends: Ends,
     /// Without them, each segment is one window.
-    pub windows: Option<Windows>,
+    pub windows: Option<Windowing>,
     #[serde(default)]
     pub segments: Segments,
     #[serde(default)]
@@ -112,7 +117,7 @@ impl Default for Tuning {
 }
 
 #[derive(Debug, Clone, Deserialize)]
-pub(super) struct ScoreEntry {
+pub(crate) struct ScoreEntry {
     pub name: String,
     #[serde(flatten)]
     pub parameters: Map,
@@ -125,7 +130,7 @@ impl Config {
         between("repeats", self.repeats, 1..=MOST_REPEATS)?;
         between("repeats", self.tuning.repeats, 1..=1000).map_err(under("tuning"))?;
         self.split.check().map_err(under("split"))?;
-        self.windows.as_ref().map_or(Ok(()), Windows::check).map_err(under("windows"))?;
+        self.windows.as_ref().map_or(Ok(()), Windowing::check).map_err(under("windows"))?;
         self.segments.check().map_err(under("segments"))?;
         self.spectrum.check().map_err(under("spectrum"))?;
         let lists = [
@@ -145,7 +150,7 @@ impl Config {
 }
 
 /// Looks up an entry's `name`, and refuses a key that is neither its parameter nor one of `own`.
-pub(super) fn entry_for<T: ?Sized>(
+pub(crate) fn entry_for<T: ?Sized>(
     registry: &'static [Entry<T>],
     kind: &str,
     name: &str,
@@ -169,7 +174,7 @@ fn build_swept<T: ?Sized>(
     parameters: &Map,
     folder: &Path,
 ) -> Result<Vec<(Built<T>, String)>, Invalid> {
-    let combinations = crate::settings::sweep(parameters, &(entry.defaults)())?;
+    let combinations = rrbench_core::settings::sweep(parameters, &(entry.defaults)())?;
     combinations
         .into_iter()
         .map(|(parameters, suffix)| Ok(((entry.build)(&parameters, folder)?, suffix)))

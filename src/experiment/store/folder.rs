@@ -3,8 +3,9 @@
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
 
+use rrbench_core::error::{AtPath, Error, Result};
+
 use super::{Staging, Work, staging};
-use crate::error::{AtPath, Error, Result};
 use crate::experiment::{Manifest, Shard};
 
 const PRIVATE: &str = ".rrbench";

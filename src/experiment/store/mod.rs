@@ -10,5 +10,5 @@ mod work;
 pub(crate) use folder::RunFolder;
 pub(super) use parquet::write_trials;
 pub(crate) use staging::Staging;
-pub(super) use trials::{Layout, StoredTrials};
+pub(super) use trials::{PartMap, StoredTrials};
 pub(crate) use work::Work;

@@ -17,9 +17,9 @@ use polars_parquet::write::{
     ParquetType, StatisticsOptions, Version, WriteOptions, array_to_columns, compress,
     fallible_streaming_iterator,
 };
+use rrbench_core::error::{AtPath, Error, Result};
 
-use crate::error::{AtPath, Error, Result};
-use crate::score::{Column, MeasureKind, Outcome, Study};
+use crate::experiment::{CorrectionTotals, MeasureKind, StoredColumn, Study};
 
 /// A row group closes once it has this many rows.
 const GROUP_ROWS: usize = 50_000;
@@ -50,12 +50,12 @@ impl<'a> Block<'a> {
         self.units() * self.repeats.len()
     }
 
-    fn recording(&self, unit: usize) -> &'a crate::dataset::Recording {
+    fn recording(&self, unit: usize) -> &'a crate::dataset::SubjectRecording {
         &self.study.recordings
             [if self.is_of_windows() { self.study.windows[unit].recording } else { unit }]
     }
 
-    fn span(&self, unit: usize) -> crate::series::Span {
+    fn span(&self, unit: usize) -> rrbench_core::series::Span {
         if self.is_of_windows() {
             self.study.windows[unit].span
         } else {
@@ -63,17 +63,20 @@ impl<'a> Block<'a> {
         }
     }
 
-    fn read(&self, column: fn(usize) -> Column) -> Result<Vec<f64>> {
+    fn read(&self, column: fn(usize) -> StoredColumn) -> Result<Vec<f64>> {
         let read = |column| {
             self.study.trials.read(self.condition, self.method, column, self.repeats.clone())
         };
         match (self.study.design.measures[self.measure].kind, column(self.measure)) {
             (MeasureKind::Feature(_), column) => read(column),
-            (MeasureKind::Intervals(which), Column::Value(_)) => {
-                let rmse = |outcome: &Outcome| {
+            (MeasureKind::Intervals(which), StoredColumn::Value(_)) => {
+                let rmse = |outcome: &CorrectionTotals| {
                     outcome.interval_errors[which].means().map_or(f64::NAN, |means| means[1].sqrt())
                 };
-                Ok(Outcome::unpack(&read(Column::Outcomes)?).iter().map(rmse).collect())
+                Ok(CorrectionTotals::unpack(&read(StoredColumn::Outcomes)?)
+                    .iter()
+                    .map(rmse)
+                    .collect())
             }
             (MeasureKind::Intervals(_), _) => Ok(vec![f64::NAN; self.rows()]),
         }
@@ -86,7 +89,7 @@ enum Content {
     Text(for<'a> fn(&Block<'a>, usize) -> &'a str),
     Number(fn(&Block, usize) -> f64),
     Repeat,
-    Stored(fn(usize) -> Column),
+    Stored(fn(usize) -> StoredColumn),
 }
 
 /// What, besides the dataset and the number of rows, a column's values depend on.
@@ -129,9 +132,9 @@ const COLUMNS: [(&str, Content, Dependence); 15] = [
         }),
         |block| block.measure,
     ),
-    ("value", Content::Stored(Column::Value), |_| 0),
-    ("low", Content::Stored(Column::Low), |_| 0),
-    ("high", Content::Stored(Column::High), |_| 0),
+    ("value", Content::Stored(StoredColumn::Value), |_| 0),
+    ("low", Content::Stored(StoredColumn::Low), |_| 0),
+    ("high", Content::Stored(StoredColumn::High), |_| 0),
 ];
 
 pub(in crate::experiment) fn write_trials(path: &Path, studies: &[Study]) -> Result<()> {

@@ -7,18 +7,19 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
-use crate::error::{Error, Result};
+use rrbench_core::error::{Error, Result};
+
+use crate::experiment::StoredColumn;
 use crate::experiment::protocol::MethodResults;
-use crate::score::Column;
 
 /// The position of a method's column; None stands for its failures.
-pub(super) fn slot(measures: usize, method: usize, column: Option<Column>) -> usize {
+pub(super) fn slot(measures: usize, method: usize, column: Option<StoredColumn>) -> usize {
     let within = match column {
         None => 0,
-        Some(Column::Outcomes) => 1,
-        Some(Column::Value(measure)) => 2 + 3 * measure,
-        Some(Column::Low(measure)) => 3 + 3 * measure,
-        Some(Column::High(measure)) => 4 + 3 * measure,
+        Some(StoredColumn::Outcomes) => 1,
+        Some(StoredColumn::Value(measure)) => 2 + 3 * measure,
+        Some(StoredColumn::Low(measure)) => 3 + 3 * measure,
+        Some(StoredColumn::High(measure)) => 4 + 3 * measure,
     };
     method * (2 + 3 * measures) + within
 }

@@ -7,7 +7,8 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Component, Path, PathBuf};
 
-use crate::error::{AtPath, Error, Result};
+use rrbench_core::error::{AtPath, Error, Result};
+
 use crate::experiment::Manifest;
 
 const STAGING: &str = "staging";

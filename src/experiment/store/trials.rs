@@ -2,20 +2,21 @@
 
 use std::ops::Range;
 
+use rrbench_core::correct::Correction;
+use rrbench_core::error::{AtPath, Error, Result};
+use rrbench_core::series::RrSeries;
+
 use super::{Work, part};
-use crate::correct::Correction;
-use crate::error::{AtPath, Error, Result};
-use crate::experiment::material::Material;
 use crate::experiment::protocol::{Protocol, tally};
-use crate::score::{Column, FailureCount, Outcome, Trials};
-use crate::series::RrSeries;
+use crate::experiment::trial_set::TrialSet;
+use crate::experiment::{CorrectionTotals, FailureCount, StoredColumn, Trials};
 
 /// Intervals times methods in one part: from a tenth of a second to a few seconds of work.
 const PART_WEIGHT: usize = 400_000;
 
 /// Each condition's trials are cut alike, whatever the number of threads or shards.
 #[derive(Debug, Clone, Copy)]
-pub(in crate::experiment) struct Layout {
+pub(in crate::experiment) struct PartMap {
     /// The number of this dataset's first part.
     first: usize,
     conditions: usize,
@@ -23,21 +24,21 @@ pub(in crate::experiment) struct Layout {
     trials_per_part: usize,
 }
 
-impl Layout {
+impl PartMap {
     pub fn new(
         first: usize,
-        material: &Material,
+        trial_set: &TrialSet,
         repeats: usize,
         conditions: usize,
         methods: usize,
     ) -> Self {
         let intervals: usize =
-            material.recordings.iter().map(|recording| recording.series.len()).sum();
-        let weight = (intervals / material.recordings.len() * methods).max(1);
+            trial_set.recordings.iter().map(|recording| recording.series.len()).sum();
+        let weight = (intervals / trial_set.recordings.len() * methods).max(1);
         Self {
             first,
             conditions,
-            trials: repeats * material.recordings.len(),
+            trials: repeats * trial_set.recordings.len(),
             trials_per_part: (PART_WEIGHT / weight).clamp(1, 256),
         }
     }
@@ -71,8 +72,8 @@ impl Layout {
 
 pub(in crate::experiment) struct StoredTrials<'a> {
     pub work: &'a Work,
-    pub layout: Layout,
-    pub material: &'a Material,
+    pub part_map: PartMap,
+    pub trial_set: &'a TrialSet,
     pub protocol: &'a Protocol,
 }
 
@@ -81,22 +82,22 @@ impl Trials for StoredTrials<'_> {
         &self,
         condition: usize,
         method: usize,
-        column: Column,
+        column: StoredColumn,
         repeats: Range<usize>,
     ) -> Result<Vec<f64>> {
-        let recordings = self.material.recordings.len();
+        let recordings = self.trial_set.recordings.len();
         let wanted = repeats.start * recordings..repeats.end * recordings;
         let before = |trial| {
-            if column == Column::Outcomes {
-                trial * Outcome::WIDTH
+            if column == StoredColumn::Outcomes {
+                trial * CorrectionTotals::WIDTH
             } else {
-                self.material.windows_before(trial)
+                self.trial_set.windows_before(trial)
             }
         };
         let slot = part::slot(self.protocol.design.measures.len(), method, Some(column));
         let mut values = Vec::with_capacity(before(wanted.end) - before(wanted.start));
-        for part in self.layout.holding(condition, &wanted) {
-            let (held, path) = (self.layout.contents(part).1, self.work.part_path(part));
+        for part in self.part_map.holding(condition, &wanted) {
+            let (held, path) = (self.part_map.contents(part).1, self.work.part_path(part));
             let (from, to) =
                 (before(held.start.max(wanted.start)), before(held.end.min(wanted.end)));
             let bytes = part::read(
@@ -116,7 +117,7 @@ impl Trials for StoredTrials<'_> {
     fn failures(&self, condition: usize, method: usize) -> Result<Vec<FailureCount>> {
         let (slot, mut all) =
             (part::slot(self.protocol.design.measures.len(), method, None), Vec::new());
-        for part in self.layout.holding(condition, &(0..self.layout.trials)) {
+        for part in self.part_map.holding(condition, &(0..self.part_map.trials)) {
             let path = self.work.part_path(part);
             let json = part::read(&path, slot, 0, u64::MAX).at(&path)?;
             let failures: Vec<FailureCount> =
@@ -127,7 +128,7 @@ impl Trials for StoredTrials<'_> {
     }
 
     fn is_undamaged(&self, condition: usize, repeats: usize) -> bool {
-        (0..repeats).all(|repeat| self.protocol.is_undamaged(self.material, condition, repeat))
+        (0..repeats).all(|repeat| self.protocol.is_undamaged(self.trial_set, condition, repeat))
     }
 
     fn replay(
@@ -136,6 +137,6 @@ impl Trials for StoredTrials<'_> {
         condition: usize,
         method: usize,
     ) -> Option<(RrSeries, Correction)> {
-        self.protocol.replay(self.material, recording, condition, method)
+        self.protocol.replay(self.trial_set, recording, condition, method)
     }
 }

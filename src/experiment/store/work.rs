@@ -6,9 +6,10 @@ use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use rrbench_core::error::{AtPath, Error, Result};
+
 use super::part;
 use super::staging::unless_missing;
-use crate::error::{AtPath, Error, Result};
 use crate::experiment::protocol::MethodResults;
 use crate::experiment::{Request, Shard};
 

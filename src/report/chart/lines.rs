@@ -1,10 +1,9 @@
 //! Lines and points, with their intervals and their names.
 
 use super::{Chart, Legend, MOST_SERIES_NAMED, add_to};
-use crate::experiment::FigureKind;
+use crate::experiment::{FigureKind, RowFilter};
 use crate::report::plot::{Colour, Layer, Marker, Panel, Point, Shape, Style, Swatch, Tag};
 use crate::report::rows::group;
-use crate::score::Filter;
 use crate::table::Row;
 
 /// A longer line is a trace or a curve: it is thinner, and its points get no markers.
@@ -13,7 +12,7 @@ const MOST_MARKED: usize = 20;
 /// More bands would hide each other, so the intervals become bars, side by side.
 const MOST_BANDS: usize = 2;
 
-fn passes(filter: &Option<Filter>, row: Row) -> Option<bool> {
+fn passes(filter: &Option<RowFilter>, row: Row) -> Option<bool> {
     filter.as_ref().map(|filter| filter.matcher()(row))
 }
 

@@ -10,10 +10,10 @@ mod style;
 mod svg;
 mod tags;
 
+use rrbench_core::error::Result;
+
 pub(crate) use axis::{Axis, Scale};
 pub(crate) use style::{Colour, Marker, Style, sequential};
-
-use crate::error::Result;
 
 pub(crate) type Point = (f64, f64);
 

@@ -28,7 +28,7 @@ impl Type {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Fill {
+pub(super) struct Tint {
     pub colour: Colour,
     pub opacity: f64,
 }
@@ -36,11 +36,11 @@ pub(super) struct Fill {
 #[derive(Debug, Clone)]
 pub(super) enum Mark {
     Line(Vec<Point>, Style),
-    Polygon(Vec<Point>, Fill),
+    Polygon(Vec<Point>, Tint),
     Disc {
         centre: Point,
         radius: f64,
-        fill: Fill,
+        fill: Tint,
     },
     /// Centred on `at` across the line of text.
     Text {
@@ -63,7 +63,7 @@ impl Picture {
     }
 
     pub fn polygon(&mut self, corners: Vec<Point>, colour: Colour, opacity: f64) {
-        self.marks.push(Mark::Polygon(corners, Fill { colour, opacity }));
+        self.marks.push(Mark::Polygon(corners, Tint { colour, opacity }));
     }
 
     /// From two opposite corners.
@@ -82,7 +82,7 @@ impl Picture {
             Marker::Circle | Marker::Dot => {
                 let (radius, opacity) =
                     if style.marker == Marker::Dot { (2.3, 0.55) } else { (radius, 1.0) };
-                let fill = Fill { colour: style.colour, opacity };
+                let fill = Tint { colour: style.colour, opacity };
                 return self.marks.push(Mark::Disc { centre: (x, y), radius, fill });
             }
         };

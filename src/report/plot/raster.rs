@@ -1,12 +1,12 @@
 //! A picture as PNG.
 
+use rrbench_core::error::{Error, Result};
 use tiny_skia::{
     Color, FillRule, LineJoin, Paint, Path, PathBuilder, Pixmap, Stroke, StrokeDash, Transform,
 };
 
-use super::picture::{Anchor, DASHES, Fill, Mark, Picture, Type};
+use super::picture::{Anchor, DASHES, Mark, Picture, Tint, Type};
 use super::{Point, font};
-use crate::error::{Error, Result};
 
 /// Pixels to the picture's unit: 300 dpi across a two-column page.
 const SCALE: f32 = 2.25;
@@ -49,14 +49,14 @@ fn draw(mark: &Mark, pixmap: &mut Pixmap) {
                 Some(dash) => path.dash(dash, SCALE)?.stroke(&stroke, SCALE),
                 None => path.stroke(&stroke, SCALE),
             });
-            (outline, Fill { colour: style.colour, opacity: 1.0 })
+            (outline, Tint { colour: style.colour, opacity: 1.0 })
         }
         Mark::Polygon(ref corners, fill) => (through(corners), fill),
         Mark::Disc { centre: (x, y), radius, fill } => {
             (PathBuilder::from_circle(x as f32, y as f32, radius as f32), fill)
         }
         Mark::Text { ref text, at, kind } => {
-            (letters(text, at, kind), Fill { colour: kind.colour, opacity: 1.0 })
+            (letters(text, at, kind), Tint { colour: kind.colour, opacity: 1.0 })
         }
     };
     // A shape without area, such as a bar of height 0, has nothing to fill.

@@ -3,21 +3,21 @@
 use maud::{Markup, html};
 
 use super::font::{BASELINE, FAMILY};
-use super::picture::{Anchor, DASHES, Fill, Mark, Picture, Type};
+use super::picture::{Anchor, DASHES, Mark, Picture, Tint, Type};
 use super::{Colour, Point, Style};
 
 /// What successive marks can share, so that it is written once.
 #[derive(PartialEq)]
 enum Look {
     Stroke(Style),
-    Fill(Fill),
+    Tint(Tint),
     Type(Type),
 }
 
 fn look(mark: &Mark) -> Look {
     match *mark {
         Mark::Line(_, style) => Look::Stroke(style),
-        Mark::Polygon(_, fill) | Mark::Disc { fill, .. } => Look::Fill(fill),
+        Mark::Polygon(_, fill) | Mark::Disc { fill, .. } => Look::Tint(fill),
         Mark::Text { kind, .. } => Look::Type(kind),
     }
 }
@@ -42,7 +42,7 @@ fn group(marks: &[Mark]) -> Markup {
             g fill="none" stroke=(hex(colour)) stroke-width=(width)
                 stroke-dasharray=[is_dashed.then(|| format!("{dash} {space}"))] { (elements) }
         },
-        Look::Fill(Fill { colour, opacity }) => {
+        Look::Tint(Tint { colour, opacity }) => {
             g fill=(hex(colour)) fill-opacity=[(opacity < 1.0).then_some(opacity)] { (elements) }
         },
         Look::Type(Type { size, colour, anchor, .. }) => {

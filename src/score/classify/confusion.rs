@@ -1,9 +1,13 @@
 //! Right and wrong answers, counted for each subject.
 
+use rrbench_core::numeric::stats::{dot, sum};
+
+use super::rows::ClassificationRow;
 use super::samples::Samples;
-use crate::numeric::stats::{dot, sum};
-use crate::score::bootstrap::Bootstrap;
-use crate::table::{Cell, row};
+use super::splits::TestSplit;
+use crate::experiment::keys::MethodKey;
+use crate::record::Bounded;
+use crate::stats::bootstrap::Bootstrap;
 
 #[derive(Debug, Clone)]
 pub(super) struct Confusion {
@@ -57,11 +61,22 @@ impl Confusion {
         self.wrong.iter().zip(&self.windows).map(|(wrong, all)| 1.0 - wrong / all)
     }
 
-    /// From `f1` to the end of a row of the table.
-    pub fn cells(&self, bootstrap: &Bootstrap) -> Vec<Cell> {
-        let ([low, high], n) = (bootstrap.interval(|weights| self.f1(weights)), sum(&self.windows));
-        let f1 = self.f1(&vec![1.0; self.subjects()]);
-        row![f1, low, high, 1.0 - sum(&self.wrong) / n, self.f1_of_a_constant(), n, self.failed]
+    pub fn row(
+        &self,
+        split: TestSplit,
+        key: MethodKey,
+        bootstrap: &Bootstrap,
+    ) -> ClassificationRow {
+        let (interval, n) = (bootstrap.interval(|weights| self.f1(weights)), sum(&self.windows));
+        ClassificationRow {
+            split: split.name().to_owned(),
+            key,
+            f1: Bounded(self.f1(&vec![1.0; self.subjects()]), interval),
+            accuracy: 1.0 - sum(&self.wrong) / n,
+            f1_constant: self.f1_of_a_constant(),
+            n,
+            failed: self.failed,
+        }
     }
 }
 

@@ -1,19 +1,19 @@
 //! Puts trained forests to the clean and the corrected windows, and writes what they score.
 
 use rayon::prelude::*;
+use rrbench_core::error::Result;
+use rrbench_core::numeric::stats::mean;
 
-use super::CLASSIFICATION;
 use super::confusion::Confusion;
-use super::forest::Forest;
 use super::samples::Samples;
-use super::splits::Split;
-use crate::error::Result;
-use crate::numeric::stats::mean;
-use crate::score::bootstrap::Bootstrap;
-use crate::score::paired::pairs;
-use crate::score::wilcoxon::{signed_rank, write_family};
-use crate::score::{Column, Role, Study, Tables};
-use crate::table::row;
+use super::splits::TestSplit;
+use crate::experiment::keys::{FeatureKey, MethodKey};
+use crate::experiment::{Role, StoredColumn, Study, Tables};
+use crate::score::compare::paired::pairs;
+use crate::score::significance::{Hypothesis, write_family};
+use crate::stats::bootstrap::Bootstrap;
+use crate::stats::forest::Forest;
+use crate::stats::wilcoxon::signed_rank;
 
 /// A forest, and the windows that it has not seen.
 pub(super) struct Fold {
@@ -29,26 +29,24 @@ fn classify(
     confusion: &mut Confusion,
 ) -> Result<()> {
     for Fold { forest, test } in folds {
-        confusion.count(samples, test, &forest.predict_windows(samples, columns, test)?);
+        confusion.count(samples, test, &samples.classify(forest, columns, test)?);
     }
     Ok(())
 }
 
 pub(super) fn evaluate(
     study: &Study,
+    bootstrap: &Bootstrap,
     samples: &Samples,
     measures: &[usize],
-    split: Split,
+    split: TestSplit,
     folds: &[Fold],
     out: &mut Tables,
 ) -> Result<()> {
-    let (design, bootstrap) = (study.design, Bootstrap::new(study));
+    let design = study.design;
     let mut clean = Confusion::new(study.subjects.len());
     classify(samples, folds, samples.clean(), &mut clean)?;
-    out.push(
-        &CLASSIFICATION,
-        [row![split.name(), "none", 0.0, "clean"], clean.cells(&bootstrap)].concat(),
-    );
+    out.push(clean.row(split, MethodKey::clean(), bootstrap));
 
     let mut methods = design.compared_methods();
     methods.retain(|&method| {
@@ -60,7 +58,12 @@ pub(super) fn evaluate(
         let mut confusion = Confusion::new(study.subjects.len());
         for repeat in study.repeats_of(method) {
             let read = |&measure: &usize| {
-                study.trials.read(condition, method, Column::Value(measure), repeat..repeat + 1)
+                study.trials.read(
+                    condition,
+                    method,
+                    StoredColumn::Value(measure),
+                    repeat..repeat + 1,
+                )
             };
             classify(
                 samples,
@@ -74,43 +77,28 @@ pub(super) fn evaluate(
     let confusions: Vec<Confusion> =
         cells.par_iter().with_max_len(1).map(confusion_of).collect::<Result<_>>()?;
     for (&(condition, method), confusion) in cells.iter().zip(&confusions) {
-        out.push(
-            &CLASSIFICATION,
-            [row![split.name()], study.method_key(condition, method), confusion.cells(&bootstrap)]
-                .concat(),
-        );
+        out.push(confusion.row(split, study.method_key(condition, method), bootstrap));
     }
     let label = |k: usize| &design.methods[methods[k]].label;
-    for (condition, confusions) in
-        design.conditions.iter().zip(confusions.chunks(methods.len().max(1)))
-    {
+    for (condition, confusions) in confusions.chunks(methods.len().max(1)).enumerate() {
         let name = format!("signed-rank: accuracy, {} split", split.name());
         let compare = |(a, b): (usize, usize)| {
             let differences =
                 confusions[a].accuracies().zip(confusions[b].accuracies()).map(|(a, b)| a - b);
-            (
-                row![
-                    &name,
-                    "subject",
-                    &condition.degradation,
-                    condition.level,
-                    "",
-                    label(a),
-                    label(b)
-                ],
-                signed_rank(differences),
-            )
+            let key = FeatureKey { damage: study.damage_key(condition), feature: String::new() };
+            Hypothesis::new([&name, "subject"], key, [label(a), label(b)])
+                .by(signed_rank(differences))
         };
         write_family(pairs(methods.len()).map(compare).collect(), out);
     }
-    out.finding(finding(study, split, &methods, &clean, &confusions, &bootstrap));
+    out.finding(finding(study, split, &methods, &clean, &confusions, bootstrap));
     Ok(())
 }
 
 /// Which main method has the highest F1, on average over the conditions, and by how much.
 fn finding(
     study: &Study,
-    split: Split,
+    split: TestSplit,
     methods: &[usize],
     clean: &Confusion,
     confusions: &[Confusion],

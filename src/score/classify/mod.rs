@@ -4,37 +4,27 @@
 
 mod confusion;
 mod evaluate;
-mod forest;
+mod rows;
 mod samples;
 mod search;
 mod splits;
-mod tree;
 
 use std::path::Path;
 
+use rrbench_core::error::Result;
+use rrbench_core::settings::{Invalid, OneOrMany, Parameters, between, fraction};
 use serde::{Deserialize, Serialize};
 
-use super::tables::TESTS;
-use super::{Design, Schema, Score, Study, Summary, Tables};
-use crate::error::Result;
-use crate::settings::{Invalid, OneOrMany, Parameters, between, fraction};
-use crate::table::row;
+use super::{Score, Summary};
+use crate::experiment::{Design, Study, Tables};
+use crate::record::{Record, Schema};
+use crate::score::significance::TestRow;
+use crate::stats::forest::{Engine, Hyperparameters};
 use evaluate::{Fold, evaluate};
-use forest::{Engine, Forest, Shape};
+pub(super) use rows::ClassificationRow;
+use rows::GridRow;
 use samples::Samples;
-use splits::Split;
-
-/// `f1_constant` is the F1 of calling every window the second state: a classifier that scores
-/// less is worse than none.
-pub(super) const CLASSIFICATION: Schema = Schema {
-    name: "classification",
-    columns: "split,degradation,level,method,f1,f1_low,f1_high,accuracy,f1_constant,n,failed",
-};
-
-const GRID: Schema = Schema {
-    name: "grid_search",
-    columns: "split,fold,trees,max_features,min_samples_split,min_samples_leaf,f1,chosen,setting",
-};
+use splits::TestSplit;
 
 /// Where a hyper-parameter is a list, a grid search on the training windows picks from it.
 #[derive(Debug, Serialize, Deserialize)]
@@ -44,7 +34,7 @@ pub(super) struct Classification {
     features: Vec<String>,
     /// Adds the product and both ratios of every pair of features.
     products: bool,
-    splits: Vec<Split>,
+    splits: Vec<TestSplit>,
     /// The share of windows that the `window` split tests on.
     test_share: f64,
     /// The `subject` split holds out each of this many groups of subjects in turn.
@@ -64,7 +54,7 @@ impl Default for Classification {
         Self {
             features: Vec::new(),
             products: true,
-            splits: vec![Split::Window, Split::Subject],
+            splits: vec![TestSplit::Window, TestSplit::Subject],
             test_share: 0.2,
             subject_folds: 5,
             engine: Engine::Smartcore,
@@ -103,7 +93,7 @@ impl Parameters for Classification {
 
 impl Score for Classification {
     fn tables(&self) -> &'static [Schema] {
-        &[CLASSIFICATION, TESTS, GRID]
+        &[ClassificationRow::SCHEMA, TestRow::SCHEMA, GridRow::SCHEMA]
     }
 
     fn check(&self, design: &Design) -> Result<(), Invalid> {
@@ -115,7 +105,7 @@ impl Score for Classification {
         }
     }
 
-    fn score(&self, study: &Study, _: &Summary, out: &mut Tables) -> Result<()> {
+    fn score(&self, study: &Study, summary: &Summary, out: &mut Tables) -> Result<()> {
         let measures = self.measures(study.design)?;
         let Some(samples) = Samples::new(study, &measures, self.products) else {
             out.finding("No classifier was trained: that takes exactly two states, with five windows or more in each.".into());
@@ -123,7 +113,9 @@ impl Score for Classification {
         };
         for &split in &self.splits {
             match self.train(study, &samples, split, out)? {
-                Some(folds) => evaluate(study, &samples, &measures, split, &folds, out)?,
+                Some(folds) => {
+                    evaluate(study, &summary.bootstrap, &samples, &measures, split, &folds, out)?
+                }
                 None => out.finding(format!(
                     "No classifier was trained {}: a training set lacks a state.",
                     split.words()
@@ -143,12 +135,12 @@ impl Classification {
         Ok(measures)
     }
 
-    fn grid(&self) -> Vec<Shape> {
+    fn grid(&self) -> Vec<Hyperparameters> {
         let mut grid = Vec::new();
         for &trees in &self.trees.0 {
             for &max_features in &self.max_features.0 {
                 for &min_samples_split in &self.min_samples_split.0 {
-                    let shape = |&min_samples_leaf| Shape {
+                    let shape = |&min_samples_leaf| Hyperparameters {
                         trees,
                         max_features,
                         min_samples_split,
@@ -165,14 +157,16 @@ impl Classification {
         &self,
         study: &Study,
         samples: &Samples,
-        split: Split,
+        split: TestSplit,
         out: &mut Tables,
     ) -> Result<Option<Vec<Fold>>> {
         let seed = study.design.seed.named(study.dataset).named(split.name());
         let all = samples.usable();
         let tests = match split {
-            Split::Window => vec![splits::stratified_share(samples, &all, self.test_share, seed)],
-            Split::Subject => split.folds(samples, &all, self.subject_folds, seed),
+            TestSplit::Window => {
+                vec![splits::stratified_share(samples, &all, self.test_share, seed)]
+            }
+            TestSplit::Subject => split.folds(samples, &all, self.subject_folds, seed),
         };
         let (grid, mut folds) = (self.grid(), Vec::new());
         for (index, test) in tests.into_iter().enumerate() {
@@ -187,28 +181,30 @@ impl Classification {
                     search::cross_validate(self.engine, &grid, samples, &train, &inner, seed)?;
                 best = search::first_highest(&scores);
                 for (point, (shape, f1)) in grid.iter().zip(scores).enumerate() {
-                    let Shape { trees, max_features, min_samples_split, min_samples_leaf } = *shape;
-                    let chosen = if point == best { "yes" } else { "" };
-                    out.push(
-                        &GRID,
-                        row![
-                            split.name(),
-                            index + 1,
-                            trees,
-                            max_features,
-                            min_samples_split,
-                            min_samples_leaf,
-                            f1,
-                            chosen,
-                            shape.words()
-                        ],
-                    );
+                    let Hyperparameters {
+                        trees,
+                        max_features,
+                        min_samples_split,
+                        min_samples_leaf,
+                    } = *shape;
+                    out.push(GridRow {
+                        split: split.name().to_owned(),
+                        fold: index + 1,
+                        trees,
+                        max_features,
+                        min_samples_split,
+                        min_samples_leaf,
+                        f1,
+                        chosen: if point == best { "yes" } else { "" }.to_owned(),
+                        setting: format!(
+                            "{trees} trees, {max_features} of features, split \
+                             {min_samples_split}, leaf {min_samples_leaf}"
+                        ),
+                    });
                 }
             }
-            folds.push(Fold {
-                forest: Forest::fit(self.engine, grid[best], samples, &train, seed)?,
-                test,
-            });
+            folds
+                .push(Fold { forest: samples.train(self.engine, grid[best], &train, seed)?, test });
         }
         Ok(Some(folds))
     }

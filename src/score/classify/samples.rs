@@ -1,6 +1,10 @@
 //! Windows as rows of numbers for a classifier.
 
-use crate::score::Study;
+use rrbench_core::error::Result;
+use rrbench_core::seed::Seed;
+
+use crate::experiment::Study;
+use crate::stats::forest::{Engine, Forest, Hyperparameters};
 
 const FEWEST_IN_A_STATE: usize = 5;
 
@@ -63,6 +67,30 @@ impl Samples {
             .all(|&state| windows.iter().any(|&window| self.is_positive[window] == state))
     }
 
+    /// On the clean values of `windows`, which hold both states.
+    pub fn train(
+        &self,
+        engine: Engine,
+        shape: Hyperparameters,
+        windows: &[usize],
+        seed: Seed,
+    ) -> Result<Forest> {
+        let labels = windows.iter().map(|&window| self.is_positive[window]).collect();
+        Forest::fit(engine, shape, self.rows(&self.clean, windows), self.width(), labels, seed)
+    }
+
+    /// Whether each of `windows` looks like the second state; None where a feature is missing.
+    pub fn classify(
+        &self,
+        forest: &Forest,
+        columns: &[Vec<f64>],
+        windows: &[usize],
+    ) -> Result<Vec<Option<bool>>> {
+        let answers = forest.predict(self.rows(columns, windows), self.width())?;
+        let known = |(&window, answer)| is_complete(columns, window).then_some(answer);
+        Ok(windows.iter().zip(answers).map(known).collect())
+    }
+
     /// The length of a row.
     pub fn width(&self) -> usize {
         let n = self.clean.len();
@@ -89,7 +117,7 @@ impl Samples {
     }
 }
 
-pub(super) fn is_complete(columns: &[Vec<f64>], window: usize) -> bool {
+fn is_complete(columns: &[Vec<f64>], window: usize) -> bool {
     columns.iter().all(|column| !column[window].is_nan())
 }
 

@@ -1,32 +1,33 @@
 //! The grid search of section 2.5.
 
+use rrbench_core::error::Result;
+use rrbench_core::seed::Seed;
+
 use super::confusion::Confusion;
-use super::forest::{Engine, Forest, Shape};
 use super::samples::Samples;
 use super::splits::without;
-use crate::error::Result;
-use crate::seed::Seed;
+use crate::stats::forest::{Engine, Hyperparameters};
 
 /// The F1 of each grid point, over the `folds` of the training windows.
 pub(super) fn cross_validate(
     engine: Engine,
-    grid: &[Shape],
+    grid: &[Hyperparameters],
     samples: &Samples,
     train: &[usize],
     folds: &[Vec<usize>],
     seed: Seed,
 ) -> Result<Vec<f64>> {
     let subjects = samples.subjects.iter().max().map_or(0, |last| last + 1);
-    let score = |&shape: &Shape| {
+    let score = |&shape: &Hyperparameters| {
         let mut confusion = Confusion::new(subjects);
         for (index, held_out) in folds.iter().enumerate() {
             let rest = without(train, held_out);
             if samples.has_both_states(&rest) {
-                let forest = Forest::fit(engine, shape, samples, &rest, seed.named(index))?;
+                let forest = samples.train(engine, shape, &rest, seed.named(index))?;
                 confusion.count(
                     samples,
                     held_out,
-                    &forest.predict_windows(samples, samples.clean(), held_out)?,
+                    &samples.classify(&forest, samples.clean(), held_out)?,
                 );
             }
         }

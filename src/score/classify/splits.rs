@@ -1,21 +1,21 @@
 //! Which windows a forest is tested on.
 
 use rand::seq::SliceRandom;
+use rrbench_core::seed::Seed;
 use serde::{Deserialize, Serialize};
 
 use super::samples::Samples;
-use crate::seed::Seed;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub(super) enum Split {
+pub(super) enum TestSplit {
     /// The paper's: windows at random. They overlap, so neighbours leak into the test set.
     Window,
     /// No subject is on both sides.
     Subject,
 }
 
-impl Split {
+impl TestSplit {
     pub fn name(self) -> &'static str {
         ["window", "subject"][self as usize]
     }
@@ -119,7 +119,7 @@ mod tests {
     #[test]
     fn no_subject_is_on_both_sides_and_every_window_is_tested_once() {
         let (samples, all) = samples();
-        let folds = Split::Subject.folds(&samples, &all, 4, Seed::new(1));
+        let folds = TestSplit::Subject.folds(&samples, &all, 4, Seed::new(1));
         for test in &folds {
             assert!(
                 without(&all, test)

@@ -1,0 +1,96 @@
+//! What a method did to a recording, or to all those of a file.
+
+use std::collections::BTreeMap;
+
+use super::{Mended, Method};
+use crate::correct::{Cause, Output};
+use crate::series::{DROP_OUT, Interval, Origin, SAME_TIME};
+use crate::wording::counted;
+
+#[derive(Debug, Default)]
+pub struct Changes {
+    trimmed: usize,
+    intervals: usize,
+    changed: usize,
+    estimated: usize,
+    gaps_left: usize,
+    causes: BTreeMap<Cause, usize>,
+    is_retimed: bool,
+}
+
+impl Changes {
+    pub fn add(&mut self, Mended { input, trimmed, correction }: &Mended) {
+        self.trimmed += trimmed;
+        self.intervals += input.len();
+        correction.edits.iter().for_each(|edit| *self.causes.entry(edit.cause).or_default() += 1);
+        let Some(output) = correction.output.draws().first() else { return };
+        let mut originals = input.intervals().iter().peekable();
+        let mut kept = 0;
+        for (index, interval) in output.intervals().iter().enumerate() {
+            let end = match &correction.output {
+                Output::Retimed { recorded_at, .. } => recorded_at[index],
+                _ => interval.end,
+            };
+            self.is_retimed |= (end - interval.end).abs() > 1e-3;
+            while originals.next_if(|original| original.end < end - SAME_TIME).is_some() {}
+            let is_same = |original: &&Interval| {
+                original.end <= end + SAME_TIME
+                    && (original.duration - interval.duration).abs() <= SAME_TIME
+            };
+            match originals.next_if(is_same) {
+                Some(_) => kept += 1,
+                None => self.estimated += usize::from(interval.origin == Origin::Estimated),
+            }
+        }
+        self.changed += input.len() - kept;
+        self.gaps_left += output.gaps().count();
+    }
+
+    /// One sentence a line.
+    pub fn describe(&self, method: &Method) -> Vec<String> {
+        let mut lines = Vec::new();
+        if self.trimmed > 0 {
+            let count = counted(self.trimmed, "drop-out");
+            lines.push(format!("left out {count} (over {DROP_OUT} s) at the start or the end"));
+        }
+        if self.intervals == 0 {
+            return lines;
+        }
+        let mut summary = format!(
+            "{} changed {} of {}, estimated {}, and left {}",
+            method.name(),
+            self.changed,
+            counted(self.intervals, "interval"),
+            self.estimated,
+            counted(self.gaps_left, "gap")
+        );
+        if !method.corrector().gives_intervals() {
+            summary = format!(
+                "{} counted the beats in {}",
+                method.name(),
+                counted(self.intervals, "interval")
+            );
+        }
+        let causes: Vec<String> = self.causes.iter().map(|(&cause, &n)| why(cause, n)).collect();
+        if !causes.is_empty() {
+            summary += &format!(": {}", causes.join(", "));
+        }
+        lines.push(summary);
+        if self.is_retimed {
+            lines
+                .push("this method joins intervals, so its times drift from the file's".to_owned());
+        }
+        lines
+    }
+}
+
+fn why(cause: Cause, count: usize) -> String {
+    let (noun, action) = match cause {
+        Cause::Filled => ("gap", "filled where beats were lost"),
+        Cause::Dropped => ("long interval", "removed"),
+        Cause::Extra => ("extra beat", "removed"),
+        Cause::Ectopic => ("early or late beat", "moved"),
+        Cause::Outlier => ("outlier", "replaced or removed"),
+    };
+    format!("{} {action}", counted(count, noun))
+}

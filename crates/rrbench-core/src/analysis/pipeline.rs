@@ -1,0 +1,143 @@
+//! The options of an analysis, and its run over one recording.
+
+use super::window::Windows;
+use super::{Estimator, Method, Windowing};
+use crate::error::Error;
+use crate::features::{FeatureSet, SpectrumSettings};
+use crate::series::RrSeries;
+use crate::settings::{Document, Invalid};
+use crate::wording::{Vocabulary, Worded};
+
+const USUAL: &[&str] =
+    &["mean_rr", "mean_hr", "sdnn", "rmssd", "nn50", "pnn50", "sd1", "sd2", "lf", "hf", "lf_hf"];
+const USUAL_OF_BEAT_COUNT: &[&str] = &["lf_ipfm", "hf_ipfm", "lf_hf_ipfm"];
+
+/// A month in steps of one second fits.
+const MOST_WINDOWS: usize = 5_000_000;
+
+/// How recordings are analysed. Build it once and keep it: it reuses its plans and buffers.
+///
+/// ```
+/// # use rrbench_core as rrbench;
+/// let series = rrbench::RrSeries::from_durations(&[0.8; 150])?;
+/// let mut analysis = rrbench::Analysis::new("textbook", "")?.features(&["mean_hr"])?.windows(60.0, 30.0)?;
+/// let starts: Vec<f64> = analysis.run(&series)?.map(|window| window.start).collect();
+/// assert_eq!(starts, [0.0, 30.0, 60.0]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Analysis {
+    method: Method,
+    seed: u64,
+    windowing: Option<Windowing>,
+    features: FeatureSet,
+    estimator: Estimator,
+}
+
+/// Why a recording has no analysis.
+#[derive(Debug, Clone, thiserror::Error)]
+#[error("{}", self.worded(&Vocabulary::KEYS))]
+#[non_exhaustive]
+pub enum AnalysisError {
+    /// The corrector gave no result.
+    #[non_exhaustive]
+    MethodFailed {
+        /// Its name.
+        method: &'static str,
+        /// What it said.
+        reason: String,
+    },
+    /// The step is too small for a recording of this length.
+    #[non_exhaustive]
+    TooManyWindows {
+        /// The limit.
+        most: usize,
+    },
+}
+
+impl Worded for AnalysisError {
+    fn worded(&self, Vocabulary { setting, .. }: &Vocabulary) -> String {
+        match self {
+            Self::MethodFailed { method, reason } => format!("{method} failed: {reason}"),
+            Self::TooManyWindows { most } => {
+                format!("needs over {most} windows; raise {}", setting("step"))
+            }
+        }
+    }
+}
+
+impl Analysis {
+    /// The usual features of each whole recording, after the corrector `method`. Its `parameters`
+    /// are TOML, and may be empty. `posterior` is the one that gives intervals.
+    pub fn new(method: &str, parameters: &str) -> Result<Self, Error> {
+        Ok(Self::after(Method::of_any_output(method, parameters)?)?)
+    }
+
+    #[doc(hidden)]
+    pub fn after(method: Method) -> Result<Self, Invalid> {
+        let names = if method.corrector().gives_intervals() { USUAL } else { USUAL_OF_BEAT_COUNT };
+        let features = FeatureSet::new(names, SpectrumSettings::default())?;
+        Ok(Self {
+            method,
+            seed: 1,
+            windowing: None,
+            estimator: Estimator::new(&features),
+            features,
+        })
+    }
+
+    /// These features, in this order, in place of the usual ones.
+    pub fn features(self, names: &[impl AsRef<str>]) -> Result<Self, Error> {
+        let features = FeatureSet::new(names, self.features.settings().clone())?;
+        Ok(self.measuring(features))
+    }
+
+    /// How spectra are taken, as TOML: for example `segment = 128`. The manual's page on features
+    /// has the keys.
+    pub fn spectrum(self, settings: &str) -> Result<Self, Error> {
+        let document = Document::new("spectrum", settings)?;
+        self.with_spectrum(document.parse()?).map_err(|invalid| document.error(invalid))
+    }
+
+    #[doc(hidden)]
+    pub fn with_spectrum(self, settings: SpectrumSettings) -> Result<Self, Invalid> {
+        settings.check()?;
+        let features = self.features.with_settings(settings);
+        Ok(self.measuring(features))
+    }
+
+    fn measuring(self, features: FeatureSet) -> Self {
+        Self { estimator: Estimator::new(&features), features, ..self }
+    }
+
+    /// Windows of `length` seconds, one every `step` seconds, in place of whole recordings.
+    pub fn windows(self, length: f64, step: f64) -> Result<Self, Error> {
+        let windowing = Windowing { length, step };
+        windowing.check()?;
+        Ok(Self { windowing: Some(windowing), ..self })
+    }
+
+    /// For a method that draws random numbers; 1 unless it is set. Equal seeds give equal results.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn method(&self) -> &Method {
+        &self.method
+    }
+
+    /// Corrects `series`, and then gives its windows one at a time. There is none if the recording
+    /// is shorter than a window. Drop-outs at its ends are left out, as by [`Method::correct`].
+    pub fn run<'a>(&'a mut self, series: &'a RrSeries) -> Result<Windows<'a>, AnalysisError> {
+        let mended = self.method.mend(series, self.seed)?;
+        let span = mended.input.span();
+        let spans = match self.windowing.map(|windowing| windowing.over(span)) {
+            Some(spans) if spans.len() > MOST_WINDOWS => {
+                return Err(AnalysisError::TooManyWindows { most: MOST_WINDOWS });
+            }
+            Some(spans) => spans.collect(),
+            None => vec![span],
+        };
+        Ok(Windows::new(mended, spans, &self.features, &mut self.estimator))
+    }
+}

@@ -1,0 +1,214 @@
+//! The corrector as a whole, on series whose truth is known.
+
+use rand::RngExt;
+use rand_distr::StandardNormal;
+
+use super::*;
+use crate::analysis::Estimator;
+use crate::correct::{Cause, corrected};
+use crate::features::{FeatureSet, SpectrumSettings};
+use crate::seed::Seed;
+use crate::series::Origin;
+use crate::testing::{assert_close, resting_series, series_ms};
+
+pub(super) fn quick() -> Posterior {
+    Posterior { draws: Some(19), ..Posterior::default() }
+}
+
+/// `count` intervals in seconds, from their number, their start and a standard normal value.
+pub(super) fn heart(
+    count: usize,
+    seed: u64,
+    mut interval: impl FnMut(usize, f64, f64) -> f64,
+) -> RrSeries {
+    let (mut rng, mut time) = (Seed::new(seed).stream(), 0.0);
+    let next = |index| {
+        let duration = interval(index, time, rng.sample(StandardNormal));
+        time += duration;
+        duration
+    };
+    RrSeries::from_durations(&(0..count).map(next).collect::<Vec<_>>()).unwrap()
+}
+
+pub(super) fn losing(series: &RrSeries, share: f64, seed: u64) -> RrSeries {
+    let (mut beats, mut rng) = (series.beats(), Seed::new(seed).named("loss").stream());
+    let sure = beats[2]..beats[beats.len() - 2];
+    beats.retain(|time| !sure.contains(time) || !rng.random_bool(share));
+    RrSeries::from_beats(&beats).unwrap()
+}
+
+/// Of the drawn beat times, with the model of Holter tapes or without.
+pub(super) fn squared_error(holter: bool, damaged: &RrSeries, truth: &[f64]) -> f64 {
+    let output = corrected(&Posterior { holter, ..quick() }, damaged).output;
+    assert!(output.draws().iter().all(|draw| draw.len() + 1 == truth.len()));
+    let beats = output.draws().iter().flat_map(|draw| draw.beats().into_iter().zip(truth));
+    beats.map(|(drawn, truth)| (drawn - truth).powi(2)).sum()
+}
+
+/// `B` stands for 800 810 790 805 ten times over.
+fn written(values: &str) -> RrSeries {
+    let values = values.replace('B', &"800 810 790 805 ".repeat(10));
+    series_ms(&values.split_whitespace().map(|ms| ms.parse().unwrap()).collect::<Vec<_>>())
+}
+
+fn causes(correction: &Correction) -> Vec<Cause> {
+    correction.edits.iter().map(|edit| edit.cause).collect()
+}
+
+#[track_caller]
+fn assert_unchanged(series: &RrSeries) -> Vec<NotedSpan> {
+    let correction = corrected(&quick(), series);
+    assert_eq!(correction.edits, []);
+    assert!(correction.output.draws().iter().all(|draw| draw == series));
+    correction.notes
+}
+
+#[test]
+fn a_false_beat_is_removed_and_a_premature_one_is_freed() {
+    let correction = corrected(&quick(), &written("B 300 500 B 560 1040 800"));
+    assert_eq!(causes(&correction), [Cause::Extra, Cause::Ectopic]);
+    for draw in correction.output.draws() {
+        assert_eq!(draw.len(), 84);
+        assert_close(&[draw.durations().iter().sum()], &[67.3], 1e-12);
+        assert!(draw.durations().iter().all(|seconds| (0.75..0.85).contains(seconds)));
+    }
+}
+
+#[test]
+fn a_false_beat_close_to_a_true_one_leaves_no_gap() {
+    let mut beats = heart(150, 5, |_, _, noise| 0.9 + 0.03 * noise).beats();
+    for index in (10..140).step_by(10).rev() {
+        beats.insert(index, beats[index] - 0.06);
+    }
+    let correction = corrected(&quick(), &RrSeries::from_beats(&beats).unwrap());
+    assert_eq!(causes(&correction), [Cause::Extra; 13]);
+}
+
+#[test]
+fn drop_outs_at_the_ends_and_past_max_gap_stay_gaps() {
+    for (values, kept) in
+        [("9000 9000 B", 40), ("B 9000", 40), ("B 60000 B", 80), ("800 60000 810", 2)]
+    {
+        let series = written(values);
+        let correction = corrected(&quick(), &series);
+        let expected = series.keeping(|index| series.intervals()[index].duration < 1.0);
+        assert_eq!((&correction.output.draws()[0], expected.len()), (&expected, kept));
+        assert!(
+            correction.notes.iter().any(|note| note.note.to_string().contains("left open")),
+            "{values}"
+        );
+    }
+}
+
+#[test]
+fn a_run_of_lost_beats_at_the_end_is_filled_where_many_are_lost() {
+    for (values, gaps) in [
+        ("B 4010".to_owned(), 1),
+        (format!("{} 4010", "800 810 1595 ".repeat(3) + &"790 1610 805 800 1600 ".repeat(6)), 0),
+    ] {
+        let notes = corrected(&quick(), &written(&values)).notes;
+        assert_eq!(notes.len(), gaps, "{values}: {notes:?}");
+    }
+}
+
+#[test]
+fn too_few_intervals_come_back_as_they_are() {
+    for values in ["", "800", "800 810 790 805", "800 860 920 980 1040"] {
+        assert_unchanged(&written(values));
+    }
+    let notes = assert_unchanged(&written("800 810 27190 1000 1010").keeping(|index| index != 2));
+    assert!(notes.iter().any(|note| note.note.to_string().contains("too few")));
+}
+
+#[test]
+fn both_kinds_of_loss_are_filled_and_the_rest_is_untouched() {
+    let truth = resting_series(700);
+    let mut beats = truth.beats();
+    beats.drain(500..508);
+    beats.remove(60);
+    let damaged =
+        RrSeries::from_beats(&beats).unwrap().keeping(|k| ![200, 350, 351, 352].contains(&k));
+    let correction = corrected(&quick(), &damaged);
+    assert_eq!(causes(&correction), [Cause::Filled; 4]);
+    let sound: Vec<_> =
+        damaged.intervals().iter().filter(|interval| interval.duration < 1.0).collect();
+    for draw in correction.output.draws() {
+        let measured =
+            draw.intervals().iter().filter(|interval| interval.origin == Origin::Measured);
+        assert_eq!(measured.collect::<Vec<_>>(), sound);
+        assert_eq!((draw.len(), draw.gaps().count()), (700, 0));
+        assert!(draw.beats().iter().zip(truth.beats()).all(|(a, b)| (a - b).abs() < 0.08));
+    }
+}
+
+#[test]
+fn it_counts_lost_beats_from_30_to_200_bpm() {
+    for period in [2.0, 1.0, 0.5, 0.3] {
+        let truth =
+            heart(150, 1, |_, time, noise| period * (1.0 + 0.03 * time.sin() + 0.01 * noise));
+        assert_eq!(assert_unchanged(&truth), []);
+        let correction = corrected(&quick(), &losing(&truth, 0.45, 1));
+        assert_eq!(correction.output.draws()[0].len(), 150, "{period} s");
+    }
+}
+
+#[test]
+fn a_beat_that_resets_the_rhythm_leaves_a_gap() {
+    let correction = corrected(&quick(), &written("B 520 830 B"));
+    assert_eq!(causes(&correction), [Cause::Ectopic]);
+    let typical = &correction.output.draws()[0];
+    assert_eq!((typical.len(), typical.gaps().count()), (80, 1));
+}
+
+#[test]
+fn a_salvo_is_left_out_and_not_halved_into_sinus_beats() {
+    let correction = corrected(&quick(), &written(&format!("B {} 1100 B", "410 395 ".repeat(15))));
+    assert_eq!(causes(&correction), [Cause::Ectopic; 30]);
+    assert_eq!(correction.output.draws()[0].durations(), written("B B").durations());
+    assert!(correction.notes.iter().any(|note| note.note.to_string().contains("tachycardia")));
+}
+
+#[test]
+fn deep_breathing_is_no_artefact() {
+    for (hertz, depth) in [(0.1, 0.25), (0.25, 0.17)] {
+        let swing = |time: f64| depth * (std::f64::consts::TAU * hertz * time).sin();
+        assert_eq!(
+            assert_unchanged(&heart(150, 2, |_, time, noise| 1.0 + swing(time) + 0.02 * noise)),
+            []
+        );
+    }
+}
+
+#[test]
+fn other_rhythms_are_named_and_not_smoothed() {
+    let fibrillation = heart(200, 3, |_, _, noise| 0.7 * (0.2 * noise).exp());
+    assert!(assert_unchanged(&fibrillation)[0].note.to_string().contains("fibrillation"));
+    let bigeminy = heart(200, 4, |index, _, noise| [0.55, 1.05][index % 2] + 0.01 * noise);
+    assert!(assert_unchanged(&bigeminy)[0].note.to_string().contains("bigeminy"));
+
+    let episode = written(&format!("B {} B", "540 1060 ".repeat(8)));
+    let [note] = &assert_unchanged(&episode)[..] else { panic!("one note is due") };
+    assert_close(&[note.span.start, note.span.end], &[32.05, 44.85], 1e-9);
+}
+
+/// A fault in any conditional draw would show as poor coverage.
+#[test]
+fn the_intervals_cover_a_known_autoregression() {
+    let set = FeatureSet::new(&["rmssd", "sdnn"], SpectrumSettings::default()).unwrap();
+    let (mut evaluator, mut estimator) = (set.evaluator(), Estimator::new(&set));
+    let mut covered = 0;
+    for seed in 0..60 {
+        let mut past = [0.0; 2];
+        let truth = heart(80, seed, |_, _, noise| {
+            past = [past[0] - 0.3 * past[1] + 0.015 * noise, past[0]];
+            0.8 + past[0]
+        });
+        let values = evaluator.of_intervals(truth.intervals()).to_vec();
+        let output = corrected(&quick(), &losing(&truth, 0.2, seed)).output;
+        for (value, estimate) in values.iter().zip(estimator.in_window(&output, Span::ALL)) {
+            let [low, high] = estimate.unwrap().interval.unwrap();
+            covered += usize::from((low..=high).contains(&value.unwrap()));
+        }
+    }
+    assert!((96..=117).contains(&covered), "{covered} of 120");
+}

@@ -1,0 +1,48 @@
+//! HRV features of a window: time domain, Poincaré and spectral.
+
+mod evaluator;
+mod poincare;
+mod registry;
+mod spectral;
+mod time;
+
+pub use evaluator::{Evaluator, FeatureSet};
+pub use registry::{Feature, REGISTRY};
+pub use spectral::SpectrumSettings;
+
+/// Why a feature has no value in a window. It displays as a few words.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Undefined {
+    /// Too few intervals.
+    #[error("too few intervals")]
+    TooFewIntervals,
+    /// Too few successive intervals.
+    #[error("too few successive intervals")]
+    TooFewPairs,
+    /// Too short for the lowest frequency of the band.
+    #[error("too short for the lowest frequency of the band")]
+    TooShort,
+    /// Too long for one spectrum; use windows.
+    #[error("too long for one spectrum; use windows")]
+    TooLong,
+    /// The beats cannot be counted across a gap.
+    #[error("the beats cannot be counted across a gap")]
+    HasGap,
+    /// The method gives a heart rate and no intervals.
+    #[error("the method gives a heart rate and no intervals")]
+    NoIntervals,
+    /// The band holds under two frequency bins.
+    #[error("the band holds under two frequency bins")]
+    TooCoarse,
+    /// There is no variability to divide by.
+    #[error("there is no variability to divide by")]
+    NoVariability,
+}
+
+pub type Value = Result<f64, Undefined>;
+
+/// Refuses a denominator that is rounding noise, which a constant series leaves.
+fn ratio(numerator: f64, denominator: f64) -> Value {
+    if denominator > 1e-6 { Ok(numerator / denominator) } else { Err(Undefined::NoVariability) }
+}

@@ -1,0 +1,107 @@
+//! Every feature by name.
+
+use std::sync::LazyLock;
+
+use super::spectral::{BandName, Quantity, SpectrumKind};
+use super::time::{self, Tachogram};
+use super::{Value, poincare};
+
+#[derive(Debug)]
+pub struct Feature {
+    pub name: String,
+    /// As printed in figures.
+    pub label: String,
+    /// Empty for a ratio or a count.
+    pub unit: &'static str,
+    pub(super) formula: Formula,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Formula {
+    Intervals(OfIntervals),
+    Spectral(SpectrumKind, Quantity),
+}
+
+type OfIntervals = fn(&Tachogram) -> Value;
+
+/// Name, label, unit and formula.
+type Listing<T> = (&'static str, &'static str, &'static str, T);
+
+const OF_INTERVALS: &[Listing<OfIntervals>] = &[
+    ("mean_rr", "Mean RR", "ms", time::mean_rr),
+    ("mean_hr", "Mean HR", "bpm", time::mean_hr),
+    ("sdnn", "SDNN", "ms", time::sdnn),
+    ("variance", "Variance", "ms²", time::variance),
+    ("rmssd", "RMSSD", "ms", time::rmssd),
+    ("nn50", "NN50", "", time::nn50),
+    ("pnn50", "pNN50", "%", time::pnn50),
+    ("lag1", "Lag-1 autocorrelation", "", time::lag1),
+    ("non_physiological", "Intervals outside 0.3-1.3 s", "%", time::non_physiological),
+    ("sd1", "SD1", "ms", poincare::sd1),
+    ("sd2", "SD2", "ms", poincare::sd2),
+    ("sd1_sd2", "SD1/SD2", "", poincare::sd1_sd2),
+    ("poincare_area", "Poincaré S", "ms²", poincare::area),
+    ("poincare_md", "Poincaré Md", "ms", poincare::mean_distance),
+    ("poincare_sd", "Poincaré Sd", "ms", poincare::distance_deviation),
+];
+
+/// Every estimator gives these.
+const OF_BANDS: &[Listing<Quantity>] = &[
+    ("lf", "LF", "ms²", Quantity::Power(BandName::Low)),
+    ("hf", "HF", "ms²", Quantity::Power(BandName::High)),
+    ("lf_hf", "LF/HF", "", Quantity::Balance),
+    ("lf_nu", "Normalised LF", "%", Quantity::Normalised(BandName::Low)),
+    ("hf_nu", "Normalised HF", "%", Quantity::Normalised(BandName::High)),
+];
+
+const OF_WELCH_DENSITY: &[Listing<Quantity>] = &[
+    ("tp", "Total power", "ms²", Quantity::Power(BandName::Total)),
+    ("lf_tp", "LF/TP", "%", Quantity::ShareOfTotal(BandName::Low)),
+    ("hf_tp", "HF/TP", "%", Quantity::ShareOfTotal(BandName::High)),
+    ("lf_centroid_x", "LF centroid x", "Hz", Quantity::CentroidX(BandName::Low)),
+    ("lf_centroid_y", "LF centroid y", "ms²/Hz", Quantity::CentroidY(BandName::Low)),
+    ("hf_centroid_x", "HF centroid x", "Hz", Quantity::CentroidX(BandName::High)),
+    ("hf_centroid_y", "HF centroid y", "ms²/Hz", Quantity::CentroidY(BandName::High)),
+    ("tp_centroid_x", "TP centroid x", "Hz", Quantity::CentroidX(BandName::Total)),
+    ("tp_centroid_y", "TP centroid y", "ms²/Hz", Quantity::CentroidY(BandName::Total)),
+];
+
+const ESTIMATORS: [(SpectrumKind, &str, &str); SpectrumKind::COUNT] = [
+    (SpectrumKind::Welch, "", ""),
+    (SpectrumKind::Wavelet, "_wavelet", " (wavelet)"),
+    (SpectrumKind::Autoregressive, "_ar", " (AR)"),
+    (SpectrumKind::Lomb, "_lomb", " (Lomb)"),
+    (SpectrumKind::Ipfm, "_ipfm", " (IPFM)"),
+];
+
+pub static REGISTRY: LazyLock<Vec<Feature>> = LazyLock::new(|| {
+    let mut features = Vec::new();
+    for &(name, label, unit, formula) in OF_INTERVALS {
+        let formula = Formula::Intervals(formula);
+        features.push(Feature { name: name.into(), label: label.into(), unit, formula });
+    }
+    for (estimator, suffix, remark) in ESTIMATORS {
+        let own = if estimator == SpectrumKind::Welch { OF_WELCH_DENSITY } else { &[] };
+        for &(name, label, unit, reading) in OF_BANDS.iter().chain(own) {
+            let (name, label) = (format!("{name}{suffix}"), format!("{label}{remark}"));
+            features.push(Feature {
+                name,
+                label,
+                unit,
+                formula: Formula::Spectral(estimator, reading),
+            });
+        }
+    }
+    features
+});
+
+impl Feature {
+    pub fn named(name: &str) -> Option<&'static Self> {
+        REGISTRY.iter().find(|feature| feature.name == name)
+    }
+
+    /// Whether a count of beats over time is enough to compute it.
+    pub fn is_of_beat_count(&self) -> bool {
+        matches!(self.formula, Formula::Spectral(SpectrumKind::Ipfm, _))
+    }
+}

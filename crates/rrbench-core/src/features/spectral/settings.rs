@@ -1,0 +1,89 @@
+//! The `[spectrum]` table of a config.
+
+use serde::{Deserialize, Serialize};
+
+use crate::numeric::spectrum::{Band, Edges};
+use crate::numeric::welch::Taper;
+use crate::settings::{Invalid, between};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub struct SpectrumSettings {
+    pub lf: Band,
+    pub hf: Band,
+    pub edges: Edges,
+    /// Samples a second of the even grid, for every estimator but Lomb and the wavelet.
+    pub rate: f64,
+    /// False hands Welch the intervals themselves, as if they were samples at `rate`. Its bands
+    /// are then not the heart's: this exists to test whether a paper did so.
+    pub resample: bool,
+    /// Seconds in each averaged segment, for Welch, Lomb and IPFM.
+    pub segment: f64,
+    /// For Welch and IPFM. Lomb's segments are detrended and not tapered.
+    pub taper: Taper,
+    /// A band has no value in a window with fewer cycles of its lowest frequency.
+    pub min_cycles: f64,
+    pub ar_order: usize,
+    /// Cut-off in Hz of the filter on the IPFM rate; 0 for none.
+    pub ipfm_high_pass: f64,
+}
+
+impl Default for SpectrumSettings {
+    fn default() -> Self {
+        Self {
+            lf: [0.04, 0.15],
+            hf: [0.15, 0.4],
+            edges: Edges::Exact,
+            rate: 4.0,
+            resample: true,
+            segment: 64.0,
+            taper: Taper::Hann,
+            min_cycles: 2.0,
+            ar_order: 40,
+            ipfm_high_pass: 0.0,
+        }
+    }
+}
+
+impl SpectrumSettings {
+    pub fn check(&self) -> Result<(), Invalid> {
+        between("rate", self.rate, 1.0..=32.0)?;
+        between("segment", self.segment, 16.0..=3600.0)?;
+        between("min_cycles", self.min_cycles, 0.5..=100.0)?;
+        between("ar_order", self.ar_order, 1..=200)?;
+        between("ipfm_high_pass", self.ipfm_high_pass, 0.0..=0.15)?;
+        for (key, [low, high]) in [("lf", self.lf), ("hf", self.hf)] {
+            let nyquist = self.rate / 2.0;
+            if !(0.003 <= low && low < high && high <= nyquist) {
+                let remedy = format!("write a rising pair between 0.003 and {nyquist} Hz");
+                return Err(Invalid::new(
+                    key,
+                    format!("{key} = [{low}, {high}] is no band; {remedy}"),
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    /// One sentence for the user.
+    pub fn describe(&self) -> String {
+        let Self { lf, hf, rate, segment, taper, .. } = self;
+        format!(
+            "cubic spline at {rate} Hz; Welch with {segment} s segments, half overlap and taper {}; \
+             LF {}-{} Hz, HF {}-{} Hz",
+            format!("{taper:?}").to_lowercase(),
+            lf[0],
+            lf[1],
+            hf[0],
+            hf[1]
+        )
+    }
+
+    pub(super) fn highest(&self) -> f64 {
+        self.lf[1].max(self.hf[1])
+    }
+
+    pub(super) fn segment_samples(&self) -> usize {
+        (self.segment * self.rate).round() as usize
+    }
+}

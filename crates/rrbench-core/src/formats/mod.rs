@@ -1,0 +1,32 @@
+//! One reader for each file format, and what they say of a file.
+
+mod apple;
+mod clock;
+pub mod column;
+mod detect;
+pub mod encoding;
+mod files;
+mod fit;
+mod grid;
+mod hrm;
+mod messages;
+pub mod options;
+mod reading;
+mod recording;
+mod stamp;
+mod suunto;
+#[cfg(test)]
+mod tests;
+mod text;
+pub(crate) mod waveform;
+pub mod wfdb;
+mod xml;
+
+pub use files::{SUBJECTS_TABLE, files_in};
+pub use grid::Grid;
+pub use messages::ReadingNote;
+pub use options::ReadOptions;
+pub use reading::{Contents, read};
+pub use reading::{name_of, read_each, read_with};
+pub use recording::Recording;
+pub use text::number;

@@ -1,0 +1,196 @@
+//! Which column is which: by the user's word, then by name, then by content.
+
+use super::cells::{is_missing, number};
+use super::names::{ColumnRole, Label, is_signal, label, role, words};
+use super::scale::Spread;
+use super::sheet::Sheet;
+use crate::formats::messages::{Parsed, Problem, Refusal};
+use crate::formats::options::{Gaps, ReadOptions, Values};
+use crate::formats::stamp::is_stamp;
+
+pub(super) struct ColumnPlan {
+    /// The column of intervals or beat times.
+    pub main: usize,
+    pub clock: Option<usize>,
+    pub label: Option<usize>,
+    pub unusable: Option<usize>,
+    pub origin: Option<usize>,
+    pub recording: Vec<usize>,
+    /// The program that writes this header, and how its stamps are meant.
+    pub dialect: (&'static str, Option<Gaps>),
+}
+
+struct Profile {
+    role: ColumnRole,
+    shape: Spread,
+    holds_numbers: bool,
+    holds_stamps: bool,
+    holds_labels: bool,
+}
+
+impl Profile {
+    fn new(sheet: &Sheet, index: usize, options: &ReadOptions) -> Self {
+        let cells = sheet.sample(index);
+        let most = |test: &dyn Fn(&str) -> bool| {
+            2 * cells.iter().filter(|cell| test(cell)).count() > cells.len()
+        };
+        let value = |cell: &str| number(cell, options.decimal);
+        let numbers: Vec<f64> = cells.iter().map(|cell| value(cell).unwrap_or(f64::NAN)).collect();
+        let name = words(&sheet.names[index]);
+        let names_labels =
+            ["label", "labels", "type", "annotation", "symbol", "class", "beat", "code"];
+        let is_named = name.iter().any(|word| names_labels.contains(&word.as_str()));
+        // A column of L and R, or of F, is a side or a sex unless it is named as labels.
+        let has_normal = cells.iter().any(|cell| cell.eq_ignore_ascii_case("n"));
+        Self {
+            role: match role(&sheet.names[index]) {
+                // Above a lone column, "Heart rate variability" is a title.
+                ColumnRole::Other if sheet.names.len() == 1 && !is_signal(&sheet.names[0]) => {
+                    ColumnRole::Unknown
+                }
+                role => role,
+            },
+            shape: Spread::of(&numbers),
+            holds_numbers: numbers.iter().any(|number| !number.is_nan())
+                && (sheet.names.len() == 1 || most(&|c| value(c).is_some() || is_missing(c))),
+            holds_stamps: most(&is_stamp),
+            holds_labels: most(&|cell| label(cell).is_some_and(|label| label != Label::NoBeat))
+                && (is_named || has_normal),
+        }
+    }
+
+    fn could_be_clock(&self) -> bool {
+        match self.role {
+            ColumnRole::Time | ColumnRole::BeatTimes => self.holds_stamps || self.holds_numbers,
+            ColumnRole::Unknown => self.holds_stamps || self.shape.could_be_clock(),
+            _ => false,
+        }
+    }
+}
+
+impl ColumnPlan {
+    pub fn find(sheet: &Sheet, options: &ReadOptions) -> Parsed<Self> {
+        let columns: Vec<Profile> =
+            (0..sheet.names.len()).map(|index| Profile::new(sheet, index, options)).collect();
+        let all = |test: &dyn Fn(&Profile) -> bool| -> Vec<usize> {
+            (0..columns.len()).filter(|&index| test(&columns[index])).collect()
+        };
+        let with_role = |role| all(&|column| column.role == role).first().copied();
+        let main = match options.column.as_deref() {
+            Some("all") => 0,
+            Some(wanted) => chosen(sheet, wanted, "column")?,
+            None => main_column(sheet, &columns, options)?,
+        };
+        let clock = match &options.time_column {
+            Some(wanted) => Some(chosen(sheet, wanted, "time_column")?),
+            None if options.gaps == Some(Gaps::None) => None,
+            None => {
+                let clocks = all(&Profile::could_be_clock).into_iter().filter(|&i| i != main);
+                let is_counter = |&index: &usize| columns[index].shape.is_counter;
+                let counts_rows = |index: &usize| {
+                    is_counter(index) && sheet.names[*index].to_lowercase().starts_with("sample")
+                };
+                clocks.filter(|index| !counts_rows(index)).min_by_key(|index| {
+                    (columns[*index].role == ColumnRole::Unknown, is_counter(index))
+                })
+            }
+        };
+        Ok(Self {
+            main,
+            clock,
+            label: all(&|column| column.holds_labels).first().copied(),
+            unusable: with_role(ColumnRole::Unusable),
+            origin: with_role(ColumnRole::Origin).filter(|&index| {
+                let is_origin =
+                    |cell: &&str| ["measured", "estimated"].contains(&&*cell.to_lowercase());
+                sheet.sample(index).iter().any(is_origin)
+            }),
+            recording: all(&|column| column.role == ColumnRole::Recording),
+            dialect: dialect(sheet),
+        })
+    }
+
+    pub fn uses(&self, column: usize) -> bool {
+        let single = [self.clock, self.label, self.unusable, self.origin];
+        column == self.main || single.contains(&Some(column)) || self.recording.contains(&column)
+    }
+}
+
+fn dialect(sheet: &Sheet) -> (&'static str, Option<Gaps>) {
+    let has = |wanted: &str| sheet.names.iter().any(|name| words(name).concat() == wanted);
+    if sheet.e4_start.is_some() {
+        ("Empatica E4", Some(Gaps::Beats))
+    } else if has("phonetimestamp") {
+        ("Polar Sensor Logger", Some(Gaps::Arrival))
+    } else if has("sincestart") {
+        ("HRV Logger", Some(Gaps::Arrival))
+    } else if has("offline") {
+        ("Polar Flow", None)
+    } else if has("times") && has("rrms") && has("origin") {
+        ("rrbench output", Some(Gaps::Beats))
+    } else {
+        ("delimited text", None)
+    }
+}
+
+fn chosen(sheet: &Sheet, wanted: &str, key: &'static str) -> Parsed<usize> {
+    let width = sheet.names.len();
+    let named = |test: &dyn Fn(&[String]) -> bool| {
+        let matching: Vec<usize> = (0..width).filter(|&i| test(&words(&sheet.names[i]))).collect();
+        matching.first().copied().filter(|_| matching.len() == 1)
+    };
+    let wanted_words = words(wanted);
+    let by_number = wanted.parse::<usize>().ok().filter(|number| (1..=width).contains(number));
+    let found = by_number.map(|number| number - 1);
+    let found = found.or_else(|| named(&|name| name == wanted_words));
+    found.or_else(|| named(&|name| name.starts_with(&wanted_words))).ok_or_else(|| {
+        let columns = titles(sheet, &(0..width).collect::<Vec<_>>());
+        Refusal::whole(Problem::NoSuchColumn { key, wanted: wanted.to_owned(), columns })
+    })
+}
+
+fn titles(sheet: &Sheet, columns: &[usize]) -> Vec<String> {
+    columns.iter().map(|&column| sheet.title(column)).collect()
+}
+
+fn main_column(sheet: &Sheet, columns: &[Profile], options: &ReadOptions) -> Parsed<usize> {
+    let all = |test: &dyn Fn(&Profile) -> bool| -> Vec<usize> {
+        (0..columns.len()).filter(|&index| test(&columns[index])).collect()
+    };
+    let is_data = |column: &Profile| {
+        let is_marker = matches!(column.role, ColumnRole::Unusable | ColumnRole::Recording);
+        (column.holds_numbers || column.holds_stamps) && !is_marker
+    };
+    let mut data = all(&is_data);
+    if data.len() > 1 {
+        data.retain(|&index| {
+            !columns[index].shape.is_counter || columns[index].role != ColumnRole::Unknown
+        });
+    }
+    let wants_times = options.values == Some(Values::Times);
+    let is_unnamed_intervals = |column: &Profile| {
+        column.role == ColumnRole::Unknown
+            && column.holds_numbers
+            && column.shape.could_be_intervals()
+    };
+    // A clock beside other measurements is taken for beat times only if labels or its name say so.
+    let has_labels = columns.iter().any(|column| column.holds_labels);
+    let mut clocks = all(&Profile::could_be_clock);
+    clocks.truncate(usize::from(has_labels || wants_times));
+    let by_preference = [
+        all(&|column| column.role == ColumnRole::Intervals && !wants_times),
+        all(&|column| column.role == ColumnRole::BeatTimes && is_data(column)),
+        data.iter()
+            .copied()
+            .filter(|&i| data.len() == 1 && columns[i].role != ColumnRole::Other)
+            .collect(),
+        all(&|column| is_unnamed_intervals(column) && !wants_times),
+        clocks,
+    ];
+    let line = sheet.rows[0].number;
+    match by_preference.iter().find(|found| !found.is_empty()).map(Vec::as_slice) {
+        Some(&[only]) => Ok(only),
+        Some(several) => Err(Refusal::at(line, Problem::SeveralColumnsFit(titles(sheet, several)))),
+        None => Err(Refusal::at(line, Problem::NoColumnFits(titles(sheet, &all(&|_| true))))),
+    }
+}

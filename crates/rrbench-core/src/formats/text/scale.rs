@@ -1,0 +1,163 @@
+//! Decides whether a column holds intervals or beat times, and in which unit.
+
+use super::names::{self, ColumnRole, NamedUnit, role};
+use crate::formats::messages::{Parsed, Problem, Refusal, UnitOrigin};
+use crate::formats::options::{ReadOptions, Unit, Values};
+use crate::numeric::stats::median;
+
+/// Whether a human heart could have this median interval, in seconds: 20 to 222 bpm.
+pub(super) fn is_typical_interval(seconds: f64) -> bool {
+    (0.27..=3.0).contains(&seconds)
+}
+
+/// What the numbers of a column look like. NaN stands for a missing one.
+pub(super) struct Spread {
+    /// The median of the positive values, and of the positive steps between values.
+    value: f64,
+    step: f64,
+    /// The share of steps that are positive.
+    rising: f64,
+    count: usize,
+    starts_at_zero: bool,
+    is_whole: bool,
+    pub is_counter: bool,
+}
+
+impl Spread {
+    pub fn of(numbers: &[f64]) -> Self {
+        let known: Vec<f64> = numbers.iter().copied().filter(|number| !number.is_nan()).collect();
+        let steps = || known.windows(2).map(|pair| pair[1] - pair[0]);
+        let mut rises: Vec<f64> = steps().filter(|&step| step > 0.0).collect();
+        Self {
+            value: median(&mut known.iter().copied().filter(|&v| v > 0.0).collect::<Vec<_>>()),
+            rising: rises.len() as f64 / steps().count().max(1) as f64,
+            step: median(&mut rises),
+            count: known.len(),
+            starts_at_zero: known.first() == Some(&0.0),
+            is_whole: known.iter().all(|number| number.fract() == 0.0),
+            is_counter: known.len() > 1 && steps().all(|step| step == 1.0),
+        }
+    }
+
+    /// The unit, in seconds, in which `size` is a typical interval.
+    fn unit_of(size: f64) -> Option<f64> {
+        [1.0, 1e-3, 1e-6, 1e-9].into_iter().find(|unit| is_typical_interval(size * unit))
+    }
+
+    /// Whole seconds are too coarse to be intervals, so a column of flags is not taken for them.
+    pub fn could_be_intervals(&self) -> bool {
+        let is_clock = self.count > 2 && self.rising >= 0.9 && Self::unit_of(self.step).is_some();
+        let unit = Self::unit_of(self.value).filter(|&unit| unit > 1e-9);
+        !is_clock && unit.is_some_and(|unit| unit < 1.0 || !self.is_whole)
+    }
+
+    pub fn could_be_clock(&self) -> bool {
+        !self.is_counter && (self.rising >= 0.9 || self.rising >= 0.6 && self.count >= 50)
+    }
+
+    /// Intervals or beat times; `None` where the numbers could be either.
+    fn values(&self, unit: Option<f64>, named: ColumnRole) -> Option<Values> {
+        let fitting = |size: f64| match unit {
+            Some(unit) => is_typical_interval(size * unit).then_some(unit),
+            None => Self::unit_of(size),
+        };
+        let (as_intervals, as_times) = (fitting(self.value), fitting(self.step));
+        let is_named_time = matches!(named, ColumnRole::Time | ColumnRole::BeatTimes);
+        let is_coarse = self.is_whole
+            && [as_times, as_intervals] == [Some(1.0), Some(1e-3)]
+            && !self.starts_at_zero;
+        if self.rising < 0.6 {
+            Some(Values::Intervals)
+        } else if is_named_time {
+            Some(Values::Times)
+        } else if as_times.is_none() {
+            let is_clock = self.rising >= 0.9 && (as_intervals.is_none() || self.starts_at_zero);
+            Some(if is_clock { Values::Times } else { Values::Intervals })
+        } else if as_intervals.is_none() {
+            Some(Values::Times)
+        } else if is_coarse || named == ColumnRole::Intervals && self.count < 20 {
+            Some(Values::Intervals)
+        } else if self.starts_at_zero || self.rising >= 0.9 && self.count > 3 {
+            Some(Values::Times)
+        } else {
+            (self.rising < 0.8).then_some(Values::Intervals)
+        }
+    }
+}
+
+/// How the numbers of a column are read.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Meaning {
+    pub values: Values,
+    /// One unit, in seconds.
+    pub unit: f64,
+    pub origin: UnitOrigin,
+    /// The typical interval, in seconds.
+    pub typical: f64,
+}
+
+impl Meaning {
+    /// `values` is given where the layout leaves no choice. `line` is that of the first number.
+    pub fn find(
+        numbers: &[f64],
+        name: &str,
+        values: Option<Values>,
+        options: &ReadOptions,
+        line: usize,
+    ) -> Parsed<Self> {
+        let shape = Spread::of(numbers);
+        let is_name = role(name) != ColumnRole::Unknown || names::words(name).len() <= 2;
+        let named = names::unit(name).filter(|_| is_name);
+        let given = given_unit(options);
+        let refuse = |problem| Err(Refusal::at(line, problem));
+        let stated = match (given, named) {
+            (None, Some(NamedUnit::Samples)) => return refuse(Problem::SamplesNeedRate),
+            (None, Some(NamedUnit::Seconds(unit))) => Some(unit),
+            _ => given,
+        };
+        let Some(values) = values.or_else(|| shape.values(stated, role(name))) else {
+            return refuse(Problem::IntervalsOrTimes);
+        };
+        let typical = match values {
+            Values::Intervals => shape.value,
+            Values::Times => shape.step,
+        };
+        let (unit, origin) = match (given, stated, Spread::unit_of(typical)) {
+            _ if typical.is_nan() => return refuse(Problem::ColumnIsEmpty),
+            (Some(unit), ..) => (unit, UnitOrigin::Given),
+            (_, Some(unit), _) if (0.05..=10.0).contains(&(typical * unit)) => {
+                (unit, UnitOrigin::Header)
+            }
+            (_, Some(unit), _) => {
+                return refuse(Problem::HeaderUnitIsWrong { unit, values, typical });
+            }
+            (_, None, Some(unit)) => (unit, UnitOrigin::Size),
+            (_, None, None) => return refuse(Problem::NoUnitFits { values, typical }),
+        };
+        Ok(Self { values, unit, origin, typical: typical * unit })
+    }
+
+    /// Refuses a value that only makes sense in another unit, such as `1.114` among `812`.
+    pub fn check_interval(&self, number: f64, line: usize) -> Parsed<()> {
+        let is_whole = number.fract() == 0.0;
+        let is_small = self.unit == 1e-3 && !is_whole && number < 3.0 && number > 0.27;
+        let is_large = self.unit == 1.0 && is_whole && is_typical_interval(number / 1e3);
+        if number < 0.0 {
+            Err(Refusal::at(line, Problem::Negative(number)))
+        } else if (is_small || is_large) && self.origin != UnitOrigin::Given {
+            Err(Refusal::at(line, Problem::InAnotherUnit(number)))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+fn given_unit(options: &ReadOptions) -> Option<f64> {
+    match options.unit {
+        Some(Unit::S) => Some(1.0),
+        Some(Unit::Ms) => Some(1e-3),
+        Some(Unit::Us) => Some(1e-6),
+        Some(Unit::Ticks) => Some(1.0 / 1024.0),
+        Some(Unit::Samples) | None => options.rate.map(f64::recip),
+    }
+}

@@ -1,0 +1,14 @@
+//! Interpolants, spectra, filters and small solvers. Nothing here knows of hearts.
+
+pub(crate) mod autoregression;
+pub(crate) mod banded;
+pub(crate) mod filter;
+pub(crate) mod interpolate;
+pub(crate) mod lomb;
+pub mod moving;
+pub(crate) mod pls;
+pub(crate) mod spectrum;
+pub mod stats;
+pub(crate) mod strata;
+pub(crate) mod wavelet;
+pub(crate) mod welch;

@@ -1,0 +1,96 @@
+//! What beat detection says of a signal, with the wording of each cause.
+
+use std::fmt::{self, Display};
+use std::ops::Range;
+
+use super::settings::SignalKind;
+use crate::formats::waveform::WaveformNote;
+use crate::wording::{Vocabulary, Worded};
+
+/// Why no beats can be found. Rates are in Hz, and lengths in seconds.
+#[derive(Debug, thiserror::Error)]
+pub(super) enum SignalProblem {
+    #[error("{rate} Hz is above {highest} Hz; resample the signal")]
+    RateTooHigh { rate: f64, highest: f64 },
+    #[error(
+        "a rate of {rate} Hz is too low for the band of the QRS complex; ECG needs {lowest} Hz or more"
+    )]
+    RateTooLowForEcg { rate: f64, lowest: f64 },
+    #[error("a rate of {rate} Hz is too low for the band of {}-{} Hz; PPG needs {lowest} Hz or more", band[0], band[1])]
+    RateTooLowForPpg { rate: f64, band: [f64; 2], lowest: f64 },
+    #[error("{seconds:.2} s is too short; beats need {shortest} s of signal")]
+    TooShort { seconds: f64, shortest: f64 },
+    #[error("the signal is flat, or never varies for {shortest} s; check the sensor")]
+    Flat { shortest: f64 },
+    #[error("{missing} of {length} samples are missing, which leaves no {shortest} s whole")]
+    TooManyMissing { missing: usize, length: usize, shortest: f64 },
+    #[error(
+        "no run of like beats was found, so this is noise or no {0}; check the channel and the rate"
+    )]
+    NoBeats(SignalKind),
+}
+
+#[derive(Debug)]
+pub(super) struct InChannel(pub String, pub SignalProblem);
+
+impl Worded for InChannel {
+    fn worded(&self, _: &Vocabulary) -> String {
+        format!("channel {}: {}", self.0, self.1)
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum SignalNote {
+    #[error("{beats} beats in {seconds:.1} s of {kind} at {rate} Hz, from channel {channel}")]
+    Read { beats: usize, seconds: f64, kind: SignalKind, rate: f64, channel: String },
+    #[error(transparent)]
+    OfFile(WaveformNote),
+    #[error("at this rate the band-pass ends at {top:.1} Hz, not {usual}")]
+    NarrowerBand { top: f64, usual: f64 },
+    #[error("the rate is too low for a notch at {mains} Hz, so none was applied")]
+    NoNotch { mains: f64 },
+    #[error("a line stands in for isolated missing samples, {0} in all")]
+    Bridged(usize),
+    #[error("the signal is clipped in {percent:.1}% of its samples, so times are less exact")]
+    Clipped { percent: f64 },
+    #[error("the signal {0}: {1}")]
+    Flawed(Flaw, Places),
+}
+
+#[derive(Debug, Clone, Copy, thiserror::Error)]
+pub enum Flaw {
+    #[error("has missing samples, which leave a gap")]
+    Missing,
+    #[error("is flat, which leaves a gap")]
+    Flat,
+    #[error("is too short to read between gaps")]
+    Short,
+    #[error("looks inverted, and was turned over")]
+    Inverted,
+    #[error("shows no clear beats, which leaves a gap")]
+    Unclear,
+}
+
+impl Flaw {
+    /// One note for all the `places`, in seconds, that share the flaw.
+    pub(super) fn at(self, places: Vec<Range<f64>>) -> Option<SignalNote> {
+        (!places.is_empty()).then_some(SignalNote::Flawed(self, Places(places)))
+    }
+}
+
+#[derive(Debug)]
+pub struct Places(Vec<Range<f64>>);
+
+impl Display for Places {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        const LISTED: usize = 5;
+        let listed =
+            self.0.iter().take(LISTED).map(|at| format!("{:.2}-{:.2} s", at.start, at.end));
+        f.write_str(&listed.collect::<Vec<_>>().join(", "))?;
+        if self.0.len() > LISTED {
+            let seconds: f64 = self.0.iter().map(|place| place.end - place.start).sum();
+            write!(f, " and {} more, {seconds:.1} s in all", self.0.len() - LISTED)?;
+        }
+        Ok(())
+    }
+}

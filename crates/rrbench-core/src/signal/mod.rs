@@ -1,0 +1,21 @@
+//! ECG and PPG: finding the beats in a sampled signal, and simulating one.
+
+mod detection;
+mod ecg;
+pub mod elgendi;
+mod messages;
+pub mod noise;
+mod peaks;
+mod ppg;
+mod quality;
+#[cfg(test)]
+mod real_data;
+mod settings;
+pub mod simulate;
+mod stretches;
+#[cfg(test)]
+mod tests;
+mod thresholds;
+
+pub use detection::Detection;
+pub use settings::{Fiducial, Polarity, SignalKind};

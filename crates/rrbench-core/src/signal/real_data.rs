@@ -1,0 +1,62 @@
+//! The detectors against labelled and simultaneous recordings.
+
+use super::*;
+use crate::formats::wfdb::read_annotations;
+use crate::numeric::stats::mean;
+use crate::series::{RrSeries, Span};
+use crate::testing::real_data;
+
+/// Sensitivity and precision in %, with each label matched at most once, within 150 ms.
+fn accuracy(record: &str, lead: &str) -> [f64; 2] {
+    let path = real_data().join("mitdb").join(record);
+    let detection =
+        Detection { mains: Some(60), channel: Some(lead.into()), ..Detection::of(SignalKind::Ecg) };
+    let found = detection.beats_in_file(&path).unwrap().runs.concat();
+    let labels = read_annotations(&path.with_extension("atr")).unwrap();
+    let labels: Vec<f64> = labels.iter().filter(|l| l.is_beat()).map(|l| l.time).collect();
+    let hits = super::tests::matches(&labels, &found, 0.15);
+    println!("{record} {lead}: {hits} of {} labels, in {} detections", labels.len(), found.len());
+    [labels.len(), found.len()].map(|count| 100.0 * hits as f64 / count as f64)
+}
+
+#[test]
+#[ignore = "needs real data"]
+fn mitdb_beats_are_found() {
+    for (record, lead, least) in [
+        ("100", "MLII", [99.8, 99.8]),
+        ("105", "MLII", [98.5, 97.0]),
+        // The second leads have no target; these bounds only catch a change for the worse.
+        ("100", "V5", [99.8, 99.8]),
+        ("105", "V1", [85.0, 97.0]),
+    ] {
+        let [sensitivity, precision] = accuracy(record, lead);
+        assert!(sensitivity >= least[0] && precision >= least[1], "{sensitivity}, {precision}");
+    }
+}
+
+#[test]
+#[ignore = "needs real data"]
+fn ecg_and_ppg_agree_on_the_heart_rate_wherever_both_are_readable() {
+    let series = |kind, channel: &str, fiducial| {
+        let channel = Some(channel.to_owned());
+        let detection = Detection { channel, fiducial, ..Detection::of(kind) };
+        detection.beats_in_file(&real_data().join("challenge2015/a103l")).unwrap().series().unwrap()
+    };
+    // Readable is the detector's own judgement: at least 8 s of the 10 are intervals.
+    let bpm = |series: &RrSeries, start: f64| {
+        let window = series.within(Span { start, end: start + 10.0 });
+        let durations: Vec<f64> = window.iter().map(|interval| interval.duration).collect();
+        (durations.iter().sum::<f64>() >= 8.0).then(|| 60.0 / mean(&durations))
+    };
+    for (lead, fiducial) in [("II", Fiducial::Peak), ("V", Fiducial::APoint)] {
+        let (ecg, ppg) =
+            (series(SignalKind::Ecg, lead, None), series(SignalKind::Ppg, "PLETH", Some(fiducial)));
+        let starts = (0..33).map(|window| 10.0 * f64::from(window));
+        let differences: Vec<f64> = starts
+            .filter_map(|start| Some((bpm(&ecg, start)? - bpm(&ppg, start)?).abs()))
+            .collect();
+        let worst = differences.iter().copied().fold(0.0, f64::max);
+        println!("{lead}, {fiducial:?}: {} windows, at most {worst:.2} bpm", differences.len());
+        assert!(differences.len() >= 22 && worst < 2.0, "{differences:?}");
+    }
+}

@@ -1,0 +1,66 @@
+//! Helpers shared by the unit tests.
+
+use std::path::{Path, PathBuf};
+
+use rand::RngExt;
+use serde_json::Value;
+
+use crate::seed::Seed;
+use crate::series::RrSeries;
+
+/// One case from `tests/expected/NAME.json`, which a script in `tests/oracles` wrote.
+pub struct Expected(Value);
+
+impl Expected {
+    pub fn load(name: &str) -> Vec<Self> {
+        let path = format!("{}/../../tests/expected/{name}.json", env!("CARGO_MANIFEST_DIR"));
+        let file: Value = serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
+        let cases = file["cases"].as_array().unwrap();
+        assert!(!cases.is_empty());
+        cases.iter().cloned().map(Self).collect()
+    }
+
+    pub fn number(&self, key: &str) -> f64 {
+        self.0[key].as_f64().unwrap()
+    }
+
+    pub fn text(&self, key: &str) -> &str {
+        self.0[key].as_str().unwrap()
+    }
+
+    pub fn list(&self, key: &str) -> Vec<f64> {
+        serde_json::from_value(self.0[key].clone()).unwrap()
+    }
+}
+
+/// Each value is within `tolerance` of the expected one: absolute up to 1, relative above.
+#[track_caller]
+pub fn assert_close(actual: &[f64], expected: &[f64], tolerance: f64) {
+    assert_eq!(actual.len(), expected.len(), "{actual:?} is not as long as {expected:?}");
+    for (index, (actual, expected)) in actual.iter().zip(expected).enumerate() {
+        let close = (actual - expected).abs() <= tolerance * expected.abs().max(1.0);
+        assert!(close, "value {index} is {actual}, not {expected}");
+    }
+}
+
+/// A series from intervals in milliseconds.
+pub fn series_ms(milliseconds: &[f64]) -> RrSeries {
+    RrSeries::from_durations(&milliseconds.iter().map(|ms| ms / 1e3).collect::<Vec<_>>()).unwrap()
+}
+
+/// A plausible heart at 75 bpm: two rhythms and a little noise.
+pub fn resting_series(intervals: usize) -> RrSeries {
+    let mut rng = Seed::new(7).stream();
+    let interval = |k: usize| {
+        let k = k as f64;
+        800.0 + 30.0 * (0.5 * k).sin() + 20.0 * (1.3 * k).sin() + rng.random_range(-8.0..8.0)
+    };
+    series_ms(&(0..intervals).map(interval).collect::<Vec<_>>())
+}
+
+/// The folder of real recordings, for tests that are marked ignored. Fails if it is not set.
+pub fn real_data() -> PathBuf {
+    let folder = std::env::var("RRBENCH_DATA").expect("set RRBENCH_DATA to the data folder");
+    assert!(Path::new(&folder).is_dir(), "{folder} is not a folder");
+    folder.into()
+}

@@ -1,0 +1,72 @@
+//! What a finished study says in the terminal.
+
+use crate::experiment::{DatasetInfo, Manifest, Results};
+use crate::report;
+use crate::score::{LeaderboardRow, RankingRow};
+use crate::table::short_number;
+
+/// Methods that a table shows.
+const MOST_RANKED: usize = 8;
+
+/// The width of an answer.
+const COLUMNS: usize = 80;
+
+/// The question, and its answer on each dataset. A table of the best methods follows where the
+/// study has a leaderboard, or no answer but its ranking.
+pub(super) fn describe(manifest: &Manifest, results: &Results) -> String {
+    let mut text = format!("\n{}", paragraph(report::question(manifest), ""));
+    for answer in report::answers(manifest, results) {
+        text += &format!("\n{}{}", paragraph(&answer.data, ""), paragraph(&answer.text, "  "));
+        let leaders = leaderboard(results, answer.dataset);
+        text += &leaders
+            .or_else(|| answer.is_default.then(|| ranking(results, answer.dataset)))
+            .unwrap_or_default();
+    }
+    text + "\n"
+}
+
+/// Broken between words, with `indent` before each line.
+fn paragraph(text: &str, indent: &str) -> String {
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split_whitespace().map(super::printable) {
+        match lines.last_mut() {
+            Some(line) if line.chars().count() + word.chars().count() < COLUMNS => {
+                *line += &format!(" {word}");
+            }
+            _ => lines.push(format!("{indent}{word}")),
+        }
+    }
+    lines.join("\n") + "\n"
+}
+
+fn leaderboard(results: &Results, dataset: &DatasetInfo) -> Option<String> {
+    let rows: Vec<LeaderboardRow> = results.records(&dataset.name);
+    let line = |LeaderboardRow { placing: own, .. }: LeaderboardRow| {
+        let wins = format!("{}/{}", own.wins, own.cells);
+        (own.method, [short_number(own.times_rival.0), wins, own.forfeits.to_string()])
+    };
+    let headings = ["error over the best rival's", "best in", "forfeits"];
+    (!rows.is_empty()).then(|| table(headings, rows.into_iter().map(line)))
+}
+
+fn ranking(results: &Results, dataset: &DatasetInfo) -> String {
+    let line = |row: RankingRow| {
+        let wins = format!("{}/{}", row.wins, row.cells);
+        (row.method, [short_number(row.ratio), wins, row.failed.to_string()])
+    };
+    let lines = results.records(&dataset.name).into_iter().map(line);
+    table(["error over the best", "best in", "failed trials"], lines)
+}
+
+/// `lines` has the best method first.
+fn table(headings: [&str; 3], lines: impl Iterator<Item = (String, [String; 3])>) -> String {
+    let lines: Vec<_> = lines.take(MOST_RANKED).collect();
+    let width = lines.iter().map(|(method, _)| method.chars().count()).fold(6, usize::max);
+    let mut text = format!("\n      {:<width$}  {}\n", "method", headings.join("  "));
+    for ((method, cells), rank) in lines.iter().zip(1..) {
+        let under = |(cell, heading): (&String, &str)| format!("{cell:>0$}", heading.len());
+        let cells: Vec<String> = cells.iter().zip(headings).map(under).collect();
+        text += &format!("  {rank:>2}  {method:<width$}  {}\n", cells.join("  "));
+    }
+    text
+}

@@ -1,0 +1,112 @@
+//! How much damage a feature can take.
+
+use std::path::Path;
+
+use rrbench_core::error::Result;
+use rrbench_core::settings::{Invalid, Parameters, between};
+use serde::{Deserialize, Serialize};
+
+use crate::experiment::{Statistic, Study, Tables};
+use crate::record::{Record, Schema, record};
+use crate::score::compare::best::candidates;
+use crate::score::summary::CellErrors;
+use crate::score::{Score, Summary};
+
+record! {
+    /// `limit` is the greatest tested level up to which the error stays under `bound` %, and 0 if
+    /// there is none. The method `best` takes the best main method at each level.
+    struct LimitRow in "limits" {
+        degradation: String,
+        method: String,
+        feature: String,
+        bound: f64,
+        limit: f64,
+    }
+}
+
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+enum Of {
+    Mape,
+    Median,
+    Q3,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub(in crate::score) struct Tolerances {
+    of: Of,
+    /// In %.
+    bounds: Vec<f64>,
+}
+
+impl Default for Tolerances {
+    fn default() -> Self {
+        Self { of: Of::Q3, bounds: vec![20.0] }
+    }
+}
+
+impl Parameters for Tolerances {
+    fn prepare(&mut self, _: &Path) -> Result<(), Invalid> {
+        self.bounds.iter().try_for_each(|&bound| between("bounds", bound, 0.0..=1000.0))
+    }
+}
+
+impl Tolerances {
+    fn error(&self, cell: &CellErrors) -> f64 {
+        match self.of {
+            Of::Mape => cell.errors.get(Statistic::Mape),
+            Of::Median => cell.quartiles[1],
+            Of::Q3 => cell.quartiles[2],
+        }
+    }
+}
+
+impl Score for Tolerances {
+    fn tables(&self) -> &'static [Schema] {
+        &[LimitRow::SCHEMA]
+    }
+
+    fn score(&self, study: &Study, summary: &Summary, out: &mut Tables) -> Result<()> {
+        let design = study.design;
+        let alone = design
+            .compared_methods()
+            .into_iter()
+            .map(|method| (design.methods[method].label.as_str(), vec![method]));
+        let choices: Vec<(&str, Vec<usize>)> =
+            alone.chain([("best", candidates(design, &[])?)]).collect();
+        for conditions in design.degradations() {
+            let degradation = &design.conditions[conditions[0]].degradation;
+            for (label, methods) in &choices {
+                for (index, measure) in design.measures.iter().enumerate() {
+                    let cells = |condition| {
+                        methods
+                            .iter()
+                            .filter_map(move |&method| summary.cell(condition, method, index))
+                    };
+                    for &bound in
+                        self.bounds.iter().filter(|_| cells(conditions[0]).next().is_some())
+                    {
+                        let holds = |&&condition: &&usize| {
+                            cells(condition)
+                                .any(|cell| cell.is_rankable() && self.error(cell) < bound)
+                        };
+                        let limit = conditions
+                            .iter()
+                            .take_while(holds)
+                            .last()
+                            .map_or(0.0, |&c| design.conditions[c].level);
+                        out.push(LimitRow {
+                            degradation: degradation.clone(),
+                            method: (*label).to_owned(),
+                            feature: measure.name.to_owned(),
+                            bound,
+                            limit,
+                        });
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}

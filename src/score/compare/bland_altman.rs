@@ -1,0 +1,131 @@
+//! Agreement with the truth, for a baseline and for the method chosen to beat it, on the
+//! subjects that had no part in the choice.
+//!
+//! Bland and Altman, Lancet 1(8476):307, 1986.
+
+use rrbench_core::error::Result;
+use rrbench_core::numeric::stats::{mean, standard_deviation};
+use rrbench_core::settings::{Invalid, Parameters};
+use serde::{Deserialize, Serialize};
+
+use super::held_out::{Challenge, Halves};
+use crate::experiment::keys::FeatureKey;
+use crate::experiment::{Design, Study, Tables};
+use crate::record::{Record, Schema, record};
+use crate::score::summary::CellErrors;
+use crate::score::{Score, Summary};
+
+record! {
+    /// `side` is `baseline` or `chosen`. `low` and `high` are the 95% limits of agreement.
+    struct AgreementRow in "agreement" {
+        key: FeatureKey,
+        side: String,
+        chosen: String,
+        n: usize,
+        limits: AgreementLimits,
+    }
+}
+
+record! {
+    /// Each trial, with the lines that a plot draws through it.
+    struct PointRow in "agreement_points" {
+        key: FeatureKey,
+        side: String,
+        mean: f64,
+        difference: f64,
+        limits: AgreementLimits,
+    }
+}
+
+record! { struct AgreementLimits { bias: f64, low: f64, high: f64 } }
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub(in crate::score) struct BlandAltman {
+    /// The baseline's label.
+    against: String,
+    /// Empty for those whose role is `main`.
+    methods: Vec<String>,
+    /// The features whose trials are listed for plots. The limits are given for all.
+    plot: Vec<String>,
+}
+
+impl Default for BlandAltman {
+    fn default() -> Self {
+        Self { against: "none".to_owned(), methods: Vec::new(), plot: Vec::new() }
+    }
+}
+
+impl Parameters for BlandAltman {}
+
+impl Score for BlandAltman {
+    fn tables(&self) -> &'static [Schema] {
+        &[AgreementRow::SCHEMA, PointRow::SCHEMA]
+    }
+
+    fn check(&self, design: &Design) -> Result<(), Invalid> {
+        design.measures_named("plot", &self.plot)?;
+        Challenge::new(design, &self.against, &self.methods).map(drop)
+    }
+
+    fn score(&self, study: &Study, summary: &Summary, out: &mut Tables) -> Result<()> {
+        let (design, halves) = (study.design, Halves::new(study));
+        let contest = Challenge::new(design, &self.against, &self.methods)?;
+        for condition in 0..design.conditions.len() {
+            for (index, measure) in
+                design.measures.iter().enumerate().filter(|(_, m)| m.feature().is_some())
+            {
+                let cells = halves.choose(study, summary, &contest, [condition, index]);
+                for (side, cell) in
+                    ["baseline", "chosen"].into_iter().zip(cells.into_iter().flatten())
+                {
+                    let (means, differences) = points(study, &halves, cell)?;
+                    let [bias, low, high] = limits(&differences);
+                    let (key, side) = (study.feature_key(condition, index), side.to_owned());
+                    let limits = AgreementLimits { bias, low, high };
+                    out.push(AgreementRow {
+                        key: key.clone(),
+                        side: side.clone(),
+                        chosen: study.label(cell.method),
+                        n: means.len(),
+                        limits: limits.clone(),
+                    });
+                    if self.plot.iter().any(|name| name == measure.name) {
+                        for (mean, difference) in means.into_iter().zip(differences) {
+                            let (key, side, limits) = (key.clone(), side.clone(), limits.clone());
+                            out.push(PointRow { key, side, mean, difference, limits });
+                        }
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The mean and the difference of estimate and truth, in the first repeat of each judging window.
+fn points(study: &Study, halves: &Halves, cell: &CellErrors) -> Result<(Vec<f64>, Vec<f64>)> {
+    let values = study.values(cell.condition, cell.method, cell.measure)?;
+    let trials = values.iter().zip(&study.reference[cell.measure]).enumerate();
+    let judged =
+        trials.filter(|(window, _)| halves.judging.contains(&study.subject_of_window(*window)));
+    let points = judged.map(|(_, (value, truth))| (value.midpoint(*truth), value - truth));
+    Ok(points.filter(|(_, difference)| !difference.is_nan()).unzip())
+}
+
+fn limits(differences: &[f64]) -> [f64; 3] {
+    let (bias, reach) = (mean(differences), 1.96 * standard_deviation(differences));
+    [bias, bias - reach, bias + reach]
+}
+
+#[cfg(test)]
+mod tests {
+    use rrbench_core::testing::assert_close;
+
+    use super::*;
+
+    #[test]
+    fn the_limits_lie_1_96_sd_from_the_bias() {
+        assert_close(&limits(&[1.0, 3.0, 5.0]), &[3.0, -0.92, 6.92], 1e-12);
+    }
+}
