@@ -21,6 +21,7 @@ pub(crate) fn configs() -> impl Iterator<Item = (&'static str, &'static str)> {
             "posterior_targets",
             "ppg_noise",
             "ppg_outliers",
+            "real_devices",
             "real_ectopics",
             "realtime_interpolation",
             "realtime_spectra",

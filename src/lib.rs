@@ -32,7 +32,9 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! The intervals cover lost and false beats. They do not cover a sensor's timing error.
+//! The intervals cover lost and false beats, and what was not seen. They also cover timing error
+//! where the sensor is known: for a waveform (`signal = "ppg"`), for a format that only optical
+//! devices write, and for `sensor = "ppg"` or [`RrSeries::optical`].
 //!
 //! The steps can also be taken one by one: [`RrSeries`] holds intervals from any source, a
 //! [`Method`] corrects them, and [`Features`] measures them as they stand.

@@ -3,44 +3,56 @@
 use std::path::PathBuf;
 
 use rrbench_core::error::{Error, Result};
-use rrbench_core::signal::{Detection, Fiducial, Polarity, SignalKind};
+use rrbench_core::formats::ReadOptions;
+use rrbench_core::settings::Choice;
+use rrbench_core::signal::Detection;
+use rrbench_core::timing::{Beat, Sensor};
 
-use super::reading::choice;
+use super::reading::{BeatFinding, choice};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     /// A WFDB record in format 16 or 212, or delimited text with a row for each sample
     file: PathBuf,
     /// What the signal is
-    #[arg(long, value_parser = choice::<SignalKind>())]
-    signal: SignalKind,
-    /// The channel's name, or its number from 0 [default: the first named like the signal]
-    #[arg(long)]
-    channel: Option<String>,
-    /// Samples a second; needed for text
+    #[arg(long, value_parser = choice::<Sensor>())]
+    signal: Sensor,
+    /// Samples a second; needed for text without a column of times
     #[arg(long, value_name = "HZ")]
     rate: Option<f64>,
-    /// For ECG, the mains frequency to remove: 50 or 60 [default: 50]
-    #[arg(long, value_name = "HZ")]
-    mains: Option<u16>,
-    /// For PPG, the point that times a pulse [default: peak]
-    #[arg(long, value_parser = choice::<Fiducial>())]
-    fiducial: Option<Fiducial>,
-    /// Which way up the signal is
-    #[arg(long, default_value = "auto", value_parser = choice::<Polarity>())]
-    polarity: Polarity,
+    /// Add each beat's timing error and quality, which `features` and `correct` then use
+    #[arg(long)]
+    errors: bool,
+    #[command(flatten)]
+    finding: BeatFinding,
 }
 
-pub(super) fn run(arguments: Arguments) -> Result<()> {
-    let Arguments { file, signal: kind, channel, rate, mains, fiducial, polarity } = arguments;
-    let detection = Detection { kind, channel, rate, mains, fiducial, polarity };
-    detection.check().map_err(|invalid| Error::new(format!("--{}", invalid.message)))?;
-    let beats = detection.beats_in_file(&file)?;
-    for note in &beats.notes {
-        super::note(format!("{}: {note}", file.display()));
+pub(super) fn run(Arguments { file, signal, rate, errors, finding }: Arguments) -> Result<()> {
+    let options =
+        finding.options(ReadOptions { signal: Some(signal), rate, ..ReadOptions::default() })?;
+    let (detection, name) = (Detection::new(signal, &options), file.display().to_string());
+    if errors && !detection.gives_errors() {
+        return Err(Error::new(
+            "--errors needs the detector `template`; leave out --detector and --fiducial",
+        ));
     }
-    let rows = |run: &Vec<f64>| run.iter().map(|time| format!("{time:.4}\n")).collect::<String>();
+    let beats = detection.beats_in(detection.waveform_in(&file, &options)?, &name)?;
+    for note in &beats.notes {
+        super::note(format!("{name}: {note}"));
+    }
+    if signal == Sensor::Ppg && !errors {
+        super::note(format!(
+            "{name}: these times keep their noise; to have it taken out, give the waveform itself to `features`, or add --errors"
+        ));
+    }
+    let row = |&Beat { time, error, quality }: &Beat| match errors {
+        true => format!("{time:.4},{:.2},{quality:.2}\n", 1e3 * error),
+        false => format!("{time:.4}\n"),
+    };
+    let runs: Vec<String> = beats.runs.iter().map(|run| run.iter().map(row).collect()).collect();
     // Readers of beat times take a row of NaN for a gap.
-    let runs: Vec<String> = beats.runs.iter().map(rows).collect();
-    super::print(&format!("time_s\n{}", runs.join("NaN\n")))
+    super::print(&match errors {
+        true => format!("time_s,{}_error_ms,quality\n{}", signal.word(), runs.join("NaN,,\n")),
+        false => format!("time_s\n{}", runs.join("NaN\n")),
+    })
 }

@@ -7,7 +7,9 @@ use rrbench_core::analysis::{Changes, Method};
 use rrbench_core::correct::NotedSpan;
 use rrbench_core::error::{AtPath, Error, Result};
 use rrbench_core::formats::{self, ReadOptions, Recording};
+use rrbench_core::reading::read_each;
 use rrbench_core::series::RrSeries;
+use rrbench_core::timing::Timing;
 use rrbench_core::wording::{Worded, counted};
 
 use super::method::{self, decimal};
@@ -29,6 +31,10 @@ pub(super) struct Arguments {
     /// Print this many equally likely series, with a `draw` column, for a method that gives draws
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     draws: Option<u32>,
+    /// Also take the timing noise out of the beats of an optical sensor or a waveform, as
+    /// `features` does. That changes every interval
+    #[arg(long)]
+    retime: bool,
     /// Take only this recording, counted from 1, of a file that holds several
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     recording: Option<u32>,
@@ -55,6 +61,10 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         let problem = "gives a heart rate and no intervals; use it with `rrbench features`";
         return Err(Error::at(format!("--method {}", method.name()), problem));
     }
+    if arguments.retime && !method.corrector().retimes() {
+        let problem = "has no model of timing noise; use posterior, or remove --retime";
+        return Err(Error::at(format!("--method {}", method.name()), problem));
+    }
     if arguments.to == Form::Ms && arguments.draws.is_some() {
         return Err(Error::new("--to ms holds one series; remove it, or remove --draws"));
     }
@@ -62,7 +72,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         check_picture(path)?;
     }
     let lists_annotations = method.corrector().changes_nothing();
-    let options = ReadOptions { lists_annotations, ..arguments.read.options() };
+    let options = ReadOptions { lists_annotations, ..arguments.read.options()? };
     let name = formats::name_of(&arguments.file);
     let mut job = CorrectJob {
         arguments: &arguments,
@@ -76,10 +86,10 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         failed: 0,
     };
     let mut read = Vec::new();
-    let result = formats::read_each(&arguments.file, &options, &mut read, |t| job.take(t));
+    let result = read_each(&arguments.file, &options, &mut read, |t| job.take(t));
     job.output.flush().at(STDOUT)?;
     let mut notes: Vec<String> = read.iter().map(|note| note.worded(FLAGS)).collect();
-    notes.extend(job.changes.describe(&method));
+    notes.extend(job.changes.describe(&method, FLAGS));
     notes.extend(job.remarks.iter().take(MOST_NOTES).cloned());
     if job.remarks.len() > MOST_NOTES {
         notes.push(format!("and {}", counted(job.remarks.len() - MOST_NOTES, "more note")));
@@ -132,16 +142,30 @@ impl<W: Write> CorrectJob<'_, W> {
             let problem = "holds several recordings; choose one for this with --recording N";
             return Err(Error::at(self.name, problem));
         }
-        let mended =
-            match (self.method.mend(&recording.series, self.arguments.method.seed()), label) {
-                (Ok(mended), _) => mended,
-                (Err(error), None) => return Err(Error::at(self.name, error)),
-                (Err(error), Some(label)) => {
-                    note(format!("error: {}#{label}: {error}", self.name));
-                    self.failed += 1;
-                    return Ok(());
-                }
-            };
+        let is_noisy = recording.series.timing() != Timing::Exact;
+        let hint = match (self.arguments.retime, is_noisy) {
+            (true, false) => Some(
+                "nothing was retimed, as the beats are taken as exact; if they are from an optical sensor, pass --sensor ppg",
+            ),
+            (false, true) if self.method.corrector().retimes() => Some(
+                "the accepted intervals keep their timing noise; --retime takes it out, as `features` does",
+            ),
+            _ => None,
+        };
+        self.remarks.extend(hint.filter(|_| self.written == 0).map(str::to_owned));
+        let series = match self.arguments.retime {
+            true => recording.series,
+            false => recording.series.timed(Timing::Exact),
+        };
+        let mended = match (self.method.mend(&series, self.arguments.method.seed()), label) {
+            (Ok(mended), _) => mended,
+            (Err(error), None) => return Err(Error::at(self.name, error)),
+            (Err(error), Some(label)) => {
+                note(format!("error: {}#{label}: {error}", self.name));
+                self.failed += 1;
+                return Ok(());
+            }
+        };
         self.changes.add(&mended);
         let correction = &mended.correction;
         let prefix = label.map(|label| format!("{label}: ")).unwrap_or_default();
@@ -156,8 +180,7 @@ impl<W: Write> CorrectJob<'_, W> {
             return Err(Error::new(format!("--draws {wanted}: {method} gave {count}; {remedy}")));
         };
         if let Some(path) = &self.arguments.plot {
-            let figure =
-                tachogram(&printable(self.name), self.method.name(), &recording.series, &draws[0]);
+            let figure = tachogram(&printable(self.name), self.method.name(), &series, &draws[0]);
             let picture =
                 if has_extension(path, "svg") { figure.svg().into() } else { figure.png()? };
             std::fs::write(path, picture).at(path)?;

@@ -8,6 +8,7 @@ use rrbench_core::correct::Note;
 use rrbench_core::error::{AtPath, Error, Result};
 use rrbench_core::features::{self, SpectrumSettings};
 use rrbench_core::formats::{self, ReadOptions, Recording};
+use rrbench_core::reading::read_each;
 use rrbench_core::settings::{Invalid, between, parse};
 use rrbench_core::wording::{Worded, counted};
 use serde_json::Value;
@@ -32,7 +33,7 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     features: Vec<String>,
     /// A spectral setting, such as segment=128 or 'hf=[0.15,0.5]'; may be repeated. The keys are
-    /// lf, hf, edges, rate, segment, taper, ar_order and ipfm_high_pass
+    /// lf, hf, edges, rate, segment, taper, ar_order, ipfm_high_pass and bridge_gaps
     #[arg(long, value_name = "KEY=VALUE")]
     spectrum: Vec<String>,
     #[command(flatten)]
@@ -59,7 +60,7 @@ struct FeatureLine<'a> {
 const MOST_NOTES: usize = 3;
 
 pub(super) fn run(arguments: Arguments) -> Result<()> {
-    let options = arguments.read.options();
+    let options = arguments.read.options()?;
     options.check()?;
     let output = csv::Writer::from_writer(io::stdout().lock());
     let mut job = FeatureJob { analysis: analysis(&arguments)?, output };
@@ -129,12 +130,12 @@ impl<W: Write> FeatureJob<W> {
     fn file(&mut self, path: &Path, options: &ReadOptions) -> Result<()> {
         let (name, file) = (formats::name_of(path), path.display().to_string());
         let (mut read, mut tally) = (Vec::new(), FileTally::default());
-        let result = formats::read_each(path, options, &mut read, |one| {
-            self.recording(&file, one, &mut tally)
+        let result = read_each(path, options, &mut read, |one| {
+            self.recording(&file, one, options, &mut tally)
         });
         self.output.flush().at(STDOUT)?;
         let mut notes: Vec<String> = read.iter().map(|note| note.worded(FLAGS)).collect();
-        notes.extend(tally.changes.describe(self.analysis.method()));
+        notes.extend(tally.changes.describe(self.analysis.method(), FLAGS));
         if tally.too_short > 0 && tally.windows > 0 {
             let count = counted(tally.too_short, "recording");
             notes.push(format!("left out {count} shorter than the window"));
@@ -150,7 +151,13 @@ impl<W: Write> FeatureJob<W> {
         }
     }
 
-    fn recording(&mut self, file: &str, recording: Recording, tally: &mut FileTally) -> Result<()> {
+    fn recording(
+        &mut self,
+        file: &str,
+        recording: Recording,
+        options: &ReadOptions,
+        tally: &mut FileTally,
+    ) -> Result<()> {
         let name =
             recording.label.map_or_else(|| file.to_owned(), |label| format!("{file}#{label}"));
         let mut windows = match self.analysis.run(&recording.series) {
@@ -161,6 +168,9 @@ impl<W: Write> FeatureJob<W> {
             }
         };
         tally.changes.add(windows.mended());
+        if options.sensor.is_none() {
+            tally.changes.look_for_noise(windows.mended());
+        }
         tally.windows += windows.len();
         tally.too_short += usize::from(windows.len() == 0);
         let name = printable(&name);
@@ -178,10 +188,14 @@ fn write(file: &str, window: &Window, output: &mut csv::Writer<impl Write>) -> c
     let number = |number: f64| Cell::from(number).to_string();
     let (start_s, end_s) = (decimal(window.start).to_string(), decimal(window.end).to_string());
     let blank = FeatureLine { file, start_s, end_s, ..FeatureLine::default() };
-    for (feature, value, unit) in [
-        ("missing_share", 100.0 * window.missing.share, "%"),
-        ("longest_gap", window.missing.longest_gap, "s"),
-    ] {
+    let of_recording = [
+        ("missing_share", Some(100.0 * window.missing.share), "%"),
+        ("longest_gap", Some(window.missing.longest_gap), "s"),
+        ("timing_noise", window.timing_noise.map(|seconds| 1e3 * seconds), "ms"),
+        ("signal_quality", window.signal_quality, ""),
+    ];
+    for (feature, value, unit) in of_recording {
+        let Some(value) = value else { continue };
         output.serialize(FeatureLine {
             feature,
             value: number(decimal(value)),

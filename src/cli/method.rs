@@ -67,6 +67,9 @@ impl Arguments {
         if self.seed.is_some() && !method.corrector().is_random() {
             return Err(Error::at(place, "draws no random numbers; remove --seed"));
         }
+        if let Some(key) = method.corrector().idle_setting() {
+            super::note(format!("{place}: `{key}` has no effect, and can be left out"));
+        }
         Ok(method)
     }
 

@@ -63,6 +63,7 @@ pub(super) fn plan(request: Request) -> Result<Plan> {
 }
 
 pub(super) fn load(plan: Plan) -> Result<Run> {
+    plan.notices.iter().for_each(note);
     let run = Run::load(plan)?;
     run.skipped().iter().for_each(|line| note(format!("skipped: {line}")));
     Ok(run)

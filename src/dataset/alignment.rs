@@ -165,7 +165,8 @@ const REACH: f64 = 15.0;
 /// The intervals that end in `span` once `lag` is added to their times.
 pub(super) fn moved(series: &RrSeries, lag: f64, span: Span) -> Result<RrSeries, SeriesError> {
     let inside = series.within(Span { start: span.start - lag, end: span.end - lag });
-    RrSeries::new(inside.iter().map(|own| own.placed(own.end + lag, own.duration)).collect())
+    let placed = inside.iter().map(|own| own.placed(own.end + lag, own.duration));
+    Ok(RrSeries::new(placed.collect())?.timed(series.timing()))
 }
 
 #[cfg(test)]

@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 
 use rrbench_core::error::{Error, Result};
-use rrbench_core::formats::{self, Grid, ReadOptions, SUBJECTS_TABLE, files_in};
+use rrbench_core::formats::{Grid, ReadOptions, SUBJECTS_TABLE, files_in};
+use rrbench_core::reading::read_each;
 use rrbench_core::settings::{Invalid, Parameters};
 use rrbench_core::wording::{Worded, counted, quoted};
 use serde::{Deserialize, Serialize};
@@ -94,7 +95,7 @@ impl Source for Folder {
             (Vec::new(), BTreeMap::<(bool, String), Vec<String>>::new());
         for Listed { path, subject, state } in &listed {
             let (name, mut notes) = (self.name(path), Vec::new());
-            let result = formats::read_each(path, &self.read, &mut notes, |track| {
+            let result = read_each(path, &self.read, &mut notes, |track| {
                 let name = track.label.map_or(name.clone(), |label| format!("{name}#{label}"));
                 cohort.recordings.push(SubjectRecording::new(&name, subject, state, track.series));
                 Ok(())

@@ -1,6 +1,8 @@
 //! Named cohorts: one file each, and one line in [`REGISTRY`].
 
 mod alignment;
+mod bidmc;
+mod device;
 pub(crate) mod fetch;
 mod files;
 mod folder;
@@ -8,13 +10,16 @@ mod galaxyppg;
 mod gudb;
 mod holter;
 mod mitdb;
+mod noisy_qtdb;
 mod paired;
 mod prcp;
 mod recording;
+mod reference;
 mod segments;
 mod signals;
 mod synthetic;
 mod synthetic_prv;
+mod welltory;
 
 use std::fmt::Debug;
 use std::path::Path;
@@ -22,6 +27,7 @@ use std::path::Path;
 use rrbench_core::error::Result;
 use rrbench_core::settings::{Entry, entry};
 
+pub(crate) use device::{OtherDetector, detect_again};
 pub(crate) use recording::{Cohort, SubjectRecording};
 pub(crate) use segments::{Segments, Selection};
 
@@ -42,6 +48,13 @@ pub(crate) static REGISTRY: &[Entry<dyn Source>] = &[
         "galaxyppg",
         galaxyppg::GalaxyPpg,
         "A wrist device with real gaps, beside a chest strap"
+    ),
+    entry!("welltory", welltory::Welltory, "A phone's camera, beside a chest strap"),
+    entry!("bidmc", bidmc::Bidmc, "A finger's pulse oximeter in intensive care, beside an ECG"),
+    entry!(
+        "noisy-qtdb",
+        noisy_qtdb::NoisyQtdb,
+        "Clean ECGs with the recorded noise of moving electrodes"
     ),
     entry!("folder", folder::Folder, "Your own clean recordings"),
     entry!("paired", paired::Paired, "Your own device, aligned with a reference"),

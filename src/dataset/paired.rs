@@ -3,16 +3,15 @@
 use std::path::{Path, PathBuf};
 
 use rrbench_core::error::{Error, Result};
-use rrbench_core::formats::{self, ReadOptions};
+use rrbench_core::formats::ReadOptions;
 use rrbench_core::series::Span;
 use rrbench_core::settings::{Invalid, Parameters};
-use rrbench_core::wording::Worded;
 use serde::{Deserialize, Serialize};
 
 use super::alignment::{align, align_near, moved};
+use super::device::DeviceRecording;
 use super::folder::{OWN_CREDIT, order_states};
 use super::{Cohort, Source, SubjectRecording};
-use crate::flags::FLAGS;
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, default)]
@@ -99,16 +98,19 @@ impl Source for Paired {
 impl Paired {
     fn recording(&self, pair: &Pair, notes: &mut Vec<String>) -> Result<SubjectRecording> {
         let mut read = |file: &Path, options| {
-            let reading = formats::read_with(&self.folder.join(file), options)?;
-            let read: Vec<String> = reading.notes.iter().map(|note| note.worded(FLAGS)).collect();
-            let note = format!("{}: {}.", file.display(), read.join("; "));
+            let read = DeviceRecording::read(&self.folder.join(file), options)?;
+            let note = format!("{}: {}.", file.display(), read.notes.join("; "));
+            if read.series.is_empty() {
+                return Err(Error::new(note));
+            }
             if !notes.contains(&note) {
                 notes.push(note);
             }
-            reading.only().map(|track| track.series)
+            Ok(read)
         };
-        let reference = read(&pair.reference, &self.read_reference)?;
-        let device = read(&pair.device, &self.read_device)?;
+        let reference = read(&pair.reference, &self.read_reference)?.series;
+        let worn = read(&pair.device, &self.read_device)?;
+        let device = &worn.series;
         let mut name = pair.device.display().to_string();
         let whole = align(reference.intervals(), device.intervals()).map_err(|reason| {
             let problem = format!(
@@ -126,11 +128,10 @@ impl Paired {
         };
         let near = |start: f64, end: f64| {
             let on_device = Span { start: start - whole.lag, end: end - whole.lag };
-            align_near(&reference, &device, on_device, whole.lag)
+            align_near(&reference, device, on_device, whole.lag)
         };
         let alignment = near(span.start, span.end).unwrap_or(whole);
-        let cut = |series, lag| moved(series, lag, span).map_err(|error| Error::at(&name, error));
-        let (series, observed) = (cut(&reference, 0.0)?, cut(&device, alignment.lag)?);
+        let series = moved(&reference, 0.0, span).map_err(|error| Error::at(&name, error))?;
         if series.is_empty() {
             let runs = format!("it runs from {:.0} to {:.0} s", known.start, known.end);
             return Err(Error::at(name, format!("start and end hold no reference beats; {runs}")));
@@ -147,8 +148,11 @@ impl Paired {
             note += &format!("; the clocks drift {drift:.2} s from the first third to the last");
         }
         notes.push(note + ".");
-        let recording = SubjectRecording::new(&name, &pair.subject, &pair.state, series);
-        Ok(SubjectRecording { observed: Some(observed), ..recording })
+        worn.beside(
+            SubjectRecording::new(&name, &pair.subject, &pair.state, series),
+            alignment.lag,
+            span,
+        )
     }
 }
 

@@ -1,6 +1,11 @@
 //! What a dataset holds.
 
+use std::collections::BTreeMap;
+
 use rrbench_core::series::RrSeries;
+use rrbench_core::timing::Timing;
+
+use super::device::{OtherDetector, SignalPart};
 
 /// One stretch of one subject, in one state.
 #[derive(Debug, Clone)]
@@ -15,6 +20,9 @@ pub(crate) struct SubjectRecording {
     /// What a device or an arrhythmia made of the truth, on the same clock. Where there is one,
     /// degradations start from it.
     pub observed: Option<RrSeries>,
+    /// The waveform behind `observed`, and then what other detectors found in it.
+    pub signal: Option<SignalPart>,
+    pub detected: BTreeMap<OtherDetector, RrSeries>,
     /// Times of the beats in `observed` that the dataset labels as ectopic.
     pub ectopic: Vec<f64>,
 }
@@ -25,10 +33,19 @@ impl SubjectRecording {
             name: name.to_owned(),
             subject: subject.to_owned(),
             state: state.to_owned(),
-            series,
+            // The truth has no timing noise to take out, whatever recorded it.
+            series: series.timed(Timing::Exact),
             observed: None,
+            signal: None,
+            detected: BTreeMap::new(),
             ectopic: Vec::new(),
         }
+    }
+
+    /// What degradations start from, for a method with this `detector`.
+    pub fn given_to(&self, detector: Option<OtherDetector>) -> &RrSeries {
+        let detected = detector.and_then(|detector| self.detected.get(&detector));
+        detected.or(self.observed.as_ref()).unwrap_or(&self.series)
     }
 }
 

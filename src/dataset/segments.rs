@@ -228,11 +228,14 @@ fn segment(
     let series = series.part(range);
     let span: Span = series.span();
     let name = format!("{}@{:.0}", recording.name, span.start);
+    let inside = |all: &RrSeries| all.part(span.select(all.intervals(), |i| i.end));
     SubjectRecording {
-        observed: recording
-            .observed
-            .as_ref()
-            .map(|all| all.part(span.select(all.intervals(), |i| i.end))),
+        observed: recording.observed.as_ref().map(inside),
+        detected: recording
+            .detected
+            .iter()
+            .map(|(&detector, all)| (detector, inside(all)))
+            .collect(),
         ectopic: recording.ectopic[span.select(&recording.ectopic, |&time| time)].to_vec(),
         ..SubjectRecording::new(&name, &recording.subject, &recording.state, series)
     }

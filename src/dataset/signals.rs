@@ -3,9 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
-use rrbench_core::error::{Error, Result};
+use rrbench_core::error::Result;
+use rrbench_core::formats::ReadOptions;
+use rrbench_core::formats::options::name_or_number;
+use rrbench_core::formats::waveform::{Detector, Fiducial, Polarity};
+use rrbench_core::reading::read_with;
 use rrbench_core::settings::{Invalid, Parameters};
-use rrbench_core::signal::{Detection, Fiducial, Polarity, SignalKind};
+use rrbench_core::timing::Sensor;
 use rrbench_core::wording::Worded;
 use serde::{Deserialize, Serialize};
 
@@ -16,19 +20,14 @@ const RECORDS: [&str; 4] = ["hea", "csv", "tsv", "txt"];
 /// The files that a WFDB header points to.
 const SAMPLES: [&str; 2] = ["dat", "mat"];
 
-#[derive(Debug, Serialize, Deserialize)]
-#[serde(untagged, expecting = "expected a name in quotes, or a number from 0")]
-enum ChannelChoice {
-    Name(String),
-    Number(usize),
-}
-
 #[derive(Debug, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 pub(super) struct Signals {
     path: Option<PathBuf>,
-    signal: Option<SignalKind>,
-    channel: Option<ChannelChoice>,
+    signal: Option<Sensor>,
+    #[serde(deserialize_with = "name_or_number")]
+    channel: Option<String>,
+    detector: Option<Detector>,
     rate: Option<f64>,
     mains: Option<u16>,
     fiducial: Option<Fiducial>,
@@ -42,19 +41,18 @@ fn has_extension(path: &Path, extensions: &[&str]) -> bool {
 }
 
 impl Signals {
-    fn detection(&self) -> Detection {
-        let Self { rate, mains, fiducial, polarity, .. } = *self;
-        let channel = self.channel.as_ref().map(|channel| match channel {
-            ChannelChoice::Name(name) => name.clone(),
-            ChannelChoice::Number(number) => number.to_string(),
-        });
-        Detection {
-            kind: self.signal.unwrap_or(SignalKind::Ecg),
+    fn options(&self) -> ReadOptions {
+        let Self { signal, detector, rate, mains, fiducial, .. } = *self;
+        let (channel, polarity) = (self.channel.clone(), Some(self.polarity));
+        ReadOptions {
+            signal,
             channel,
+            detector,
             rate,
             mains,
             fiducial,
             polarity,
+            ..ReadOptions::default()
         }
     }
 
@@ -68,7 +66,7 @@ impl Parameters for Signals {
         let (Some(path), Some(_)) = (&self.path, self.signal) else {
             return Err(Invalid::whole("give `path`, a folder, and `signal`, \"ecg\" or \"ppg\""));
         };
-        self.detection().check()?;
+        self.options().check()?;
         let path = folder.join(path);
         let refuse =
             |problem: String| Invalid::new("path", format!("{}: {problem}", path.display()));
@@ -93,16 +91,17 @@ impl Parameters for Signals {
 
 impl Source for Signals {
     fn load(&self, _: &Path) -> Result<Option<Cohort>> {
-        let (detection, paths) = (self.detection(), self.records().collect::<Vec<_>>());
-        let read: Vec<_> = paths.par_iter().map(|path| detection.beats_in_file(path)).collect();
+        let (options, paths) = (self.options(), self.records().collect::<Vec<_>>());
+        let read: Vec<_> = paths.par_iter().map(|path| read_with(path, &options)).collect();
         let (mut cohort, mut first_failure) = (Cohort::default(), None);
         for (path, beats) in paths.iter().zip(read) {
             let [name, subject] = [path.file_name(), path.file_stem()]
                 .map(|n| n.unwrap_or_default().to_string_lossy());
             match beats {
-                Ok(beats) => {
-                    let series = beats.series().map_err(|e| Error::at(path.display(), e))?;
-                    let notes: Vec<String> = beats.notes.iter().map(ToString::to_string).collect();
+                Ok(contents) => {
+                    let notes: Vec<String> =
+                        contents.notes.iter().map(|note| note.worded(FLAGS)).collect();
+                    let series = contents.only()?.series;
                     cohort.notes.push(format!("{name}: {}.", notes.join("; ")));
                     cohort.recordings.push(SubjectRecording::new(&name, &subject, "", series));
                 }

@@ -10,15 +10,23 @@ use std::path::Path;
 use rand::RngExt;
 use rayon::prelude::*;
 use rrbench_core::error::{Error, Result};
+use rrbench_core::formats::waveform::Waveform;
 use rrbench_core::seed::{Seed, Stream, normal};
 use rrbench_core::series::RrSeries;
 use rrbench_core::settings::{Invalid, Parameters, between, fraction};
+use rrbench_core::signal::Detection;
+use rrbench_core::signal::noise::Noise;
+use rrbench_core::signal::simulate::Pulse;
+use rrbench_core::timing::Sensor;
 use serde::{Deserialize, Serialize};
 
+use super::device::{DeviceRecording, waveform_options};
 use super::{Cohort, Source, SubjectRecording};
 
 /// Seconds between samples of the modulation.
 const STEP: f64 = 0.125;
+
+const PPG_RATE: f64 = 64.0;
 
 /// Noises of equal variance with these time constants add up to a 1/f spectrum between them.
 const DRIFT_SECONDS: [f64; 4] = [3.0, 12.0, 48.0, 192.0];
@@ -38,6 +46,8 @@ pub(super) struct Synthetic {
     /// If above 0, each recording is paired with one in which this share of the beats come early,
     /// and those are labelled as ectopic.
     ectopic: f64,
+    /// If set, each recording is paired with a simulated PPG, this many decibels above its noise.
+    ppg_decibels: Option<f64>,
     /// The cohort has its own seed, so that a config's seed changes the damage alone.
     seed: u64,
 }
@@ -51,6 +61,7 @@ impl Default for Synthetic {
             resolution: 0.004,
             wrist_loss: 0.0,
             ectopic: 0.0,
+            ppg_decibels: None,
             seed: 1,
         }
     }
@@ -64,6 +75,20 @@ impl Parameters for Synthetic {
         between("stressed", self.stressed, 0.0..=longest)?;
         fraction("wrist_loss", self.wrist_loss, 0.8)?;
         fraction("ectopic", self.ectopic, 0.3)?;
+        if let Some(decibels) = self.ppg_decibels {
+            between("ppg_decibels", decibels, Noise::DECIBELS)?;
+            between(
+                "the seconds of PPG in all",
+                self.size as f64 * (self.relaxed + self.stressed),
+                0.0..=1e6,
+            )?;
+            if self.wrist_loss + self.ectopic > 0.0 {
+                return Err(Invalid::new(
+                    "ppg_decibels",
+                    "a PPG cannot go with `wrist_loss` or `ectopic`; remove one",
+                ));
+            }
+        }
         between("resolution", self.resolution, 1e-5..=0.05)
     }
 }
@@ -82,6 +107,14 @@ impl Source for Synthetic {
                 let heart = if state == "stressed" { calm.under_stress(rng) } else { calm };
                 let series = RrSeries::from_beats(&heart.beats(seconds, self.resolution, rng))
                     .map_err(Error::new)?;
+                let name = format!("{subject}/{state}");
+                if let Some(decibels) = self.ppg_decibels {
+                    return with_ppg(
+                        SubjectRecording::new(&name, &subject, state, series),
+                        decibels,
+                        rng,
+                    );
+                }
                 let (mut observed, mut ectopic) = (None, Vec::new());
                 if self.ectopic > 0.0 {
                     let mut beats = series.beats();
@@ -98,7 +131,7 @@ impl Source for Synthetic {
                 Ok(SubjectRecording {
                     observed,
                     ectopic,
-                    ..SubjectRecording::new(&format!("{subject}/{state}"), &subject, state, series)
+                    ..SubjectRecording::new(&name, &subject, state, series)
                 })
             })
         };
@@ -115,6 +148,18 @@ impl Source for Synthetic {
     fn is_synthetic(&self) -> bool {
         true
     }
+}
+
+/// Pairs `truth` with its pulses, under hiss and bursts of movement that are each `decibels` weaker.
+fn with_ppg(truth: SubjectRecording, decibels: f64, rng: &mut Stream) -> Result<SubjectRecording> {
+    let (span, mut samples) =
+        (truth.series.span(), Pulse::EXCELLENT.train(&truth.series.durations(), PPG_RATE));
+    [Noise::White, Noise::Motion]
+        .into_iter()
+        .for_each(|noise| noise.add_to(&mut samples, decibels, PPG_RATE, rng));
+    let detection = Detection::new(Sensor::Ppg, &waveform_options(Sensor::Ppg, None));
+    let waveform = Waveform::new(PPG_RATE, vec![samples], String::new());
+    DeviceRecording::of_waveform(waveform, detection, &truth.name)?.beside(truth, span.start, span)
 }
 
 /// Makes a `share` of the beats come 10 to 40% early, never two in a row, and gives their times.

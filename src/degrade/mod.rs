@@ -8,6 +8,7 @@ mod jitter;
 mod loss;
 mod markov;
 mod none;
+mod optical;
 mod per_window;
 mod ppg;
 mod premature;
@@ -31,6 +32,7 @@ pub(crate) static REGISTRY: &[Entry<dyn Degradation>] = &[
     entry!("false-beats", false_beats::FalseBeats, "Adds short intervals"),
     entry!("premature", premature::Premature, "Makes beats come early"),
     entry!("jitter", jitter::Jitter, "Moves every beat by Gaussian noise"),
+    entry!("optical", optical::Optical, "Mistimes every beat as a wrist device does"),
     entry!("ppg", ppg::CleanPpg, "Simulates a PPG signal and detects its beats"),
     entry!("ppg-noise", ppg::NoisyPpg, "Simulates a noisy PPG signal and detects its beats"),
     entry!("replay", replay::Replay, "Loses what your own wearable lost"),

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use rand::RngExt;
 use rrbench_core::analysis::missing::{Lack, lacks};
 use rrbench_core::formats::{self, ReadOptions, files_in};
+use rrbench_core::reading::read_each;
 use rrbench_core::seed::Stream;
 use rrbench_core::series::{RrSeries, SeriesError, Span};
 use rrbench_core::settings::{Invalid, Parameters, between};
@@ -88,7 +89,7 @@ impl Parameters for Replay {
                 self.pattern.add(&track.series, self.max_gap);
                 Ok(())
             };
-            formats::read_each(&file, &self.read, &mut Vec::new(), add)
+            read_each(&file, &self.read, &mut Vec::new(), add)
                 .map_err(|e| at_path(&e.worded(FLAGS)))?;
         }
         let problem = if self.pattern.length < SHORTEST_PATTERN {

@@ -77,6 +77,17 @@ fn markov_loss_has_its_rate_and_its_mean_run() {
 }
 
 #[test]
+fn optical_noise_has_its_closed_form_variance_and_its_clock() {
+    let damaged = damage("optical", json!({}), &steady(40_000), 0.007);
+    let ms: Vec<f64> = damaged.durations().iter().map(|seconds| 1e3 * seconds).collect();
+    // Two beats' noise and rounding, and one step of the travel time.
+    let variance = 2.0 * (49.0 + 15.625f64.powi(2) / 12.0) + 2.0 * 49.0 * (1.0 - 0.85);
+    assert_close(&[standard_deviation(&ms)], &[variance.sqrt()], 0.03);
+    assert!(ms.iter().all(|ms| (ms / 15.625).fract() == 0.0));
+    assert_eq!(damaged, damaged.clone().optical());
+}
+
+#[test]
 fn a_false_beat_splits_or_overwrites() {
     let short = |series: &RrSeries| series.durations().iter().filter(|&&d| d <= 0.3).count();
     let split = damage("false-beats", json!({}), &steady(20_000), 0.05);

@@ -28,6 +28,8 @@ pub(crate) struct Plan {
     pub(super) methods: Vec<PlannedMethod>,
     pub(super) scorer: Box<dyn Scorer>,
     pub(super) paper: Option<Box<dyn Judge>>,
+    /// Settings without effect, and methods that cannot run here.
+    pub notices: Vec<String>,
     scoring: &'static Scoring,
 }
 
@@ -59,7 +61,8 @@ impl Plan {
             measures: measures(&config.features, &chains)
                 .map_err(|invalid| invalid.under("features"))?,
         };
-        let methods = plan_methods(&config, &design, &chains, &folder)?;
+        let mut notices = Vec::new();
+        let methods = plan_methods(&config, &design, &chains, &folder, &mut notices)?;
         design.methods = methods.iter().map(|planned| planned.method.clone()).collect();
         tuning::condition(&config, &design)?;
         let datasets = plan_datasets(&config, &request)?;
@@ -75,6 +78,7 @@ impl Plan {
             methods,
             scorer,
             paper: None,
+            notices,
             scoring,
         };
         let results = plan.empty_results();

@@ -1,6 +1,7 @@
 //! One trial: damage a recording once, give it to every corrector, and measure what comes back.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -16,6 +17,7 @@ use rrbench_core::series::{RrSeries, SeriesError};
 use super::config::Chain;
 use super::trial_set::TrialSet;
 use super::{CorrectionTotals, DamagedIntervals, Design, FailureCount, MeasureKind};
+use crate::dataset::OtherDetector;
 use crate::degrade::Dose;
 
 /// A design with the code that carries it out.
@@ -87,19 +89,23 @@ impl Protocol {
         for trial in trials {
             let (repeat, recording) =
                 (trial / trial_set.recordings.len(), trial % trial_set.recordings.len());
-            let damage = self.damage(trial_set, condition, recording, repeat);
+            let mut damages = BTreeMap::new();
             for (method, results) in results.iter_mut().enumerate() {
                 if repeat >= methods[method].repeats(usize::MAX) {
                     continue;
                 }
+                let detector = methods[method].detector;
+                let damage = &*damages.entry(detector).or_insert_with(|| {
+                    self.damage(trial_set, condition, recording, repeat, detector)
+                });
                 let started = Instant::now();
-                let corrected = match &damage {
+                let corrected = match damage {
                     Ok(damage) => self.correct(damage, method),
                     Err(error) => Err(TrialFailure::Damage(error.clone())),
                 };
                 let (seconds, output) =
                     (started.elapsed().as_secs_f64(), corrected.as_ref().ok().map(|c| &c.output));
-                let outcome = match &damage {
+                let outcome = match damage {
                     Ok(damage) => {
                         CorrectionTotals::new(&damage.series, &damage.intervals, output, seconds)
                     }
@@ -124,7 +130,9 @@ impl Protocol {
         condition: usize,
         method: usize,
     ) -> Option<(RrSeries, Correction)> {
-        let damage = self.damage(trial_set, condition, recording, 0).ok()?;
+        let damage = self
+            .damage(trial_set, condition, recording, 0, self.design.methods[method].detector)
+            .ok()?;
         let correction = self.correct(&damage, method).ok()?;
         Some((damage.series, correction))
     }
@@ -132,7 +140,7 @@ impl Protocol {
     /// Whether every recording reaches the methods as its truth.
     pub fn is_undamaged(&self, trial_set: &TrialSet, condition: usize, repeat: usize) -> bool {
         trial_set.recordings.iter().enumerate().all(|(index, recording)| {
-            self.damage(trial_set, condition, index, repeat)
+            self.damage(trial_set, condition, index, repeat, None)
                 .is_ok_and(|damage| damage.series == recording.series)
         })
     }
@@ -169,6 +177,7 @@ impl Protocol {
         condition: usize,
         recording: usize,
         repeat: usize,
+        detector: Option<OtherDetector>,
     ) -> Result<Damage, SeriesError> {
         let (design, recording) = (&self.design, &trial_set.recordings[recording]);
         let (label, level) =
@@ -180,7 +189,7 @@ impl Protocol {
             .named(label)
             .named(level)
             .named(repeat);
-        let source = recording.observed.as_ref().unwrap_or(&recording.series);
+        let source = recording.given_to(detector);
         let lead_in = trial_set.lead_in.min(source.len());
         let exposed = if lead_in == 0 {
             Cow::Borrowed(source)
@@ -198,7 +207,8 @@ impl Protocol {
             let after = series.intervals().iter().skip_while(|interval| interval.start() < joint);
             series = RrSeries::new(
                 source.intervals()[..lead_in].iter().chain(after).copied().collect(),
-            )?;
+            )?
+            .timed(series.timing());
         }
         let is_told = design.methods.iter().any(|method| method.knows_positions);
         let scores_intervals = design.measures.iter().any(|measure| measure.feature().is_none());

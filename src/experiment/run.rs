@@ -11,6 +11,7 @@ use super::provenance::{describe_dataset, describe_run};
 use super::store::{PartMap, Staging, StoredTrials, Work, write_trials};
 use super::trial_set::{SegmentedDataset, TrialSet};
 use super::{Plan, Results, Shard, Study, StudyMethod, Tables, tuning};
+use crate::dataset::detect_again;
 use crate::table::Table;
 
 /// The most values that one run stores, at 8 bytes each.
@@ -68,6 +69,7 @@ impl Run {
                 ));
                 continue;
             };
+            detect_again(&mut cohort.recordings, &plan.design.detectors())?;
             let (states, notes) =
                 (std::mem::take(&mut cohort.states), std::mem::take(&mut cohort.notes));
             let segmented = SegmentedDataset::new(dataset, cohort)?;

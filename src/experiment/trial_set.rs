@@ -212,10 +212,14 @@ impl SegmentedDataset {
 
 fn hash(recordings: &[SubjectRecording]) -> String {
     let (mut hasher, mut bytes) = (Sha256::new(), Vec::new());
-    for SubjectRecording { name, subject, state, series, observed, ectopic } in recordings {
+    for SubjectRecording { name, subject, state, series, observed, detected, ectopic, .. } in
+        recordings
+    {
         hasher.update(format!("{name:?} {subject:?} {state:?} {} {}", series.len(), ectopic.len()));
-        let intervals =
-            series.intervals().iter().chain(observed.iter().flat_map(RrSeries::intervals));
+        let intervals = series
+            .intervals()
+            .iter()
+            .chain(observed.iter().chain(detected.values()).flat_map(RrSeries::intervals));
         let times = intervals
             .flat_map(|interval| [interval.end, interval.duration])
             .chain(ectopic.iter().copied());

@@ -12,6 +12,9 @@ const KNOWN: &[(&str, &str, &str)] = &[
     ("dataset", "nsrdb", "Day-long ECGs (nsrdb)"),
     ("dataset", "mitdb", "ECGs with arrhythmia (mitdb)"),
     ("dataset", "galaxyppg", "Wrist band and chest strap (galaxyppg)"),
+    ("dataset", "welltory", "Phone camera (welltory)"),
+    ("dataset", "bidmc", "Finger in intensive care (bidmc)"),
+    ("dataset", "noisy-qtdb", "ECG with electrode noise (qtdb)"),
     ("degradation", "none", "No added damage"),
     ("degradation", "bernoulli", "Scattered loss"),
     ("degradation", "scattered", "Scattered loss"),
@@ -22,6 +25,7 @@ const KNOWN: &[(&str, &str, &str)] = &[
     ("degradation", "false-beats", "False beats"),
     ("degradation", "premature", "Premature beats"),
     ("degradation", "jitter", "Timing noise"),
+    ("degradation", "optical", "Optical timing noise"),
     ("degradation", "ppg", "Simulated PPG"),
     ("degradation", "ppg-noise", "Noisy simulated PPG"),
     ("degradation", "replay", "A wearable's gaps"),
@@ -86,6 +90,7 @@ mod tests {
                 is_causal: false,
                 parameters: Default::default(),
                 most_repeats: None,
+                detector: None,
                 measures: Vec::new(),
             })
         };

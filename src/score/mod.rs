@@ -2,6 +2,7 @@
 //! each one file and one line in [`REGISTRY`].
 
 mod accuracy;
+mod agreement;
 mod classify;
 mod compare;
 mod examples;
@@ -18,7 +19,9 @@ use serde_json::{Value, json};
 
 use crate::experiment::{Design, ScoreEntry, Scorer, Study, Tables, entry_for};
 use crate::record::{Record, Schema};
-use accuracy::{changes, coverage, detection, error_curve, limits, states, subjects, timing};
+use accuracy::{
+    changes, coverage, detection, devices, error_curve, limits, states, subjects, timing,
+};
 pub(crate) use compare::leaderboard::LeaderboardRow;
 pub(crate) use compare::ranking::RankingRow;
 use compare::{
@@ -59,6 +62,11 @@ pub(crate) static REGISTRY: &[Entry<dyn Score>] = &[
         "detection",
         detection::EctopicDetection,
         "Sensitivity, specificity and F1 on labelled ectopic beats"
+    ),
+    entry!(
+        "devices",
+        devices::Devices,
+        "A device against an ECG: errors, share answered, intervals and agreement"
     ),
     entry!("limits", limits::Tolerances, "The greatest damage that keeps the error under a bound"),
     entry!("policy", policy::Policy, "The error when the method is chosen by feature and level"),

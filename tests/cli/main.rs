@@ -6,6 +6,7 @@ mod command;
 mod configs;
 mod correct;
 mod data;
+mod devices;
 mod features;
 #[cfg(unix)]
 mod gate;

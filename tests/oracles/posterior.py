@@ -22,12 +22,8 @@ def covariance(components, length, lead_in):
 
 
 def cases(rng):
-    # The intervals in each sum, and the sums whose closing beat is timed to 4 ms only.
-    for counts, doubtful in [
-        ([2, 1, 1, 3], []),
-        ([1] * 13 + [9, 1, 4, 2, 2] + [1] * 11 + [2, 1], []),
-        ([1, 1, 2, 1, 1, 3, 2, 1], [0, 1, 2, 5]),
-    ]:
+    # The intervals in each sum.
+    for counts in [[2, 1, 1, 3], [1] * 13 + [9, 1, 4, 2, 2] + [1] * 11 + [2, 1]]:
         slow, fast = draw(rng.normal([1.4, -0.55], 0.03)), draw(rng.normal(0, 0.12, 12))
         adding = linalg.block_diag(*[np.ones(count) for count in counts])
         expected = MEAN * np.array(counts)
@@ -40,9 +36,7 @@ def cases(rng):
         sums, spreads = expected + factor @ surprises, np.diag(factor)
 
         intervals = covariance([slow, fast], sum(counts), LEAD_IN)
-        doubts = 0.004**2 * np.isin(range(len(counts)), doubtful)
-        ends = np.eye(len(counts)) - np.eye(len(counts), k=-1)
-        seen = adding @ intervals @ adding.T + ends @ np.diag(doubts) @ ends.T
+        seen = adding @ intervals @ adding.T
         gain = linalg.solve(seen, adding @ intervals).T
         yield {
             "slow": slow,
@@ -53,7 +47,6 @@ def cases(rng):
             "fast_scale": SCALES[1],
             "counts": counts,
             "sums": sums,
-            "doubts": doubts,
             "forecasts": np.c_[sums - spreads * surprises, 1e4 * spreads**2].ravel(),
             "means": MEAN + gain @ (sums - expected),
             "variances": 1e4 * np.diag(intervals - gain @ adding @ intervals),

@@ -22,6 +22,8 @@ pub mod formats;
 #[doc(hidden)]
 pub mod numeric;
 #[doc(hidden)]
+pub mod reading;
+#[doc(hidden)]
 pub mod seed;
 #[doc(hidden)]
 pub mod series;
@@ -32,6 +34,8 @@ pub mod signal;
 #[cfg(any(test, feature = "testing"))]
 #[doc(hidden)]
 pub mod testing;
+#[doc(hidden)]
+pub mod timing;
 #[doc(hidden)]
 pub mod wording;
 
@@ -44,6 +48,7 @@ pub use crate::{
     correct::Note,
     error::{Error, FileError},
     features::Undefined,
-    formats::{Contents, ReadingNote, Recording, read},
+    formats::{Contents, ReadingNote, Recording},
+    reading::read,
     series::{Interval, Origin, RrSeries, SeriesError},
 };

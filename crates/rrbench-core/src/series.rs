@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::timing::{Beat, Timing};
+
 /// Two times closer than this are the same beat. It absorbs rounding only: readers snap
 /// device clocks before they build a series.
 pub const SAME_TIME: f64 = 1e-6;
@@ -24,6 +26,8 @@ pub enum Origin {
     Measured,
     /// A corrector made or changed it.
     Estimated,
+    /// Both of its beats were recorded, and their timing noise was taken out.
+    Retimed,
 }
 
 impl Origin {
@@ -32,6 +36,7 @@ impl Origin {
         match self {
             Self::Measured => "measured",
             Self::Estimated => "estimated",
+            Self::Retimed => "retimed",
         }
     }
 }
@@ -46,16 +51,47 @@ pub struct Interval {
     pub duration: f64,
     /// Recorded or estimated.
     pub origin: Origin,
+    /// Of its two beats, in [`ERROR_UNIT`]s, and the lower quality of the two in %. They fit where
+    /// the struct had padding, as draws hold millions of intervals.
+    errors: [u16; 2],
+    quality: u8,
 }
+
+/// In seconds.
+const ERROR_UNIT: f64 = 1e-5;
 
 impl Interval {
     /// A recorded interval of `duration` seconds that ends at `end`.
     pub fn measured(end: f64, duration: f64) -> Self {
-        Self { end, duration, origin: Origin::Measured }
+        Self::new(end, duration, Origin::Measured)
+    }
+
+    pub(crate) fn new(end: f64, duration: f64, origin: Origin) -> Self {
+        Self { end, duration, origin, errors: [0; 2], quality: 0 }
+    }
+
+    pub(crate) fn between(opening: Beat, closing: Beat) -> Self {
+        Self {
+            errors: [opening, closing].map(|beat| (beat.error / ERROR_UNIT).ceil() as u16),
+            quality: (100.0 * opening.quality.min(closing.quality)).round() as u8,
+            ..Self::measured(closing.time, closing.time - opening.time)
+        }
+    }
+
+    /// The standard errors of the times of its opening and its closing beat, in seconds, where
+    /// they were found in a waveform.
+    pub fn timing_errors(&self) -> Option<[f64; 2]> {
+        (self.errors != [0; 2]).then(|| self.errors.map(|error| f64::from(error) * ERROR_UNIT))
+    }
+
+    /// How like their neighbours its beats look, from 0 to 1, where they were found in a waveform.
+    /// It is the lower of the two correlations.
+    pub fn quality(&self) -> Option<f64> {
+        (self.quality > 0).then(|| f64::from(self.quality) / 100.0)
     }
 
     pub(crate) fn estimated(end: f64, duration: f64) -> Self {
-        Self { end, duration, origin: Origin::Estimated }
+        Self::new(end, duration, Origin::Estimated)
     }
 
     /// The same interval, with other times.
@@ -92,12 +128,13 @@ pub struct SeriesError {
 #[derive(Debug, Clone, PartialEq, Default)]
 pub struct RrSeries {
     intervals: Vec<Interval>,
+    timing: Timing,
 }
 
 impl RrSeries {
     /// Checks that the intervals are finite, positive, in order and do not overlap.
     pub fn new(intervals: Vec<Interval>) -> Result<Self, SeriesError> {
-        check(&intervals).map(|()| Self { intervals })
+        check(&intervals).map(|()| Self { intervals, timing: Timing::Exact })
     }
 
     /// Measured intervals laid end to end from time 0.
@@ -118,9 +155,27 @@ impl RrSeries {
         let mut end = start;
         let lay = |(duration, origin)| {
             end += duration;
-            Interval { end, duration, origin }
+            Interval::new(end, duration, origin)
         };
         Self::new(durations.into_iter().map(lay).collect())
+    }
+
+    /// Marks the intervals as those of an optical sensor, such as a watch or a ring, so that an
+    /// analysis takes out their timing noise. Without this they are taken as exact, unless they
+    /// were read from a file that shows their sensor.
+    pub fn optical(self) -> Self {
+        let timing = self.timing.of(crate::timing::Sensor::Ppg);
+        self.timed(timing)
+    }
+
+    #[doc(hidden)]
+    pub fn timed(self, timing: Timing) -> Self {
+        Self { timing, ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn timing(&self) -> Timing {
+        self.timing
     }
 
     /// The intervals, in time order.
@@ -181,14 +236,14 @@ impl RrSeries {
     /// A stretch of the series, on the same clock.
     #[doc(hidden)]
     pub fn part(&self, range: Range<usize>) -> Self {
-        Self { intervals: self.intervals[range].to_vec() }
+        Self { intervals: self.intervals[range].to_vec(), timing: self.timing }
     }
 
     /// The series with a gap in place of each interval whose index fails `keep`.
     #[doc(hidden)]
     pub fn keeping(&self, mut keep: impl FnMut(usize) -> bool) -> Self {
         let kept = self.intervals.iter().enumerate().filter(|&(index, _)| keep(index));
-        Self { intervals: kept.map(|(_, interval)| *interval).collect() }
+        Self { intervals: kept.map(|(_, interval)| *interval).collect(), timing: self.timing }
     }
 }
 

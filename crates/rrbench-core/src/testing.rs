@@ -58,6 +58,17 @@ pub fn resting_series(intervals: usize) -> RrSeries {
     series_ms(&(0..intervals).map(interval).collect::<Vec<_>>())
 }
 
+/// Six deep breaths a minute, in which the interval swings from 0.6 to 1.25 s.
+pub fn deep_breathing(intervals: usize) -> RrSeries {
+    let (mut rng, mut time) = (Seed::new(7).stream(), 0.0f64);
+    let interval = |_| {
+        let duration = 0.865 * (0.37 * (0.63 * time).sin()).exp() + rng.random_range(-0.01..0.01);
+        time += duration;
+        duration
+    };
+    RrSeries::from_durations(&(0..intervals).map(interval).collect::<Vec<_>>()).unwrap()
+}
+
 /// The folder of real recordings, for tests that are marked ignored. Fails if it is not set.
 pub fn real_data() -> PathBuf {
     let folder = std::env::var("RRBENCH_DATA").expect("set RRBENCH_DATA to the data folder");

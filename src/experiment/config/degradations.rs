@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rrbench_core::seed::Seed;
 use rrbench_core::series::{RrSeries, SeriesError};
 use rrbench_core::settings::{Invalid, Map, between, fraction};
+use rrbench_core::timing::Timing;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -63,11 +64,12 @@ impl Chain {
         let mut damaged = None;
         for (index, step) in self.steps.iter().enumerate() {
             let dose = Dose { level: step.fixed_level.unwrap_or(dose.level), ..dose };
-            damaged = Some(step.model.degrade(
-                damaged.as_ref().unwrap_or(series),
-                dose,
-                &mut seed.named(index).stream(),
-            )?);
+            let given = damaged.as_ref().unwrap_or(series);
+            let result = step.model.degrade(given, dose, &mut seed.named(index).stream())?;
+            // Further damage does not make a noisy sensor exact.
+            let timing =
+                if result.timing() == Timing::Exact { given.timing() } else { result.timing() };
+            damaged = Some(result.timed(timing));
         }
         Ok(damaged.unwrap_or_else(|| series.clone()))
     }

@@ -9,10 +9,21 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::{Chain, Config, MOST_REPEATS, build_swept, check_label, entry_for};
+use crate::dataset::OtherDetector;
 use crate::experiment::{Design, Role, StudyMethod};
 
-const KEYS: &[&str] =
-    &["name", "label", "role", "positions", "repeats", "features", "except", "tune", "tuned_as"];
+const KEYS: &[&str] = &[
+    "name",
+    "label",
+    "role",
+    "positions",
+    "repeats",
+    "features",
+    "except",
+    "tune",
+    "tuned_as",
+    "beats_by",
+];
 
 const MOST_METHODS: usize = 1000;
 
@@ -47,6 +58,8 @@ pub(in crate::experiment) struct MethodEntry {
     tune: Map,
     /// Starts from the values that the search chose for this earlier method.
     tuned_as: Option<String>,
+    /// Finds the beats of a device's waveform for this method.
+    beats_by: Option<OtherDetector>,
     #[serde(flatten)]
     parameters: Map,
 }
@@ -63,19 +76,34 @@ pub(in crate::experiment) struct PlannedMethod {
     pub resolved: Value,
 }
 
-/// `design` has its measures, and no methods yet.
+/// `design` has its measures, and no methods yet. What the user should know goes to `notices`.
 pub(in crate::experiment) fn plan_methods(
     config: &Config,
     design: &Design,
     chains: &[Chain],
     folder: &Path,
+    notices: &mut Vec<String>,
 ) -> Result<Vec<PlannedMethod>, Invalid> {
     let mut methods: Vec<PlannedMethod> = Vec::new();
     for (index, entry) in config.method.iter().enumerate() {
         let here = |invalid: Invalid| invalid.under(index).under("method");
         let entry = entry.with_label_read().map_err(here)?;
-        for planned in entry.plan(config, design, &methods, folder).map_err(here)? {
+        for mut planned in entry.plan(config, design, &methods, folder).map_err(here)? {
             let label = &planned.method.label;
+            match entry.beats_by.map_or(Ok(None), OtherDetector::version) {
+                Ok(None) => {}
+                Ok(Some(version)) => planned.resolved["detector_version"] = version.into(),
+                Err(remedy) if methods.is_empty() => {
+                    return Err(here(Invalid::new("beats_by", remedy)));
+                }
+                Err(remedy) => {
+                    notices.push(format!("skipped: the method {label}: {remedy}"));
+                    continue;
+                }
+            }
+            if let Some(key) = planned.corrector.idle_setting() {
+                notices.push(format!("method {label}: `{key}` has no effect, and can be left out"));
+            }
             if RESERVED.contains(&label.as_str()) {
                 return Err(here(Invalid::new(
                     "label",
@@ -146,6 +174,7 @@ impl MethodEntry {
                 is_causal: corrector.is_causal(),
                 parameters: built.resolved,
                 most_repeats: self.repeats,
+                detector: self.beats_by,
                 measures: self.measures(design, &*corrector)?,
             };
             let mut resolved = json!(method);

@@ -31,6 +31,10 @@ impl Tables {
         self.tables[index].1.push(cells);
     }
 
+    pub fn extend<R: Record>(&mut self, records: impl IntoIterator<Item = R>) {
+        records.into_iter().for_each(|record| self.push(record));
+    }
+
     pub fn finding(&mut self, text: String) {
         self.push(Finding { text });
     }

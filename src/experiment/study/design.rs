@@ -5,6 +5,8 @@ use rrbench_core::seed::Seed;
 use rrbench_core::settings::{Invalid, Map, unknown_name};
 use serde::{Deserialize, Serialize};
 
+use crate::dataset::OtherDetector;
+
 #[derive(Debug, Clone)]
 pub(crate) struct Design {
     pub seed: Seed,
@@ -36,6 +38,9 @@ pub(crate) struct StudyMethod {
     /// It meets only this many of a dataset's repeats, the first ones.
     #[serde(default)]
     pub most_repeats: Option<usize>,
+    /// Where the dataset has a waveform, its beats are found by this.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub detector: Option<OtherDetector>,
     /// The measures that it is scored on, as positions in [`Design::measures`].
     #[serde(skip)]
     pub measures: Vec<usize>,
@@ -179,6 +184,13 @@ impl Design {
                 format!("no degradation has level {level}; use one of their levels"),
             )
         })
+    }
+
+    /// Those that some method asks for, each once.
+    pub fn detectors(&self) -> Vec<OtherDetector> {
+        let all: std::collections::BTreeSet<_> =
+            self.methods.iter().filter_map(|method| method.detector).collect();
+        all.into_iter().collect()
     }
 
     /// Every method that is no variant.

@@ -111,7 +111,7 @@ fn unchanged(output: &Output) -> f64 {
         }
         (_, typical) => {
             let intervals = typical.map_or(&[][..], RrSeries::intervals);
-            intervals.iter().filter(|interval| interval.origin == Origin::Measured).count()
+            intervals.iter().filter(|interval| interval.origin != Origin::Estimated).count()
         }
     };
     count as f64
@@ -121,7 +121,7 @@ fn unchanged(output: &Output) -> f64 {
 fn duration_at(output: &Output, draw: &RrSeries, time: f64) -> Option<f64> {
     let intervals = draw.intervals();
     let (index, end) = match output {
-        Output::Retimed { recorded_at, .. } => {
+        Output::Joined { recorded_at, .. } => {
             let index = recorded_at.partition_point(|&end| end < time);
             (index, *recorded_at.get(index)?)
         }
@@ -132,7 +132,7 @@ fn duration_at(output: &Output, draw: &RrSeries, time: f64) -> Option<f64> {
     };
     let interval = intervals[index];
     // An interpolated value need not be as long as the share of the gap that it stands for.
-    let stands_in = matches!(output, Output::Retimed { .. }) && interval.origin != Origin::Measured;
+    let stands_in = matches!(output, Output::Joined { .. }) && interval.origin != Origin::Measured;
     (stands_in || end - interval.duration <= time).then_some(interval.duration)
 }
 

@@ -75,8 +75,9 @@ impl States {
         features: Vec<(usize, Vec<f64>)>,
         out: &mut Tables,
     ) {
-        let states: Vec<usize> = (0..study.windows.len())
-            .map(|window| study.state_of_window(window).unwrap_or(0))
+        // Without states, all windows are one group. With them, a window may be in neither.
+        let states: Vec<Option<usize>> = (0..study.windows.len())
+            .map(|window| study.state_of_window(window).or(study.states.is_empty().then_some(0)))
             .collect();
         let (mut by_subject, mut pooled) = (Vec::new(), Vec::new());
         for (measure, values) in features {
@@ -85,7 +86,7 @@ impl States {
                 let in_state = values
                     .iter()
                     .zip(states.iter().cycle())
-                    .filter(|(value, own)| **own == state && !value.is_nan());
+                    .filter(|(value, own)| **own == Some(state) && !value.is_nan());
                 let mut values: Vec<f64> = in_state.map(|(value, _)| *value).collect();
                 let [p5, q1, median, q3, p95] =
                     [0.05, 0.25, 0.5, 0.75, 0.95].map(|share| quantile(&mut values, share));
@@ -114,12 +115,12 @@ impl States {
 }
 
 /// The second state minus the first: of each subject's means, and of every pair of windows.
-fn differences(study: &Study, states: &[usize], values: &[f64]) -> [Vec<f64>; 2] {
+fn differences(study: &Study, states: &[Option<usize>], values: &[f64]) -> [Vec<f64>; 2] {
     let mut groups: BTreeMap<(usize, usize), [Vec<f64>; 2]> = BTreeMap::new();
     for (repeat, values) in values.chunks(states.len()).enumerate() {
         for (window, &value) in values.iter().enumerate() {
-            groups.entry((study.subject_of_window(window), repeat)).or_default()[states[window]]
-                .push(value);
+            let Some(state) = states[window] else { continue };
+            groups.entry((study.subject_of_window(window), repeat)).or_default()[state].push(value);
         }
     }
     let mut of_subjects = vec![[Vec::new(), Vec::new()]; study.subjects.len()];

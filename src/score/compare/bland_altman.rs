@@ -1,10 +1,7 @@
 //! Agreement with the truth, for a baseline and for the method chosen to beat it, on the
 //! subjects that had no part in the choice.
-//!
-//! Bland and Altman, Lancet 1(8476):307, 1986.
 
 use rrbench_core::error::Result;
-use rrbench_core::numeric::stats::{mean, standard_deviation};
 use rrbench_core::settings::{Invalid, Parameters};
 use serde::{Deserialize, Serialize};
 
@@ -12,6 +9,7 @@ use super::held_out::{Challenge, Halves};
 use crate::experiment::keys::FeatureKey;
 use crate::experiment::{Design, Study, Tables};
 use crate::record::{Record, Schema, record};
+use crate::score::agreement::AgreementLimits;
 use crate::score::summary::CellErrors;
 use crate::score::{Score, Summary};
 
@@ -36,8 +34,6 @@ record! {
         limits: AgreementLimits,
     }
 }
-
-record! { struct AgreementLimits { bias: f64, low: f64, high: f64 } }
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, default)]
@@ -80,9 +76,8 @@ impl Score for BlandAltman {
                     ["baseline", "chosen"].into_iter().zip(cells.into_iter().flatten())
                 {
                     let (means, differences) = points(study, &halves, cell)?;
-                    let [bias, low, high] = limits(&differences);
                     let (key, side) = (study.feature_key(condition, index), side.to_owned());
-                    let limits = AgreementLimits { bias, low, high };
+                    let limits = AgreementLimits::of(&differences);
                     out.push(AgreementRow {
                         key: key.clone(),
                         side: side.clone(),
@@ -111,21 +106,4 @@ fn points(study: &Study, halves: &Halves, cell: &CellErrors) -> Result<(Vec<f64>
         trials.filter(|(window, _)| halves.judging.contains(&study.subject_of_window(*window)));
     let points = judged.map(|(_, (value, truth))| (value.midpoint(*truth), value - truth));
     Ok(points.filter(|(_, difference)| !difference.is_nan()).unzip())
-}
-
-fn limits(differences: &[f64]) -> [f64; 3] {
-    let (bias, reach) = (mean(differences), 1.96 * standard_deviation(differences));
-    [bias, bias - reach, bias + reach]
-}
-
-#[cfg(test)]
-mod tests {
-    use rrbench_core::testing::assert_close;
-
-    use super::*;
-
-    #[test]
-    fn the_limits_lie_1_96_sd_from_the_bias() {
-        assert_close(&limits(&[1.0, 3.0, 5.0]), &[3.0, -0.92, 6.92], 1e-12);
-    }
 }

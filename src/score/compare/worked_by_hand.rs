@@ -72,6 +72,7 @@ impl<'a> Given<'a> {
             is_causal: false,
             parameters: Default::default(),
             most_repeats: None,
+            detector: None,
             measures: vec![0],
         };
         let conditions = self.errors.iter().zip(0..).map(|((name, _), level)| Condition {

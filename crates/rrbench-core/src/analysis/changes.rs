@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::{Mended, Method};
+use super::{Mended, Method, noise};
 use crate::correct::{Cause, Output};
 use crate::series::{DROP_OUT, Interval, Origin, SAME_TIME};
-use crate::wording::counted;
+use crate::timing::Timing;
+use crate::wording::{Vocabulary, counted};
 
 #[derive(Debug, Default)]
 pub struct Changes {
@@ -15,26 +16,37 @@ pub struct Changes {
     estimated: usize,
     gaps_left: usize,
     causes: BTreeMap<Cause, usize>,
-    is_retimed: bool,
+    is_joined: bool,
+    retimed: usize,
+    /// The sum over the retimed intervals of the variance that was taken out of a beat.
+    noise_variance: f64,
+    /// The noise that a recording shows although its beats were taken as exact.
+    suspected_noise: Option<f64>,
 }
 
 impl Changes {
-    pub fn add(&mut self, Mended { input, trimmed, correction }: &Mended) {
+    pub fn add(&mut self, mended: &Mended) {
+        let Mended { input, trimmed, correction } = mended;
         self.trimmed += trimmed;
         self.intervals += input.len();
         correction.edits.iter().for_each(|edit| *self.causes.entry(edit.cause).or_default() += 1);
         let Some(output) = correction.output.draws().first() else { return };
         let mut originals = input.intervals().iter().peekable();
-        let mut kept = 0;
+        let mut kept =
+            output.intervals().iter().filter(|own| own.origin == Origin::Retimed).count();
+        self.retimed += kept;
+        self.noise_variance +=
+            kept as f64 * noise::taken_out(mended, input.span()).unwrap_or(0.0).powi(2);
         for (index, interval) in output.intervals().iter().enumerate() {
             let end = match &correction.output {
-                Output::Retimed { recorded_at, .. } => recorded_at[index],
+                Output::Joined { recorded_at, .. } => recorded_at[index],
                 _ => interval.end,
             };
-            self.is_retimed |= (end - interval.end).abs() > 1e-3;
+            self.is_joined |= (end - interval.end).abs() > 1e-3;
             while originals.next_if(|original| original.end < end - SAME_TIME).is_some() {}
             let is_same = |original: &&Interval| {
-                original.end <= end + SAME_TIME
+                interval.origin != Origin::Retimed
+                    && original.end <= end + SAME_TIME
                     && (original.duration - interval.duration).abs() <= SAME_TIME
             };
             match originals.next_if(is_same) {
@@ -46,8 +58,15 @@ impl Changes {
         self.gaps_left += output.gaps().count();
     }
 
+    /// Looks for timing noise in a recording whose sensor is not known.
+    pub fn look_for_noise(&mut self, mended: &Mended) {
+        if mended.input.timing() == Timing::Exact {
+            self.suspected_noise = self.suspected_noise.or_else(|| noise::suspected(mended));
+        }
+    }
+
     /// One sentence a line.
-    pub fn describe(&self, method: &Method) -> Vec<String> {
+    pub fn describe(&self, method: &Method, Vocabulary { choice, .. }: &Vocabulary) -> Vec<String> {
         let mut lines = Vec::new();
         if self.trimmed > 0 {
             let count = counted(self.trimmed, "drop-out");
@@ -76,7 +95,22 @@ impl Changes {
             summary += &format!(": {}", causes.join(", "));
         }
         lines.push(summary);
-        if self.is_retimed {
+        if self.retimed > 0 {
+            let noise = 1e3 * (self.noise_variance / self.retimed as f64).sqrt();
+            let count = counted(self.retimed, "interval");
+            lines.push(format!(
+                "took {noise:.1} ms of timing noise out of the beats of the other {count}"
+            ));
+        }
+        if let Some(noise) = self.suspected_noise {
+            lines.push(format!(
+                "the intervals look as if each beat were mistimed by up to {:.0} ms, which inflates RMSSD \
+                 and HF; if they are from an optical sensor, pass {}",
+                1e3 * noise,
+                choice("sensor", "ppg")
+            ));
+        }
+        if self.is_joined {
             lines
                 .push("this method joins intervals, so its times drift from the file's".to_owned());
         }

@@ -1,9 +1,18 @@
 //! A window's features after a correction: over several draws, their median and their interval.
 
+use super::unseen;
 use crate::correct::Output;
 use crate::features::{Evaluator, FeatureSet, Undefined, Value};
 use crate::numeric::stats::{median, quantile};
-use crate::series::Span;
+use crate::seed::Seed;
+use crate::series::{Interval, Origin, Span};
+
+/// A window with more seconds unseen than this needs this many recorded intervals for an answer.
+const MOST_UNSEEN: f64 = 30.0;
+const FEWEST_RECORDED: usize = 20;
+
+/// Draws that are completed with stand-ins for what was not seen.
+const MOST_COMPLETED: usize = 199;
 
 /// A feature's value after a correction.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -12,7 +21,7 @@ pub struct Estimate {
     /// In the feature's unit.
     pub value: f64,
     /// The low and the high end of the 90% interval, where the method gives draws. It covers what
-    /// was filled in, and not the timing error of the beats that were recorded.
+    /// was filled in, what was not seen, and the timing error of a sensor that is known to have any.
     pub interval: Option<[f64; 2]>,
 }
 
@@ -22,19 +31,20 @@ pub struct Estimator {
     /// For each feature, its value in each draw.
     draws: Vec<Vec<f64>>,
     estimates: Vec<Result<Estimate, Undefined>>,
+    completed: Vec<Interval>,
 }
 
 impl Estimator {
     pub fn new(set: &FeatureSet) -> Self {
         let draws = vec![Vec::new(); set.features().len()];
-        Self { evaluator: set.evaluator(), draws, estimates: Vec::new() }
+        Self { evaluator: set.evaluator(), draws, estimates: Vec::new(), completed: Vec::new() }
     }
 
     /// One estimate for each feature of the set.
     pub fn in_window(&mut self, output: &Output, window: Span) -> &[Result<Estimate, Undefined>] {
         let values = match output {
             Output::Draws(_) => return self.of_draws(output, window),
-            Output::Series(series) | Output::Retimed { series, .. } => {
+            Output::Series(series) | Output::Joined { series, .. } => {
                 self.evaluator.of_intervals(output.within(series, window))
             }
             Output::BeatCount { times, counts } => {
@@ -54,6 +64,13 @@ impl Estimator {
         self.draws.iter_mut().for_each(Vec::clear);
         self.estimates.clear();
         self.estimates.resize(self.draws.len(), Err(Undefined::TooFewIntervals));
+        let typical = output.within(&output.draws()[0], window);
+        let unseen = unseen::total(typical, window);
+        let recorded = typical.iter().filter(|interval| interval.origin != Origin::Estimated);
+        if unseen > MOST_UNSEEN && recorded.count() < FEWEST_RECORDED {
+            self.estimates.fill(Err(Undefined::TooLittleKnown));
+            return &self.estimates;
+        }
         let (mut previous, mut values): (_, &[Value]) = (None, &[]);
         for draw in output.draws() {
             let intervals = output.within(draw, window);
@@ -73,7 +90,27 @@ impl Estimator {
                 *estimate = Ok(Estimate { value: median(draws), interval: central_90(draws) });
             }
         }
+        if unseen > 0.0 && output.draws().len() >= 19 {
+            self.widen(output, window);
+        }
         &self.estimates
+    }
+
+    /// The values stay those of what was seen, and the intervals become those of the whole window.
+    fn widen(&mut self, output: &Output, window: Span) {
+        let mut rng = Seed::new(0).named(window.start).stream();
+        self.draws.iter_mut().for_each(Vec::clear);
+        for draw in output.draws().iter().take(MOST_COMPLETED) {
+            unseen::complete(output.within(draw, window), window, &mut rng, &mut self.completed);
+            let values = self.evaluator.of_intervals(&self.completed);
+            self.draws.iter_mut().zip(values).for_each(|(draws, value)| draws.extend(*value));
+        }
+        for (estimate, draws) in self.estimates.iter_mut().zip(&mut self.draws) {
+            if let Ok(Estimate { value, interval }) = estimate {
+                let whole = central_90(draws).or(*interval);
+                *interval = whole.map(|[low, high]| [low.min(*value), high.max(*value)]);
+            }
+        }
     }
 }
 

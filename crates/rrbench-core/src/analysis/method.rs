@@ -8,6 +8,7 @@ use crate::error::{Error, Result};
 use crate::seed::Seed;
 use crate::series::RrSeries;
 use crate::settings::{Document, Entry, Invalid, Map, find, read_label};
+use crate::timing::Timing;
 
 /// Names that figures use, with the registry's own.
 const ALIASES: [(&str, &str); 1] = [("no-correction", "none")];
@@ -71,8 +72,14 @@ impl Method {
 
     /// Corrects without being told where beats were lost. Gives one series, or several draws with
     /// the most typical first. Intervals over 3 s at the very start and end are drop-outs, and
-    /// every method but `none` leaves them out.
+    /// every method but `none` leaves them out. An interval that is accepted comes back as it is.
     pub fn correct(&self, series: &RrSeries, seed: u64) -> Result<Vec<RrSeries>> {
+        self.retime(&series.clone().timed(Timing::Exact), seed)
+    }
+
+    /// As [`Self::correct`], but `posterior` also takes out the timing noise of a series from an
+    /// optical sensor or a waveform, which changes every interval. An analysis does this.
+    pub fn retime(&self, series: &RrSeries, seed: u64) -> Result<Vec<RrSeries>> {
         let mended =
             self.try_mend(series, seed).map_err(|failure| Error::at(self.name, failure))?;
         Ok(mended.correction.output.draws().to_vec())

@@ -1,10 +1,15 @@
 //! What a recording lacks, judged from the recording alone and so the same for every corrector.
 
+use crate::correct::period::deep_swing;
 use crate::numeric::moving::moving_sorted;
+use crate::numeric::stats::median;
 use crate::series::{Origin, RrSeries, Span};
 
 /// An interval above this many typical ones hides lost beats (Cajal et al., 2022, equation 3).
 const LONG: f64 = 1.5;
+
+/// Intervals on each side that say what is typical.
+const REACH: usize = 25;
 
 /// A stretch without recorded intervals.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -18,11 +23,22 @@ pub struct Lack {
 
 /// The gaps, long intervals and estimated stretches of a series, in time order.
 pub fn lacks(series: &RrSeries) -> Vec<Lack> {
-    let typical = moving_sorted(&series.durations(), 25, 25, |sorted| {
+    let durations = series.durations();
+    let mut typical = moving_sorted(&durations, REACH, REACH, |sorted| {
         let (quartile, median) = (sorted[sorted.len() / 4], sorted[(sorted.len() - 1) / 2]);
         // Under heavy loss the median is itself a merged interval.
         if median > 1.75 * quartile { quartile } else { median }
     });
+    for (index, typical) in typical.iter_mut().enumerate() {
+        let around = |reach: usize| {
+            &durations[index.saturating_sub(reach)..durations.len().min(index + reach + 1)]
+        };
+        if durations[index] > LONG * *typical
+            && let Some([low, high]) = deep_swing(around(REACH))
+        {
+            *typical = median(&mut around(1).to_vec()).clamp(low, high);
+        }
+    }
     let mut lacks: Vec<Lack> = Vec::new();
     let mut measured_until = series.span().start;
     let hole = |start: f64, end: f64, typical: f64| {
@@ -88,6 +104,15 @@ mod tests {
         assert_close(&missing(0.0, 100.0), &[0.12, 10.0], 1e-9);
         assert_close(&missing(46.0, 66.0), &[0.2, 4.0], 1e-9);
         assert_close(&missing(0.0, 40.0), &[0.0, 0.0], 1e-9);
+    }
+
+    #[test]
+    fn deep_slow_breathing_lacks_nothing_until_a_beat_is_lost() {
+        let series = crate::testing::deep_breathing(300);
+        assert_eq!(lacks(&series), []);
+        let mut beats = series.beats();
+        beats.remove(150);
+        assert_eq!(lacks(&RrSeries::from_beats(&beats).unwrap()).len(), 1);
     }
 
     #[test]

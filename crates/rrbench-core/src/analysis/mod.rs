@@ -9,7 +9,9 @@ mod limits;
 mod mending;
 mod method;
 pub mod missing;
+mod noise;
 mod pipeline;
+mod unseen;
 mod window;
 mod windowing;
 

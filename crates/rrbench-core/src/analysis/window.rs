@@ -1,10 +1,11 @@
 //! What an analysis finds in each window.
 
 use super::missing::{Lack, lacks};
-use super::{Estimate, Estimator, Mended, Missing, PastLimit};
+use super::{Estimate, Estimator, Mended, Missing, PastLimit, noise};
 use crate::correct::{Note, NotedSpan};
 use crate::features::{FeatureSet, Undefined};
-use crate::series::Span;
+use crate::numeric::stats::mean;
+use crate::series::{Interval, Span};
 
 /// A constant series leaves rounding noise below this, which is no variability.
 const NOISE: f64 = 1e-9;
@@ -19,6 +20,11 @@ pub struct Window {
     pub end: f64,
     /// How much of it was not recorded.
     pub missing: Missing,
+    /// The standard deviation of the timing error that was taken out of its beats, in seconds.
+    /// There is none where the beats were taken as exact.
+    pub timing_noise: Option<f64>,
+    /// The mean [quality](crate::Interval::quality) of its intervals, if they are from a waveform.
+    pub signal_quality: Option<f64>,
     /// In the order in which they were asked for.
     pub features: Vec<FeatureValue>,
     /// What the corrector has to say of this stretch, each thing once.
@@ -98,10 +104,14 @@ impl Iterator for Windows<'_> {
             past_limit: PastLimit::of(&feature.name, missing),
         });
         let features = features.collect();
+        let qualities: Vec<f64> =
+            self.mended.input.within(span).iter().filter_map(Interval::quality).collect();
         Some(Window {
             start: span.start,
             end: span.end,
             missing,
+            timing_noise: noise::taken_out(&self.mended, span),
+            signal_quality: (!qualities.is_empty()).then(|| mean(&qualities)),
             features,
             notes: self.notes(span),
         })

@@ -7,7 +7,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::bounds::{MAX_RR, MIN_RR, check_range, is_normal};
-use super::correction::Retiming;
+use super::correction::Joining;
 use super::pieces::pieces;
 use super::{Cause, Correction, Corrector, Edit, Failure, Input};
 use crate::seed::Stream;
@@ -35,7 +35,7 @@ impl Parameters for Concatenate {
 
 impl Corrector for Concatenate {
     fn correct(&self, input: Input, _: &mut Stream) -> Result<Correction, Failure> {
-        let mut joined = Retiming::new(input.series.span().start, input.series.len());
+        let mut joined = Joining::new(input.series.span().start, input.series.len());
         let mut edits = Vec::new();
         for piece in pieces(input).into_iter().filter(|piece| !piece.is_hole) {
             let time = piece.interval.end;

@@ -19,7 +19,7 @@ pub enum Output {
     Draws(Vec<RrSeries>),
     /// Values laid end to end, so that the clock drifts from the recording's. `recorded_at` says
     /// where on the recording's clock each one belongs, so windows still hold the same stretch.
-    Retimed { series: RrSeries, recorded_at: Vec<f64> },
+    Joined { series: RrSeries, recorded_at: Vec<f64> },
     /// Recorded beats, each with the number of beats so far, which a gap makes fractional.
     BeatCount { times: Vec<f64>, counts: Vec<f64> },
 }
@@ -64,15 +64,15 @@ impl Correction {
     }
 }
 
-/// Builds an [`Output::Retimed`], interval by interval.
+/// Builds an [`Output::Joined`], interval by interval.
 #[derive(Debug)]
-pub(super) struct Retiming {
+pub(super) struct Joining {
     clock: f64,
     intervals: Vec<Interval>,
     recorded_at: Vec<f64>,
 }
 
-impl Retiming {
+impl Joining {
     pub fn new(start: f64, capacity: usize) -> Self {
         let (intervals, recorded_at) = (Vec::with_capacity(capacity), Vec::with_capacity(capacity));
         Self { clock: start, intervals, recorded_at }
@@ -82,7 +82,7 @@ impl Retiming {
     pub fn push(&mut self, interval: Interval) {
         self.clock += interval.duration;
         self.recorded_at.push(interval.end);
-        self.intervals.push(Interval { end: self.clock, ..interval });
+        self.intervals.push(interval.placed(self.clock, interval.duration));
     }
 
     pub fn leave_gap(&mut self, seconds: f64) {
@@ -91,7 +91,7 @@ impl Retiming {
 
     pub fn finish(self, edits: Vec<Edit>) -> Result<Correction, Failure> {
         let series = RrSeries::new(self.intervals)?;
-        Ok(Correction::new(Output::Retimed { series, recorded_at: self.recorded_at }, edits))
+        Ok(Correction::new(Output::Joined { series, recorded_at: self.recorded_at }, edits))
     }
 }
 
@@ -99,7 +99,7 @@ impl Output {
     /// Every series; none for a beat count.
     pub fn draws(&self) -> &[RrSeries] {
         match self {
-            Self::Series(series) | Self::Retimed { series, .. } => std::slice::from_ref(series),
+            Self::Series(series) | Self::Joined { series, .. } => std::slice::from_ref(series),
             Self::Draws(draws) => draws,
             Self::BeatCount { .. } => &[],
         }
@@ -108,9 +108,7 @@ impl Output {
     /// The intervals of one of [`Self::draws`] that belong to `span` on the recording's clock.
     pub fn within<'a>(&self, draw: &'a RrSeries, span: Span) -> &'a [Interval] {
         match self {
-            Self::Retimed { recorded_at, .. } => {
-                &draw.intervals()[span.select(recorded_at, |&t| t)]
-            }
+            Self::Joined { recorded_at, .. } => &draw.intervals()[span.select(recorded_at, |&t| t)],
             _ => draw.within(span),
         }
     }

@@ -9,7 +9,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::bounds::{LOWEST_SWING, MAX_GAP, MAX_RR, MIN_RR, check_max_gap, check_range, is_normal};
-use super::correction::Retiming;
+use super::correction::Joining;
 use super::curve::Curve;
 use super::pieces::for_each_piece;
 use super::{Cause, Correction, Corrector, Edit, Failure, Input};
@@ -134,7 +134,7 @@ impl<C: Curve> Corrector for Interpolation<C> {
         let curve = Interpolant::new(C::KIND, &indices, &values);
 
         let mut filled =
-            Retiming::new(kept.first().map_or(0.0, |first| first.interval.start()), total);
+            Joining::new(kept.first().map_or(0.0, |first| first.interval.start()), total);
         for (piece, (&Kept { interval, gap, blanks }, index)) in
             kept.iter().zip(&indices).enumerate()
         {

@@ -28,6 +28,9 @@ pub enum Note {
         "a run of fast beats, as in ectopic tachycardia, is outside the model and was left out"
     )]
     FastRun,
+    /// A burst of erratic beats amid a fast, steady rhythm was taken for a fault of the sensor.
+    #[error("erratic beats amid a fast, steady rhythm, as when a strap slips, were left out")]
+    ErraticBeats,
     /// Many beats were premature, and were replaced.
     #[error(
         "{percent}% of the beats were premature; the result describes the sinus rhythm beneath them"

@@ -16,7 +16,7 @@ mod lipponen;
 mod messages;
 mod none;
 mod outlier;
-mod period;
+pub(crate) mod period;
 mod pieces;
 mod posterior;
 #[cfg(test)]
@@ -141,6 +141,16 @@ pub trait Corrector: Debug + Send + Sync {
     /// Whether it runs a user's program, whose results can change with nothing that a run hashes.
     fn starts_program(&self) -> bool {
         false
+    }
+
+    /// Whether it takes out the timing noise of a series that has any.
+    fn retimes(&self) -> bool {
+        false
+    }
+
+    /// A parameter that was set, and is accepted only so that older configs still run.
+    fn idle_setting(&self) -> Option<&'static str> {
+        None
     }
 
     /// Whether it uses only what came before a fault, and so could run live.

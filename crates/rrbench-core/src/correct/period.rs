@@ -9,6 +9,7 @@ use super::Failure;
 use super::bounds::SHORTEST_FILL;
 use super::pieces::Piece;
 use crate::numeric::moving::{moving_sorted, sorted_quantile};
+use crate::numeric::stats::{correlation, quantile};
 
 /// In seconds: 300 to 20 bpm.
 const POSSIBLE: RangeInclusive<f64> = SHORTEST_FILL..=3.0;
@@ -19,6 +20,30 @@ const MEDIAN_REACH: usize = 5;
 
 /// In lower quartiles: an interval that is neither a fragment nor hides a beat.
 const SINGLE: RangeInclusive<f64> = 0.7..=1.6;
+
+/// In a deep swing, long intervals are this many times the short ones, and successive ones correlate
+/// by at least this much.
+const DEEP_SWING: f64 = 1.45;
+const SMOOTH: f64 = 0.4;
+
+/// The fewest intervals in which such a swing shows.
+const FEWEST_IN_SWING: usize = 20;
+
+/// Slow, deep breathing can double the interval, so that no one period fits. Unlike lost beats, it
+/// gets there by way of the values between, and stays for several beats. Gives the short and the
+/// long period, if the `durations` are such a swing.
+pub(crate) fn deep_swing(durations: &[f64]) -> Option<[f64; 2]> {
+    let mut sorted = durations.to_vec();
+    let [low, high] = [0.1, 0.9].map(|share| quantile(&mut sorted, share));
+    let is_wide = durations.len() >= FEWEST_IN_SWING && (DEEP_SWING..2.6).contains(&(high / low));
+    if !(is_wide && POSSIBLE.contains(&low) && POSSIBLE.contains(&high)) {
+        return None;
+    }
+    let between = durations.iter().filter(|&&duration| (1.2..1.7).contains(&(duration / low)));
+    let logs: Vec<f64> = durations.iter().map(|duration| duration.clamp(low, high).ln()).collect();
+    let is_smooth = correlation(&logs[1..], &logs[..logs.len() - 1]) >= SMOOTH;
+    (is_smooth && 8 * between.count() >= durations.len()).then_some([low, high])
+}
 
 /// The period at each piece, in seconds.
 pub(super) fn local_periods(pieces: &[Piece]) -> Result<Vec<f64>, Failure> {

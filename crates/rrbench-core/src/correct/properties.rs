@@ -80,7 +80,7 @@ proptest! {
                 prop_assert!(draw.len() <= 1000 * series.len(), "{} filled without limit", name);
             }
             match &output {
-                Output::Retimed { series, recorded_at } => {
+                Output::Joined { series, recorded_at } => {
                     prop_assert_eq!(series.len(), recorded_at.len());
                     prop_assert!(is_finite_and_increasing(recorded_at), "{}", name);
                 }
@@ -88,6 +88,26 @@ proptest! {
                     prop_assert!(is_finite_and_increasing(times) && is_finite_and_increasing(counts));
                 }
                 _ => {}
+            }
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 60,
+        rng_seed: RngSeed::Fixed(2022),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn retimed_draws_are_series_of_the_same_stretch(series in hostile_series(), seed: u64) {
+        let series = series.optical();
+        for (_, corrector) in correctors().filter(|(_, corrector)| corrector.retimes()) {
+            let correction = corrector.correct(Input::blind(&series), &mut Seed::new(seed).stream());
+            for draw in correction.unwrap().output.draws().iter().filter(|draw| !draw.is_empty()) {
+                prop_assert!(draw.span().start > series.span().start - 1e-5 && draw.span().end < series.span().end + 1e-5);
             }
         }
     }

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::correction::Retiming;
+use super::correction::Joining;
 use super::pieces::{Piece, cut, joined};
 use super::{Cause, Correction, Edit, Failure};
 use crate::numeric::interpolate::{Interpolant, Kind};
@@ -32,7 +32,7 @@ pub(super) fn repair(
     let sound: Vec<f64> =
         (0..pieces.len()).filter(|&k| !faulty[k]).map(|k| pieces[k].interval.duration).collect();
     let start = pieces.first().map_or(0.0, |piece| piece.interval.start());
-    let (mut mended, mut passed) = (Retiming::new(start, pieces.len()), 0);
+    let (mut mended, mut passed) = (Joining::new(start, pieces.len()), 0);
     for range in stretches(&faulty) {
         let stretch = &pieces[range.clone()];
         if !faulty[range.start] {

@@ -38,6 +38,9 @@ pub enum Undefined {
     /// There is no variability to divide by.
     #[error("there is no variability to divide by")]
     NoVariability,
+    /// Most of the window was not recorded, and the rest is too little to stand for it.
+    #[error("too little of the window was recorded")]
+    TooLittleKnown,
 }
 
 pub type Value = Result<f64, Undefined>;

@@ -11,6 +11,7 @@ use super::options::Gaps;
 use super::recording::Recording;
 use super::text::number;
 use super::xml;
+use crate::timing::Timing;
 
 /// Rates are rounded to whole bpm and times to 10 ms. No lost beat is as short as this, in seconds.
 const TOLERANCE: f64 = 0.15;
@@ -56,7 +57,9 @@ pub(super) fn read(
                 };
                 let label = start.take().or_else(|| Some(format!("record {records}")));
                 match series {
-                    Ok(series) => emit(Recording { label, ..Recording::new(series) })?,
+                    Ok(series) => {
+                        emit(Recording { label, ..Recording::new(series.timed(Timing::Optical)) })?
+                    }
                     Err(_) => disordered.push(first),
                 }
             }

@@ -5,6 +5,7 @@ use super::recording::MOST_INTERVALS;
 use crate::numeric::moving::moving_median;
 use crate::numeric::stats::{median, quantile};
 use crate::series::{Interval, Origin, RrSeries, SAME_TIME};
+use crate::timing::Beat;
 
 /// One interval as a file gives it. Times are in seconds.
 #[derive(Debug, Clone, Copy)]
@@ -34,7 +35,7 @@ impl RawInterval {
 #[derive(Debug, Clone, Copy)]
 pub(super) struct RawBeat {
     pub line: usize,
-    pub time: f64,
+    pub beat: Beat,
     /// False for a beat whose intervals are left out.
     pub is_kept: bool,
     /// No interval ends on it.
@@ -50,7 +51,7 @@ struct Laid {
 impl Laid {
     fn push(&mut self, row: &RawInterval, end: f64) {
         if let Some(origin) = row.origin {
-            self.intervals.push(Interval { end, duration: row.duration, origin });
+            self.intervals.push(Interval::new(end, row.duration, origin));
             self.lines.push(row.line);
         }
     }
@@ -182,18 +183,19 @@ pub(super) fn beat_times(beats: &[RawBeat], notes: &mut Vec<Assumption>) -> Pars
     let (mut laid, mut disordered, mut behind) = (Laid::default(), Vec::new(), 0);
     let Some((mut previous, rest)) = beats.split_first() else { return laid.finish() };
     for beat in rest {
-        let duration = beat.time - previous.time;
+        let duration = beat.beat.time - previous.beat.time;
         if duration <= SAME_TIME {
             disordered.push(beat.line);
             behind += usize::from(duration < -SAME_TIME);
             if behind > 2 {
-                let problem = Problem::TimesGoBack { from: previous.time, to: beat.time };
+                let problem = Problem::TimesGoBack { from: previous.beat.time, to: beat.beat.time };
                 return Err(Refusal::at(disordered[disordered.len() - behind], problem));
             }
             continue;
         }
         if previous.is_kept && beat.is_kept && !beat.is_after_gap {
-            laid.push(&RawInterval::new(beat.line, beat.time, duration), beat.time);
+            laid.intervals.push(Interval::between(previous.beat, beat.beat));
+            laid.lines.push(beat.line);
         }
         (previous, behind) = (beat, 0);
     }

@@ -18,7 +18,7 @@ mod suunto;
 #[cfg(test)]
 mod tests;
 mod text;
-pub(crate) mod waveform;
+pub mod waveform;
 pub mod wfdb;
 mod xml;
 
@@ -26,7 +26,7 @@ pub use files::{SUBJECTS_TABLE, files_in};
 pub use grid::Grid;
 pub use messages::ReadingNote;
 pub use options::ReadOptions;
-pub use reading::{Contents, read};
-pub use reading::{name_of, read_each, read_with};
+pub(crate) use reading::read_intervals;
+pub use reading::{Contents, name_of};
 pub use recording::Recording;
 pub use text::number;

@@ -2,7 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::waveform::{Detector, Fiducial, Polarity};
 use crate::settings::{Invalid, between, choices};
+use crate::timing::Sensor;
+
+const HIGHEST_SIGNAL_RATE: f64 = 20_000.0;
 
 /// Each is found from the file unless it is given. These are the keys of a dataset's `read` table.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -14,12 +18,24 @@ pub struct ReadOptions {
     pub time_column: Option<String>,
     pub values: Option<Values>,
     pub unit: Option<Unit>,
-    /// Samples a second, for values that count samples and for WFDB annotations.
+    /// Samples a second: of a waveform, of values that count samples, or of WFDB annotations.
     pub rate: Option<f64>,
     pub gaps: Option<Gaps>,
     pub beats: Option<KeptBeats>,
     pub delimiter: Option<Delimiter>,
     pub decimal: Option<Decimal>,
+    /// What timed the beats of a file of intervals.
+    pub sensor: Option<Sensor>,
+    /// The file is a waveform of this kind. The settings after it say how its beats are found.
+    pub signal: Option<Sensor>,
+    /// A name or a number from 0; for a PPG, perhaps several with commas between.
+    #[serde(deserialize_with = "name_or_number")]
+    pub channel: Option<String>,
+    pub detector: Option<Detector>,
+    /// In Hz.
+    pub mains: Option<u16>,
+    pub fiducial: Option<Fiducial>,
+    pub polarity: Option<Polarity>,
     /// Unless `beats` is given, keep every beat of an annotation file.
     #[serde(skip)]
     pub lists_annotations: bool,
@@ -48,8 +64,70 @@ choices!(Gaps {
     Arrival,
 });
 
+pub fn name_or_number<'de, D: serde::Deserializer<'de>>(
+    from: D,
+) -> Result<Option<String>, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(untagged, expecting = "expected a name in quotes, or a number from 0")]
+    enum Written {
+        Name(String),
+        Number(usize),
+    }
+    Ok(Option::deserialize(from)?.map(|written| match written {
+        Written::Name(name) => name,
+        Written::Number(number) => number.to_string(),
+    }))
+}
+
 impl ReadOptions {
+    /// Refuses a setting that would have no effect on a waveform, or a value that none can have.
+    /// The message starts with the key.
+    pub fn check_signal(&self) -> Result<(), Invalid> {
+        let refuse = |key: &str, problem: &str| Err(Invalid::new(key, format!("{key} {problem}")));
+        let of_signals = [
+            ("channel", self.channel.is_some()),
+            ("detector", self.detector.is_some()),
+            ("mains", self.mains.is_some()),
+            ("fiducial", self.fiducial.is_some()),
+            ("polarity", self.polarity.is_some()),
+        ];
+        let Some(signal) = self.signal else {
+            let given = of_signals.into_iter().find(|&(_, is_given)| is_given);
+            return given.map_or(Ok(()), |(key, _)| {
+                refuse(key, "applies to a waveform only; name its signal, or leave it out")
+            });
+        };
+        let of_intervals = Self { rate: None, ..self.clone() }.unused_by(Format::Fit);
+        if let Some(key) =
+            of_intervals.or(self.format.map(|_| "format")).or(self.sensor.map(|_| "sensor"))
+        {
+            return refuse(key, "applies to intervals, and not to a waveform; leave it out");
+        }
+        match (signal, self.detector, self.mains, self.fiducial) {
+            (Sensor::Ppg, _, Some(_), _) => refuse("mains", "applies to ECG only; leave it out"),
+            (Sensor::Ecg, .., Some(_)) => refuse("fiducial", "applies to PPG only; leave it out"),
+            (Sensor::Ecg, Some(Detector::Upstroke), ..)
+            | (Sensor::Ppg, Some(Detector::PanTompkins), ..) => {
+                refuse("detector", &format!("is not one for {signal}; leave it out"))
+            }
+            (_, Some(Detector::Template), _, Some(_)) => {
+                refuse("fiducial", "applies to the detector `upstroke` only; leave one of them out")
+            }
+            (_, _, Some(hz), _) if hz != 50 && hz != 60 => {
+                refuse("mains", &format!("is {hz}; write 50 or 60"))
+            }
+            _ => match self.rate.filter(|rate| !(*rate > 0.0 && *rate <= HIGHEST_SIGNAL_RATE)) {
+                Some(rate) => refuse(
+                    "rate",
+                    &format!("is {rate}; write samples a second, up to {HIGHEST_SIGNAL_RATE}"),
+                ),
+                None => Ok(()),
+            },
+        }
+    }
+
     pub fn check(&self) -> Result<(), Invalid> {
+        self.check_signal()?;
         match (self.unit, self.rate) {
             (Some(Unit::Samples), None) => {
                 Err(Invalid::new("unit", "the unit `samples` needs a rate; give it in Hz"))

@@ -12,7 +12,7 @@ use super::recording::Recording;
 use super::{apple, detect, fit, hrm, suunto, text, wfdb};
 use crate::error::{AtPath, Error, Result};
 use crate::series::DROP_OUT;
-use crate::settings::Document;
+use crate::timing::{Sensor, Timing};
 use crate::wording::{Vocabulary, Worded};
 
 /// For every format but XML, which is streamed.
@@ -30,6 +30,10 @@ pub struct Contents {
 }
 
 impl Contents {
+    pub(crate) fn new(name: String, recordings: Vec<Recording>, notes: Vec<ReadingNote>) -> Self {
+        Self { name, recordings, notes }
+    }
+
     /// The recording of a file that must hold just one.
     pub fn only(mut self) -> Result<Recording> {
         match self.recordings.len() {
@@ -44,34 +48,13 @@ pub fn name_of(path: &Path) -> String {
     if path == "-" { "standard input".to_owned() } else { path.display().to_string() }
 }
 
-/// Reads the intervals or beat times of a file: delimited text, or an export of a Polar, Suunto,
-/// Garmin, Empatica or Apple device, or WFDB annotations. The path `-` is standard input.
-///
-/// The format, the columns and the unit are found from the content, and a file that could be read
-/// in two ways is refused. `options` overrules that. It is TOML, such as `unit = "ms"`, and may be
-/// empty. Its keys are `format`, `column`, `time_column`, `values`, `unit`, `rate`, `gaps`,
-/// `beats`, `delimiter` and `decimal`.
-pub fn read(path: impl AsRef<Path>, options: &str) -> Result<Contents> {
-    read_with(path.as_ref(), &Document::new("options", options)?.parse()?)
-}
-
-pub fn read_with(path: &Path, options: &ReadOptions) -> Result<Contents> {
-    let (mut recordings, mut notes) = (Vec::new(), Vec::new());
-    read_each(path, options, &mut notes, |recording| {
-        recordings.push(recording);
-        Ok(())
-    })?;
-    Ok(Contents { name: name_of(path), recordings, notes })
-}
-
-/// Hands each recording to `visit` as it is read, so that a large export is never held whole.
-pub fn read_each(
+/// Hands each recording to `visit` as it is read.
+pub(crate) fn read_intervals(
     path: &Path,
     options: &ReadOptions,
     notes: &mut Vec<ReadingNote>,
     visit: impl FnMut(Recording) -> Result<()>,
 ) -> Result<()> {
-    options.check().map_err(|invalid| Error::new(invalid.message))?;
     let mut assumed = Vec::new();
     let result = if path == "-" {
         let bytes = std::io::stdin().lock();
@@ -111,7 +94,8 @@ impl<R: Read> OpenFile<'_, R> {
         }
         let encoding = encoding_of(&head);
         let stream = BufReader::with_capacity(1 << 16, head.as_slice().chain(self.bytes));
-        let mut handover = Handover { visit, first: None, totals: Totals::default() };
+        let mut handover =
+            Handover { visit, sensor: options.sensor, first: None, totals: Totals::default() };
         match format {
             Format::Apple => {
                 apple::read(stream, encoding, options.gaps, notes, |t| handover.add(t))?
@@ -156,12 +140,17 @@ fn whole(stream: impl Read, size: u64) -> Parsed<Vec<u8>> {
 /// Counts what was read. It holds the first recording back until it knows whether more follow.
 struct Handover<V> {
     visit: V,
+    sensor: Option<Sensor>,
     first: Option<Recording>,
     totals: Totals,
 }
 
 impl<V: FnMut(Recording) -> Result<()>> Handover<V> {
-    fn add(&mut self, track: Recording) -> Parsed<()> {
+    fn add(&mut self, mut track: Recording) -> Parsed<()> {
+        let timing = track.series.timing();
+        self.totals.is_optical |=
+            self.sensor.is_none() && matches!(timing, Timing::Optical | Timing::Empatica);
+        track.series = track.series.timed(self.sensor.map_or(timing, |sensor| timing.of(sensor)));
         if track.series.is_empty() {
             self.totals.empty += 1;
             return Ok(());
@@ -185,6 +174,7 @@ impl<V: FnMut(Recording) -> Result<()>> Handover<V> {
         if self.totals.recordings == 0 {
             return Err(Refusal::whole(Problem::NothingUsable));
         }
+        notes.extend(self.totals.is_optical.then_some(Assumption::OpticalSensor));
         notes.push(Assumption::Totals(self.totals));
         let alone = self.first.take().map(|track| Recording { label: None, ..track });
         Ok(alone.map_or(Ok(()), self.visit)?)

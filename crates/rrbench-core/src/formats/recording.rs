@@ -19,7 +19,7 @@ pub struct Recording {
 }
 
 impl Recording {
-    pub(super) fn new(series: RrSeries) -> Self {
+    pub(crate) fn new(series: RrSeries) -> Self {
         Self { series, ..Self::default() }
     }
 }

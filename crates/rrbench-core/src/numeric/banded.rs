@@ -68,11 +68,6 @@ impl Banded {
         }
     }
 
-    /// Once factored: log det Q.
-    pub fn log_determinant(&self) -> f64 {
-        (0..self.rows.len()).map(|index| -2.0 * self.row(index).1.ln()).sum()
-    }
-
     fn row(&self, index: usize) -> (&[f64], f64) {
         let Range { start, end } = self.rows[index];
         (&self.entries[start..end - 1], self.entries[end - 1])

@@ -19,14 +19,14 @@ impl Section {
 
 /// Which frequencies pass, in Hz. Every edge lies strictly between 0 and half the rate.
 #[derive(Debug, Clone, Copy)]
-pub(crate) enum Pass {
+pub enum Pass {
     Below(f64),
     Above(f64),
     Between(f64, f64),
 }
 
 #[derive(Debug, Clone)]
-pub(crate) struct Filter {
+pub struct Filter {
     sections: Vec<Section>,
     /// Samples added at each end by [`Filter::zero_phase`]: SciPy's default.
     padding: usize,

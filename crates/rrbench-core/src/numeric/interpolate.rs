@@ -2,7 +2,7 @@
 
 /// How to join points.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Kind {
+pub enum Kind {
     /// Halfway between two points, the earlier one.
     Nearest,
     Linear,
@@ -16,7 +16,7 @@ pub(crate) enum Kind {
 
 /// A piecewise polynomial through points. Refitting reuses its buffers.
 #[derive(Debug, Default)]
-pub(crate) struct Interpolant {
+pub struct Interpolant {
     nearest: bool,
     x: Vec<f64>,
     /// Coefficients of each piece in powers of the distance from its left knot.

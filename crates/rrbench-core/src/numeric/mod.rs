@@ -2,11 +2,12 @@
 
 pub(crate) mod autoregression;
 pub(crate) mod banded;
-pub(crate) mod filter;
-pub(crate) mod interpolate;
+pub mod filter;
+pub mod interpolate;
 pub(crate) mod lomb;
 pub mod moving;
 pub(crate) mod pls;
+pub(crate) mod population;
 pub(crate) mod spectrum;
 pub mod stats;
 pub(crate) mod strata;

@@ -55,6 +55,23 @@ impl Welch {
         }
     }
 
+    /// The share of the latest estimate that rests on the first 0, 1, ... of its `count` samples.
+    pub fn running_weights(&self, count: usize) -> Vec<f64> {
+        let (length, mut weights) = (self.taper.len(), vec![0.0; count + 1]);
+        for start in (0..=count - length).step_by(length - length / 2) {
+            weights[start + 1..]
+                .iter_mut()
+                .zip(&self.taper)
+                .for_each(|(sum, own)| *sum += own * own);
+        }
+        let (total, mut running) = (weights.iter().sum::<f64>(), 0.0);
+        for weight in &mut weights {
+            running += *weight / total;
+            *weight = running;
+        }
+        weights
+    }
+
     /// Estimates the density up to just past `highest` Hz. A `signal` shorter than a segment,
     /// of at least 2 samples, is tapered whole and padded with zeros.
     pub fn estimate(&mut self, signal: &[f64], rate: f64, highest: f64, out: &mut Spectrum) {

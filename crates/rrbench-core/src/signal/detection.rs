@@ -1,73 +1,73 @@
-//! From a file or its samples to beats: the steps that ECG and PPG share.
+//! From a waveform to beats: the steps that ECG and PPG, and all detectors, share.
 
 use std::ops::Range;
 use std::path::Path;
 
 use super::messages::{Flaw, InChannel, SignalNote, SignalProblem};
-use super::settings::{Fiducial, Polarity, SignalKind};
+use super::template::{self, Runs, Search};
 use super::{ecg, peaks, ppg, quality, stretches};
 use crate::error::{Error, Result};
-use crate::formats::waveform::{self, ChannelRequest, Waveform};
-use crate::series::{Interval, RrSeries, SeriesError};
-use crate::settings::Invalid;
+use crate::formats::ReadOptions;
+use crate::formats::waveform::{self, ChannelRequest, Detector, Fiducial, Polarity, Waveform};
+use crate::series::{DROP_OUT, Interval, RrSeries, SeriesError};
+use crate::timing::{Beat, Sensor, Timing};
 
 const HIGHEST_RATE: f64 = 20_000.0;
 
-/// How to read a signal and find its beats.
-#[derive(Debug, Clone)]
+/// How to find the beats of a signal.
+#[derive(Debug, Clone, Copy)]
 pub struct Detection {
-    pub kind: SignalKind,
-    pub channel: Option<String>,
-    pub rate: Option<f64>,
-    /// In Hz; 50 if not given.
-    pub mains: Option<u16>,
-    pub fiducial: Option<Fiducial>,
+    pub kind: Sensor,
+    pub detector: Detector,
+    /// In Hz.
+    pub mains: f64,
+    pub fiducial: Fiducial,
     pub polarity: Polarity,
 }
 
 #[derive(Debug)]
 pub struct FoundBeats {
-    /// Times in seconds from the first sample. Between two runs, the signal could not be read.
-    pub runs: Vec<Vec<f64>>,
+    /// Times count from the first sample. Between two runs, the signal could not be read.
+    pub runs: Vec<Vec<Beat>>,
+    pub timing: Timing,
     pub notes: Vec<SignalNote>,
 }
 
 impl Detection {
-    /// With everything else found from the signal.
-    pub fn of(kind: SignalKind) -> Self {
-        let polarity = Polarity::Auto;
-        Self { kind, channel: None, rate: None, mains: None, fiducial: None, polarity }
-    }
-
-    /// Refuses a setting that would have no effect, or a value that none can have.
-    pub fn check(&self) -> Result<(), Invalid> {
-        let refuse = |key: &str, problem: &str| Err(Invalid::new(key, format!("{key} {problem}")));
-        match (self.kind, self.mains, self.fiducial, self.rate) {
-            (SignalKind::Ppg, Some(_), ..) => refuse("mains", "applies to ECG only; leave it out"),
-            (SignalKind::Ecg, _, Some(_), _) => {
-                refuse("fiducial", "applies to PPG only; leave it out")
-            }
-            (_, Some(hz), ..) if hz != 50 && hz != 60 => {
-                refuse("mains", &format!("is {hz}; write 50 or 60"))
-            }
-            (.., Some(rate)) if !(rate > 0.0 && rate <= HIGHEST_RATE) => {
-                refuse("rate", &format!("is {rate}; write samples a second, up to {HIGHEST_RATE}"))
-            }
-            _ => Ok(()),
+    /// `options` have passed their check.
+    pub fn new(kind: Sensor, options: &ReadOptions) -> Self {
+        let by_fiducial = options.fiducial.map(|_| Detector::Upstroke);
+        Self {
+            kind,
+            detector: options.detector.or(by_fiducial).unwrap_or(Detector::Template),
+            mains: options.mains.map_or(50.0, f64::from),
+            fiducial: options.fiducial.unwrap_or(Fiducial::Peak),
+            polarity: options.polarity.unwrap_or_default(),
         }
     }
 
-    /// The first note says what was read.
-    pub fn beats_in_file(&self, path: &Path) -> Result<FoundBeats> {
-        let (channel, usual_names) = (self.channel.as_deref(), self.kind.usual_names());
-        let Waveform { rate, samples, channel, notes } =
-            waveform::read(path, ChannelRequest { channel, rate: self.rate, usual_names })?;
-        let seconds = samples.len() as f64 / rate;
-        let mut beats = self.beats(samples, rate).map_err(|problem| {
-            Error::in_file(path.display(), None, InChannel(channel.clone(), problem))
-        })?;
+    pub fn gives_errors(&self) -> bool {
+        self.detector == Detector::Template
+    }
+
+    pub fn waveform_in(&self, path: &Path, options: &ReadOptions) -> Result<Waveform> {
+        let (channel, rate) = (options.channel.as_deref(), options.rate);
+        waveform::read(path, ChannelRequest { sensor: self.kind, channel, rate })
+    }
+
+    /// The first note says what was read. Errors name the `file`.
+    pub fn beats_in(&self, waveform: Waveform, file: &str) -> Result<FoundBeats> {
+        let Waveform { rate, channels, title, is_as_sampled, notes, .. } = waveform;
+        let seconds = channels[0].len() as f64 / rate;
+        let mut beats = self
+            .beats(channels, rate)
+            .map_err(|problem| Error::in_file(file, None, InChannel(title.clone(), problem)))?;
+        if let (Timing::Fitted { sample_period, .. }, false) = (&mut beats.timing, is_as_sampled) {
+            *sample_period = 0.0;
+        }
         let count: usize = beats.runs.iter().map(Vec::len).sum();
-        let summary = SignalNote::Read { beats: count, seconds, kind: self.kind, rate, channel };
+        let summary =
+            SignalNote::Read { beats: count, seconds, kind: self.kind, rate, channel: title };
         beats
             .notes
             .splice(..0, [summary].into_iter().chain(notes.into_iter().map(SignalNote::OfFile)));
@@ -77,53 +77,83 @@ impl Detection {
     /// A missing sample is NaN.
     pub(super) fn beats(
         &self,
-        mut samples: Vec<f64>,
+        mut channels: Vec<Vec<f64>>,
         rate: f64,
     ) -> Result<FoundBeats, SignalProblem> {
-        let mains = f64::from(self.mains.unwrap_or(50));
         let mut notes = match self.kind {
             _ if rate > HIGHEST_RATE => {
                 return Err(SignalProblem::RateTooHigh { rate, highest: HIGHEST_RATE });
             }
-            SignalKind::Ecg => ecg::check_rate(rate, mains)?,
-            SignalKind::Ppg => ppg::check_rate(rate)?,
+            Sensor::Ecg => ecg::check_rate(rate, self.mains)?,
+            Sensor::Ppg => ppg::check_rate(rate)?,
         };
-        let stretches = stretches::usable(&mut samples, rate, &mut notes)?;
-        let mut find = |stretch: &Range<usize>| {
-            let polarity = self.polarity;
-            let signal = &mut samples[stretch.clone()];
-            peaks::normalise(signal);
-            match self.kind {
-                SignalKind::Ecg => ecg::find(signal, rate, mains, polarity),
-                SignalKind::Ppg => {
-                    ppg::find(signal, rate, self.fiducial.unwrap_or(Fiducial::Peak), polarity)
-                }
-            }
-        };
-        let (mut runs, mut unreadable) = (Vec::new(), Vec::new());
-        let mut inverted = Vec::new();
+        if self.detector == Detector::Template {
+            notes.clear();
+        }
+        let stretches = stretches::usable_in_any(&mut channels, rate, &mut notes)?;
+        let (mut runs, mut unreadable, mut inverted) = (Vec::new(), Vec::new(), Vec::new());
         for stretch in &stretches {
-            let found = find(stretch);
-            let time = |position: f64| (stretch.start as f64 + position) / rate;
-            let (readable, doubtful) = quality::sort(&found, self.kind, rate);
-            if found.is_inverted && self.polarity == Polarity::Auto && !readable.is_empty() {
-                inverted.push(stretch.start as f64 / rate..stretch.end as f64 / rate);
+            let parts = channels.iter_mut().map(|channel| &mut channel[stretch.clone()]);
+            let mut parts: Vec<&mut [f64]> =
+                parts.filter(|part| !part.iter().any(|v| v.is_nan())).collect();
+            parts.iter_mut().for_each(|part| peaks::normalise(part));
+            let mut found = self.in_stretch(parts, rate);
+            let seconds = stretch.start as f64 / rate..stretch.end as f64 / rate;
+            found.runs.iter_mut().flatten().for_each(|beat| beat.time += seconds.start);
+            unreadable.extend(between(&found.runs, &seconds));
+            if found.is_inverted && self.polarity == Polarity::Auto && !found.runs.is_empty() {
+                inverted.push(seconds);
             }
-            runs.extend(readable.into_iter().map(|run| run.iter().copied().map(time).collect()));
-            unreadable.extend(doubtful.into_iter().map(|part| time(part.start)..time(part.end)));
+            runs.extend(found.runs);
         }
         if runs.is_empty() {
             return Err(SignalProblem::NoBeats(self.kind));
         }
         notes.extend(Flaw::Inverted.at(inverted));
         notes.extend(Flaw::Unclear.at(unreadable));
-        Ok(FoundBeats { runs, notes })
+        let timing = match self.detector {
+            Detector::Template => Timing::Fitted { sensor: self.kind, sample_period: 1.0 / rate },
+            Detector::PanTompkins | Detector::Upstroke => Timing::Exact.of(self.kind),
+        };
+        Ok(FoundBeats { runs, timing, notes })
     }
+
+    fn in_stretch(&self, mut channels: Vec<&mut [f64]>, rate: f64) -> Runs {
+        let Self { kind, mains, fiducial, polarity, .. } = *self;
+        let found = match self.detector {
+            Detector::Template => {
+                let channels: Vec<&[f64]> = channels.iter().map(|channel| &**channel).collect();
+                return template::find(&channels, Search { sensor: kind, rate, mains, polarity });
+            }
+            Detector::PanTompkins => ecg::find(channels[0], rate, mains, polarity),
+            Detector::Upstroke => ppg::find(channels[0], rate, fiducial, polarity),
+        };
+        let run = |places: &[f64]| places.iter().map(|place| Beat::at(place / rate)).collect();
+        let runs = quality::sort(&found, kind, rate).into_iter().map(run).collect();
+        Runs { runs, is_inverted: found.is_inverted }
+    }
+}
+
+/// The parts of `whole` outside the `runs`. Every signal has a moment without a beat at each end.
+fn between(runs: &[Vec<Beat>], whole: &Range<f64>) -> Vec<Range<f64>> {
+    let starts = [whole.start].into_iter().chain(runs.iter().map(|run| run[run.len() - 1].time));
+    let ends = runs.iter().map(|run| run[0].time).chain([whole.end]);
+    let is_worth_a_note = |part: &Range<f64>| {
+        (part.start > whole.start && part.end < whole.end) || part.end - part.start >= DROP_OUT
+    };
+    starts.zip(ends).map(|(start, end)| start..end).filter(is_worth_a_note).collect()
 }
 
 impl FoundBeats {
     pub fn series(&self) -> Result<RrSeries, SeriesError> {
         let pairs = self.runs.iter().flat_map(|run| run.windows(2));
-        RrSeries::new(pairs.map(|t| Interval::measured(t[1], t[1] - t[0])).collect())
+        let series =
+            RrSeries::new(pairs.map(|pair| Interval::between(pair[0], pair[1])).collect())?;
+        Ok(series.timed(self.timing))
+    }
+
+    #[cfg(test)]
+    pub fn times(&self) -> Vec<f64> {
+        self.runs.iter().flatten().map(|beat| beat.time).collect()
     }
 }

@@ -8,8 +8,8 @@ use super::messages::{SignalNote, SignalProblem};
 use super::peaks::{
     Candidates, HIGHEST_EDGE, around, band_pass, highest, moving_mean, samples_in, slopes, summit,
 };
-use super::settings::Polarity;
 use super::thresholds::pick_beats;
+use crate::formats::waveform::Polarity;
 use crate::numeric::filter::{Filter, Pass};
 use crate::numeric::stats::median;
 use crate::numeric::wavelet;

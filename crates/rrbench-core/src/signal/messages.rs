@@ -3,8 +3,8 @@
 use std::fmt::{self, Display};
 use std::ops::Range;
 
-use super::settings::SignalKind;
 use crate::formats::waveform::WaveformNote;
+use crate::timing::Sensor;
 use crate::wording::{Vocabulary, Worded};
 
 /// Why no beats can be found. Rates are in Hz, and lengths in seconds.
@@ -27,7 +27,7 @@ pub(super) enum SignalProblem {
     #[error(
         "no run of like beats was found, so this is noise or no {0}; check the channel and the rate"
     )]
-    NoBeats(SignalKind),
+    NoBeats(Sensor),
 }
 
 #[derive(Debug)]
@@ -42,7 +42,7 @@ impl Worded for InChannel {
 #[derive(Debug, thiserror::Error)]
 pub enum SignalNote {
     #[error("{beats} beats in {seconds:.1} s of {kind} at {rate} Hz, from channel {channel}")]
-    Read { beats: usize, seconds: f64, kind: SignalKind, rate: f64, channel: String },
+    Read { beats: usize, seconds: f64, kind: Sensor, rate: f64, channel: String },
     #[error(transparent)]
     OfFile(WaveformNote),
     #[error("at this rate the band-pass ends at {top:.1} Hz, not {usual}")]
@@ -55,6 +55,12 @@ pub enum SignalNote {
     Clipped { percent: f64 },
     #[error("the signal {0}: {1}")]
     Flawed(Flaw, Places),
+}
+
+impl Worded for SignalNote {
+    fn worded(&self, _: &Vocabulary) -> String {
+        self.to_string()
+    }
 }
 
 #[derive(Debug, Clone, Copy, thiserror::Error)]

@@ -10,12 +10,11 @@ mod ppg;
 mod quality;
 #[cfg(test)]
 mod real_data;
-mod settings;
 pub mod simulate;
 mod stretches;
+mod template;
 #[cfg(test)]
 mod tests;
 mod thresholds;
 
-pub use detection::Detection;
-pub use settings::{Fiducial, Polarity, SignalKind};
+pub use detection::{Detection, FoundBeats};

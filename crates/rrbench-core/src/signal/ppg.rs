@@ -5,8 +5,8 @@
 
 use super::messages::{SignalNote, SignalProblem};
 use super::peaks::{Candidates, HIGHEST_EDGE, band_pass, highest, samples_in, slopes, summit};
-use super::settings::{Fiducial, Polarity};
 use super::thresholds::pick_beats;
+use crate::formats::waveform::{Fiducial, Polarity};
 use crate::numeric::stats::{mean, sum_by};
 
 /// In Hz.
@@ -58,7 +58,7 @@ pub(super) fn find(
 
 /// Blood arrives faster than it drains. Each few seconds count alike, whatever their size, and a
 /// symmetric pulse is taken to be upright.
-fn falls_faster_than_it_rises(slope: &[f64], rate: f64) -> bool {
+pub(super) fn falls_faster_than_it_rises(slope: &[f64], rate: f64) -> bool {
     let skew = |part: &[f64]| sum_by(part, |s| s.powi(3)) / sum_by(part, |s| s.abs().powi(3));
     let skews = slope.chunks(samples_in(3.0, rate)).map(skew).filter(|skew| skew.is_finite());
     mean(&skews.collect::<Vec<_>>()) < -0.04

@@ -4,10 +4,10 @@
 use std::ops::Range;
 
 use super::peaks::{Candidates, around, ranges_where, samples_in};
-use super::settings::SignalKind;
 use super::thresholds::OVERDUE;
 use crate::numeric::moving::moving_median;
 use crate::numeric::stats::dot;
+use crate::timing::Sensor;
 
 /// A beat is sound if `TWINS` of the `COMPARED` beats on each side are at least this like it.
 const LIKENESS: f64 = 0.8;
@@ -37,12 +37,8 @@ const GOOD_SHARE: f64 = 0.7;
 const SETTING: usize = 10;
 const LONG_RUN: usize = 15;
 
-/// The runs of beats to trust, and the parts between them, in samples.
-pub(super) fn sort(
-    found: &Candidates,
-    kind: SignalKind,
-    rate: f64,
-) -> (Vec<&[f64]>, Vec<Range<f64>>) {
+/// The runs of beats to trust, in samples.
+pub(super) fn sort(found: &Candidates, kind: Sensor, rate: f64) -> Vec<&[f64]> {
     let positions = &found.positions;
     let sound = soundness(found, kind, rate);
     let is_kept = |beat: usize| {
@@ -51,7 +47,7 @@ pub(super) fn sort(
     let seconds = |from: usize, to: usize| (positions[to] - positions[from]) / rate;
     let intervals: Vec<f64> = (1..positions.len()).map(|k| seconds(k - 1, k)).collect();
     let usual = moving_median(&intervals, COMPARED, COMPARED);
-    let lull = if kind == SignalKind::Ecg { ECG_LULL } else { PPG_LULL };
+    let lull = if kind == Sensor::Ecg { ECG_LULL } else { PPG_LULL };
     let has_lull = |beat: usize| {
         let [from, to] = [found.centres[beat], found.centres[beat + 1]];
         let middle = around(from.midpoint(to), from.abs_diff(to) / 8, found.shapes.len());
@@ -80,26 +76,18 @@ pub(super) fn sort(
             runs.push(&positions[first..=last]);
         }
     }
-    let end = found.shapes.len() as f64;
-    let starts = [0.0].into_iter().chain(runs.iter().map(|run| run[run.len() - 1]));
-    let ends = runs.iter().map(|run| run[0]).chain([end]);
-    // Every signal has a moment without a beat at each end.
-    let is_worth_a_note = |part: &Range<f64>| {
-        (part.start > 0.0 && part.end < end) || part.end - part.start >= INTERVALS.end * rate
-    };
-    let between = starts.zip(ends).map(|(start, end)| start..end).filter(is_worth_a_note).collect();
-    (runs, between)
+    runs
 }
 
 /// An R wave may point either way; an upstroke only rises.
-fn height(found: &Candidates, kind: SignalKind, index: usize) -> f64 {
-    if kind == SignalKind::Ecg { found.shapes[index].abs() } else { found.shapes[index] }
+fn height(found: &Candidates, kind: Sensor, index: usize) -> f64 {
+    if kind == Sensor::Ecg { found.shapes[index].abs() } else { found.shapes[index] }
 }
 
-fn soundness(found: &Candidates, kind: SignalKind, rate: f64) -> Vec<bool> {
+fn soundness(found: &Candidates, kind: Sensor, rate: f64) -> Vec<bool> {
     let reach = match kind {
-        SignalKind::Ecg => samples_in(0.1, rate),
-        SignalKind::Ppg => samples_in(0.25, rate),
+        Sensor::Ecg => samples_in(0.1, rate),
+        Sensor::Ppg => samples_in(0.25, rate),
     };
     let (signal, count) = (&found.shapes, found.positions.len());
     // A correlation that also falls with a difference in size.

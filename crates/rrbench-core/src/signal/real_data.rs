@@ -1,17 +1,24 @@
 //! The detectors against labelled and simultaneous recordings.
 
-use super::*;
+use crate::formats::ReadOptions;
+use crate::formats::waveform::Fiducial;
 use crate::formats::wfdb::read_annotations;
 use crate::numeric::stats::mean;
+use crate::reading::read_with;
 use crate::series::{RrSeries, Span};
 use crate::testing::real_data;
+use crate::timing::Sensor;
+
+fn series(record: &str, signal: Sensor, channel: &str, rest: ReadOptions) -> RrSeries {
+    let options = ReadOptions { signal: Some(signal), channel: Some(channel.into()), ..rest };
+    read_with(&real_data().join(record), &options).unwrap().only().unwrap().series
+}
 
 /// Sensitivity and precision in %, with each label matched at most once, within 150 ms.
 fn accuracy(record: &str, lead: &str) -> [f64; 2] {
     let path = real_data().join("mitdb").join(record);
-    let detection =
-        Detection { mains: Some(60), channel: Some(lead.into()), ..Detection::of(SignalKind::Ecg) };
-    let found = detection.beats_in_file(&path).unwrap().runs.concat();
+    let options = ReadOptions { mains: Some(60), ..ReadOptions::default() };
+    let found = series(&format!("mitdb/{record}"), Sensor::Ecg, lead, options).beats();
     let labels = read_annotations(&path.with_extension("atr")).unwrap();
     let labels: Vec<f64> = labels.iter().filter(|l| l.is_beat()).map(|l| l.time).collect();
     let hits = super::tests::matches(&labels, &found, 0.15);
@@ -23,8 +30,12 @@ fn accuracy(record: &str, lead: &str) -> [f64; 2] {
 #[ignore = "needs real data"]
 fn mitdb_beats_are_found() {
     for (record, lead, least) in [
-        ("100", "MLII", [99.8, 99.8]),
-        ("105", "MLII", [98.5, 97.0]),
+        ("100", "MLII", [99.9, 99.9]),
+        ("105", "MLII", [99.5, 99.5]),
+        ("108", "MLII", [99.3, 99.5]),
+        ("119", "MLII", [99.6, 99.9]),
+        ("203", "MLII", [91.0, 99.6]),
+        ("207", "MLII", [98.0, 98.0]),
         // The second leads have no target; these bounds only catch a change for the worse.
         ("100", "V5", [99.8, 99.8]),
         ("105", "V1", [85.0, 97.0]),
@@ -37,10 +48,13 @@ fn mitdb_beats_are_found() {
 #[test]
 #[ignore = "needs real data"]
 fn ecg_and_ppg_agree_on_the_heart_rate_wherever_both_are_readable() {
-    let series = |kind, channel: &str, fiducial| {
-        let channel = Some(channel.to_owned());
-        let detection = Detection { channel, fiducial, ..Detection::of(kind) };
-        detection.beats_in_file(&real_data().join("challenge2015/a103l")).unwrap().series().unwrap()
+    let series = |kind, channel, fiducial| {
+        series(
+            "challenge2015/a103l",
+            kind,
+            channel,
+            ReadOptions { fiducial, ..ReadOptions::default() },
+        )
     };
     // Readable is the detector's own judgement: at least 8 s of the 10 are intervals.
     let bpm = |series: &RrSeries, start: f64| {
@@ -48,9 +62,8 @@ fn ecg_and_ppg_agree_on_the_heart_rate_wherever_both_are_readable() {
         let durations: Vec<f64> = window.iter().map(|interval| interval.duration).collect();
         (durations.iter().sum::<f64>() >= 8.0).then(|| 60.0 / mean(&durations))
     };
-    for (lead, fiducial) in [("II", Fiducial::Peak), ("V", Fiducial::APoint)] {
-        let (ecg, ppg) =
-            (series(SignalKind::Ecg, lead, None), series(SignalKind::Ppg, "PLETH", Some(fiducial)));
+    for (lead, fiducial) in [("II", None), ("V", Some(Fiducial::APoint))] {
+        let (ecg, ppg) = (series(Sensor::Ecg, lead, None), series(Sensor::Ppg, "PLETH", fiducial));
         let starts = (0..33).map(|window| 10.0 * f64::from(window));
         let differences: Vec<f64> = starts
             .filter_map(|start| Some((bpm(&ecg, start)? - bpm(&ppg, start)?).abs()))

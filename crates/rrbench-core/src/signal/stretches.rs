@@ -14,8 +14,28 @@ const SHORTEST_FLAT: f64 = 2.0;
 /// The share of samples at the very top or bottom above which a signal counts as clipped.
 const CLIPPED_SHARE: f64 = 0.005;
 
-/// The stretches to search for beats: at least one, and without NaN.
-pub(super) fn usable(
+/// The stretches to search for beats, which are those of the channel with the most signal. That
+/// channel is put first; the others may lack samples there.
+pub(super) fn usable_in_any(
+    channels: &mut [Vec<f64>],
+    rate: f64,
+    notes: &mut Vec<SignalNote>,
+) -> Result<Vec<Range<usize>>, SignalProblem> {
+    let judge = |samples: &mut Vec<f64>| {
+        let mut notes = Vec::new();
+        (usable(samples, rate, &mut notes), notes)
+    };
+    let mut judged: Vec<_> = channels.iter_mut().map(judge).collect();
+    let length = |k: &usize| judged[*k].0.iter().flatten().map(Range::len).sum::<usize>();
+    let best = (0..judged.len()).rev().max_by_key(length).unwrap_or(0);
+    channels.swap(0, best);
+    let (stretches, own) = judged.swap_remove(best);
+    notes.extend(own);
+    stretches
+}
+
+/// At least one stretch, and none with NaN.
+fn usable(
     samples: &mut [f64],
     rate: f64,
     notes: &mut Vec<SignalNote>,

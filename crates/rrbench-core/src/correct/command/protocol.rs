@@ -115,7 +115,7 @@ impl Lists {
                 Some(last) if gap > 0.0 => time.max(last.end + duration + gap / 2.0),
                 _ => time,
             };
-            intervals.push(Interval { end, duration, origin: origin(input, time, duration) });
+            intervals.push(Interval::new(end, duration, origin(input, time, duration)));
             previous_time = time;
         }
         let series = RrSeries::new(intervals)?;

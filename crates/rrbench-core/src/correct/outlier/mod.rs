@@ -8,7 +8,7 @@ mod replacement;
 
 use serde::{Deserialize, Serialize};
 
-use super::correction::Retiming;
+use super::correction::Joining;
 use super::{Cause, Correction, Corrector, Edit, Failure, Input, Output};
 use crate::seed::Stream;
 use crate::series::Interval;
@@ -32,7 +32,7 @@ impl Corrector for Outlier {
         if !flags.contains(&true) || !flags.contains(&false) {
             return Ok(Correction::new(Output::Series(input.series.clone()), Vec::new()));
         }
-        let mut managed = Retiming::new(input.series.span().start, values.len());
+        let mut managed = Joining::new(input.series.span().start, values.len());
         let mut edits = Vec::new();
         let mut previous: Option<&Interval> = None;
         let replaced = self.replacement.replace(&values, &flags);

@@ -7,12 +7,14 @@ use rand::seq::SliceRandom;
 
 use super::faults::{Step, StepKind};
 use super::lattice::Lattice;
-use super::recorder::Recorder;
 use super::sampler::Sampler;
+use super::timing::{Device, Retimer};
 use super::track::Slot;
+use crate::correct::pieces::cut;
 use crate::numeric::stats::{median, standard_deviation, variance};
 use crate::numeric::strata::Strata;
 use crate::seed::Stream;
+use crate::series::{Interval, Origin};
 
 /// Sweeps under the first reading. At least as many follow under refined ones, before draws are
 /// kept: one for every few draws, as a long warm-up is wasted on a short chain.
@@ -28,8 +30,42 @@ const MIRRORED_FROM: usize = 200;
 pub(super) struct Version {
     /// The steps that change something.
     pub changes: Vec<Step>,
-    /// The intervals of those that are filled, end to end.
+    /// Their intervals, end to end. A step that is kept is among them only if it was retimed.
     pub fills: Vec<f64>,
+}
+
+impl Version {
+    /// Adds its intervals to `draw`. It is a version of the slots in `core`.
+    pub fn lay(&self, slots: &[Slot], core: Range<usize>, draw: &mut Vec<Interval>) {
+        let is_retimed = self.changes.iter().any(|step| step.kind == StepKind::Kept);
+        let (mut next, mut fills) = (core.start, self.fills.as_slice());
+        // Where the latest interval ended, if the next one follows it.
+        let mut clock = None;
+        for step in &self.changes {
+            draw.extend(slots[next..step.from].iter().map(|slot| slot.interval));
+            next = step.to;
+            if matches!(step.kind, StepKind::Reset | StepKind::Open) {
+                clock = None;
+                continue;
+            }
+            let (last, own) = (slots[step.to - 1].interval, fills.split_off(..step.count));
+            if !is_retimed {
+                draw.extend(cut(
+                    Interval::estimated(last.end, step.duration(slots)),
+                    own.unwrap_or_default(),
+                ));
+                continue;
+            }
+            let end = clock.get_or_insert(slots[step.from].interval.start());
+            let origin =
+                if step.kind == StepKind::Kept { Origin::Retimed } else { Origin::Estimated };
+            for &duration in own.unwrap_or_default() {
+                *end += duration;
+                draw.push(Interval::new(*end, duration, origin));
+            }
+        }
+        draw.extend(slots[next..core.end].iter().map(|slot| slot.interval));
+    }
 }
 
 /// `count` versions of the slots in `core`, the most typical first, or none if nothing is wrong.
@@ -38,19 +74,11 @@ pub(super) fn versions(
     slots: &[Slot],
     core: Range<usize>,
     first: &[Step],
-    is_holter: bool,
     count: usize,
     rng: &mut Stream,
 ) -> Vec<Version> {
-    let recorder = is_holter.then(|| Recorder::find(slots, first)).flatten();
-    let evened = recorder.as_ref().map(|recorder| recorder.evened(slots));
-    let slots = evened.as_deref().unwrap_or(slots);
-    let mut sampler = Sampler::new(slots, is_holter);
-    let guide = sampler.fit(WARM_UP, |_| first.to_vec(), rng);
-    let refined = Lattice::new(slots, &guide, &core);
     let sweeps = (count / DRAWS_PER_SWEEP).clamp(WARM_UP, LONGEST_WARM_UP);
-    let guide = sampler.fit(sweeps, |rng| refined.draw(|_| rng.random()), rng);
-    let lattice = Lattice::new(slots, &guide, &core);
+    let (mut sampler, lattice) = refine(slots, &core, first, sweeps, rng);
     let best = lattice.best();
     if best.iter().all(|step| step.kind == StepKind::Kept || !core.contains(&step.from)) {
         return Vec::new();
@@ -63,9 +91,7 @@ pub(super) fn versions(
         if index % per_sweep == 0 {
             let path =
                 if index == 0 { best.clone() } else { lattice.draw(|beat| strata.next(beat, rng)) };
-            let same_beats =
-                |(a, b): (&Step, &Step)| (a.to, a.kind, a.premature) == (b.to, b.kind, b.premature);
-            is_likeliest = path.iter().zip(&best).all(same_beats);
+            is_likeliest = has_same_beats(&path, &best);
             sampler.sweep(path, rng);
         } else {
             sampler.mirror();
@@ -76,12 +102,8 @@ pub(super) fn versions(
             if drawn.step.kind != StepKind::Kept {
                 version.changes.push(drawn.step);
             }
-            match (drawn.step.kind, &recorder) {
-                (StepKind::Filled, Some(recorder)) => {
-                    version.fills.extend(recorder.recorded(&drawn))
-                }
-                (StepKind::Filled, None) => version.fills.extend(drawn.intervals),
-                _ => {}
+            if drawn.step.kind == StepKind::Filled {
+                version.fills.extend(drawn.intervals);
             }
         }
         versions.push(version);
@@ -91,6 +113,69 @@ pub(super) fn versions(
     // Neighbours in the chain are alike, and a user may take only the first few.
     versions[1..].shuffle(rng);
     versions
+}
+
+/// As [`versions`], for beats whose times are noisy. Every version changes every interval.
+pub(super) fn retimed_versions(
+    slots: &[Slot],
+    core: Range<usize>,
+    first: &[Step],
+    device: Device,
+    count: usize,
+    rng: &mut Stream,
+) -> Vec<Version> {
+    let is_sound = first.iter().all(|step| step.kind == StepKind::Kept);
+    let lattice = (!is_sound).then(|| refine(slots, &core, first, WARM_UP, rng).1);
+    let best = lattice.as_ref().map_or_else(|| first.to_vec(), Lattice::best);
+    let mut retimer = Retimer::fit(slots, &best, device, rng);
+    let mut strata = Strata::new(slots.len() + 1, count - 1);
+    let (mut versions, mut summaries) = (Vec::with_capacity(count), Vec::with_capacity(count));
+    for index in 0..count {
+        let path = match &lattice {
+            Some(lattice) if index > 0 => lattice.draw(|beat| strata.next(beat, rng)),
+            _ => best.clone(),
+        };
+        let intervals = retimer.draw(index, &path, rng);
+        let inside = path.iter().zip(&intervals).filter(|(step, _)| core.contains(&step.from));
+        let version = pinned(slots, &inside.collect::<Vec<_>>());
+        summaries.push((has_same_beats(&path, &best), summary(&version.fills)));
+        versions.push(version);
+    }
+    versions.swap(0, most_typical(&summaries));
+    versions
+}
+
+/// Stretches each unbroken run of steps to its recorded length, so that blocks and gaps still meet.
+fn pinned(slots: &[Slot], steps: &[(&Step, &Vec<f64>)]) -> Version {
+    let changes = steps.iter().map(|(step, _)| **step).collect();
+    let mut fills = Vec::with_capacity(slots.len());
+    for run in steps.split(|(_, intervals)| intervals.is_empty()) {
+        let drawn = run.iter().flat_map(|(_, intervals)| intervals.iter());
+        let recorded: f64 = run.iter().map(|(step, _)| step.duration(slots)).sum();
+        let stretch = recorded / drawn.clone().sum::<f64>();
+        fills.extend(drawn.map(|interval| stretch * interval));
+    }
+    Version { changes, fills }
+}
+
+/// Fits the model of the intervals, and weighs the readings under it.
+fn refine<'a>(
+    slots: &'a [Slot],
+    core: &Range<usize>,
+    first: &[Step],
+    sweeps: usize,
+    rng: &mut Stream,
+) -> (Sampler<'a>, Lattice) {
+    let mut sampler = Sampler::new(slots);
+    let guide = sampler.fit(WARM_UP, |_| first.to_vec(), rng);
+    let refined = Lattice::new(slots, &guide, core);
+    let guide = sampler.fit(sweeps, |rng| refined.draw(|_| rng.random()), rng);
+    (sampler, Lattice::new(slots, &guide, core))
+}
+
+fn has_same_beats(path: &[Step], other: &[Step]) -> bool {
+    let beat = |step: &Step| (step.to, step.kind, step.premature);
+    path.iter().zip(other).all(|(a, b)| beat(a) == beat(b))
 }
 
 /// The number of intervals, their variance, and that of their differences.

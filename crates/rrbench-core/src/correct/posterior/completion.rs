@@ -2,11 +2,9 @@
 
 use super::component::{IntervalSite, Part};
 use super::faults::{Step, StepKind};
-use super::flutter::{EndBeats, Flutter};
 use super::model::{FAST, Model, SLOW};
 use super::track::Slot;
 use crate::numeric::banded::Banded;
-use crate::seed::Stream;
 
 /// Made-up intervals that lead up to each stretch.
 const LEAD_IN: usize = 6;
@@ -28,20 +26,11 @@ enum Unknown {
     Length,
 }
 
-/// What holds the beat that closes a row near its recorded time, where that time is in doubt.
-#[derive(Debug, Clone, Copy, Default)]
-struct Tether {
-    precision: f64,
-    moved: f64,
-}
-
 /// One step of a draw.
 #[derive(Debug)]
 pub(super) struct Drawn<'a> {
     pub step: Step,
     pub intervals: &'a [f64],
-    /// How far its first and last beat lie from their recorded times.
-    pub moves: [f64; 2],
 }
 
 #[derive(Debug, Default)]
@@ -51,10 +40,6 @@ pub(super) struct Completion {
     pub slow: Part,
     pub fast: Part,
     intervals: Vec<f64>,
-    tethers: Vec<Tether>,
-    /// Of each row if its gap were in equal parts, and what flutter adds to it.
-    ends: Vec<EndBeats>,
-    flutter: Vec<f64>,
     /// The first row of each step.
     starts: Vec<usize>,
     /// In the order of their rows.
@@ -68,44 +53,29 @@ impl Completion {
     pub fn new(path: Vec<Step>, slots: &[Slot], clock: &[f64]) -> Self {
         let mut new = Self::default();
         let mut is_broken = true;
-        let is_sinus = |step: &Step| matches!(step.kind, StepKind::Kept | StepKind::Filled);
-        for (number, step) in path.iter().enumerate() {
+        for step in &path {
             let (start, end) = (clock[step.from], clock[step.to]);
             if is_broken && step.kind != StepKind::Open {
                 let row = IntervalSite { epoch: start as usize, is_lead_in: true };
-                (0..LEAD_IN).for_each(|_| {
-                    new.push(row, [0.0; 2], slots[step.from].period, Some(Unknown::Length))
-                });
+                (0..LEAD_IN)
+                    .for_each(|_| new.push(row, slots[step.from].period, Some(Unknown::Length)));
             }
             is_broken = step.kind == StepKind::Open;
             new.starts.push(new.rows.len());
             let length = step.duration(slots) / step.count as f64;
-            let opens = slots[step.from].interval.start() - slots[0].interval.start();
             for index in 0..step.count {
                 let time = start + (end - start) * (index as f64 + 0.5) / step.count as f64;
                 let unknown = match step.kind {
                     StepKind::Reset => Some(Unknown::Length),
                     _ => (index + 1 < step.count).then_some(Unknown::Beat),
                 };
-                let ends = [index, index + 1].map(|beat| opens + beat as f64 * length);
-                new.push(
-                    IntervalSite { epoch: time as usize, is_lead_in: false },
-                    ends,
-                    length,
-                    unknown,
-                );
-            }
-            let doubt = slots[step.to - 1].end_doubt;
-            if doubt > 0.0 && is_sinus(step) && path.get(number + 1).is_some_and(is_sinus) {
-                let row = new.rows.len() - 1;
-                new.unknowns.push((row, Unknown::Beat));
-                new.tethers[row].precision = 1.0 / doubt;
+                new.push(IntervalSite { epoch: time as usize, is_lead_in: false }, length, unknown);
             }
         }
         Self { path, ..new }
     }
 
-    fn push(&mut self, row: IntervalSite, ends: EndBeats, length: f64, unknown: Option<Unknown>) {
+    fn push(&mut self, row: IntervalSite, length: f64, unknown: Option<Unknown>) {
         let index = self.rows.len();
         self.unknowns.push((index, Unknown::Slow));
         self.unknowns.extend(unknown.map(|unknown| (index, unknown)));
@@ -115,9 +85,6 @@ impl Completion {
             part.weights.push(1.0);
         }
         self.intervals.push(length);
-        self.tethers.push(Tether::default());
-        self.ends.push(ends);
-        self.flutter.push(0.0);
     }
 
     /// Takes over the weights of the steps that `earlier` has too, so that the chain goes on.
@@ -136,26 +103,10 @@ impl Completion {
         }
     }
 
-    /// Makes `flutter` a third part of each row, at the cost of the fast one.
-    pub fn set_flutter(&mut self, flutter: &Flutter) {
-        let parts = self.fast.values.iter_mut().zip(&mut self.flutter);
-        for ((fast, old), new) in parts.zip(flutter.along(&self.ends)) {
-            *fast += std::mem::replace(old, new) - new;
-        }
-    }
-
-    pub fn draw_flutter(&mut self, flutter: &mut Flutter, model: &Model, rng: &mut Stream) {
-        self.set_flutter(&Flutter::default());
-        flutter.update(&model.fast, &self.rows, &self.ends, &self.fast, rng);
-        self.set_flutter(flutter);
-    }
-
     pub fn steps(&self) -> impl Iterator<Item = Drawn<'_>> {
-        let moved_before = |row: usize| self.tethers[..row].last().map_or(0.0, |last| last.moved);
         self.path.iter().zip(&self.starts).map(move |(&step, &start)| Drawn {
             step,
             intervals: &self.intervals[start..][..step.count],
-            moves: [start, start + step.count].map(moved_before),
         })
     }
 
@@ -188,7 +139,6 @@ impl Completion {
                 Unknown::Beat => {
                     self.intervals[row] += shift;
                     self.intervals[row + 1] -= shift;
-                    self.tethers[row].moved += shift;
                 }
             }
         }
@@ -198,7 +148,7 @@ impl Completion {
             }
         }
         for (row, fast) in self.fast.values.iter_mut().enumerate() {
-            *fast = self.intervals[row] - self.slow.values[row] - self.flutter[row];
+            *fast = self.intervals[row] - self.slow.values[row];
         }
     }
 
@@ -209,7 +159,7 @@ impl Completion {
         matrix.clear();
         let (mut slopes, mut nearest) = (Vec::with_capacity(self.unknowns.len()), 0);
         for (index, &(row, unknown)) in self.unknowns.iter().enumerate() {
-            let (own, next, tether) = (&fast[row], &fast[row + 1], self.tethers[row]);
+            let (own, next) = (&fast[row], &fast[row + 1]);
             // The precision between this unknown and the fast values from the next row backwards,
             // and between it and the slow values from its own row backwards.
             let (mut with_fast, mut with_slow) = ([next.precisions[1]; REACH + 1], [0.0; REACH]);
@@ -218,7 +168,7 @@ impl Completion {
                 Unknown::Length => -own.slope,
                 Unknown::Beat => {
                     with_fast.iter_mut().zip(next.precisions).for_each(|(sum, next)| *sum -= next);
-                    next.slope - own.slope - tether.precision * tether.moved
+                    next.slope - own.slope
                 }
                 Unknown::Slow => {
                     with_fast = with_fast.map(|precision| -precision);
@@ -233,7 +183,6 @@ impl Completion {
                 let back = row - earlier;
                 match other {
                     Unknown::Length => with_fast[back + 1],
-                    Unknown::Beat if back == 0 => with_fast[1] - with_fast[0] + tether.precision,
                     Unknown::Beat => with_fast[back + 1] - with_fast[back],
                     Unknown::Slow => with_slow[back] - with_fast[back + 1],
                 }
@@ -266,8 +215,7 @@ mod tests {
             let mut model = Model::new(case.number("mean"), case.number("spread"), 1);
             model.slow.coefficients = case.list("slow").try_into().unwrap();
             model.fast.coefficients = case.list("fast").try_into().unwrap();
-            let mut slots = slots(&RrSeries::from_durations(&case.list("sums")).unwrap(), 30.0);
-            slots.iter_mut().zip(case.list("doubts")).for_each(|(slot, is)| slot.end_doubt = is);
+            let slots = slots(&RrSeries::from_durations(&case.list("sums")).unwrap(), 30.0);
             let step = |(from, count)| Step {
                 from,
                 to: from + 1,

@@ -102,17 +102,6 @@ impl<const ORDER: usize> Component<ORDER> {
         precisions.array_windows().zip(pulls.array_windows()).map(term).collect()
     }
 
-    /// Turns values along `rows` into innovations of unit variance, and a lead-in's into zeros.
-    pub fn whitener(&self, rows: &[IntervalSite], part: &Part) -> impl Fn(&[f64]) -> Vec<f64> {
-        let scales: Vec<f64> =
-            self.precisions(rows, part, 0.0).into_iter().map(f64::sqrt).collect();
-        move |values| {
-            let mut innovations = self.innovations(&self.centred(values));
-            innovations.iter_mut().zip(&scales).for_each(|(value, scale)| *value *= scale);
-            innovations
-        }
-    }
-
     /// Draws every parameter once. `slowness` has a value for each epoch.
     pub fn update(
         &mut self,

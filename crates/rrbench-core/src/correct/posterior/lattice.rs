@@ -262,9 +262,10 @@ impl Search<'_> {
         if first.is_open {
             return take(step(StepKind::Open, 0, 0), 1.0);
         }
+        let noise = first.errors[0].powi(2) + slots[slots.len() - 1].errors[1].powi(2);
         let forecast = |count| {
             let mut forecast = state.forecast(&self.dynamics, local, count);
-            forecast.variance += (self.guide.doubt * forecast.mean).powi(2);
+            forecast.variance += (self.guide.doubt * forecast.mean).powi(2) + noise;
             forecast
         };
         let sum: f64 = slots.iter().map(|slot| slot.interval.duration).sum();

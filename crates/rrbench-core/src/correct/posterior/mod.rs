@@ -3,23 +3,23 @@
 //! docs/posterior.md states the model. [`track`] guesses the local period, [`lattice`] weighs
 //! which beats are true, [`rhythm`] sets aside what the model cannot describe, and [`sampler`]
 //! draws the missing beats of each [`block`] in turn with their [`model`]. A [`salvo`] of ectopic
-//! beats is cut out first. Holter tapes add two timing faults: the uneven clock of their
-//! [`recorder`], and [`flutter`].
+//! beats and a burst of [`erratic`] ones are cut out first. Where the sensor is noisy, the
+//! [`timing`] of every beat is drawn too.
 
 mod block;
 mod completion;
 mod component;
+mod erratic;
 mod faults;
 mod filter;
-mod flutter;
 mod lattice;
 mod model;
-mod recorder;
 mod rhythm;
 mod salvo;
 mod sampler;
 #[cfg(test)]
 mod tests;
+mod timing;
 mod track;
 mod volatility;
 
@@ -29,20 +29,25 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::bounds::{MAX_GAP, check_max_gap};
-use super::pieces::cut;
 use super::{Cause, Correction, Corrector, Edit, Failure, Input, Note, NotedSpan, Output};
 use crate::seed::Stream;
 use crate::series::{Interval, RrSeries, Span};
 use crate::settings::{Invalid, Parameters, between};
+use crate::timing::{Timing, tick};
 use block::Version;
 use faults::{Step, StepKind};
 use lattice::{Guide, Lattice};
 use rhythm::Rhythm;
+use timing::Device;
 use track::Slot;
 
 /// Steps that share one model, and steps on each side that help to fit it.
 const BLOCK: usize = 256;
 const CONTEXT: usize = 32;
+
+/// The same where beats are retimed. That model takes the variability of a block as steady.
+const RETIMED_BLOCK: usize = 80;
+const RETIMED_CONTEXT: usize = 20;
 
 /// All draws together hold about this many intervals by default, which bounds time and memory.
 const DRAWN_INTERVALS: usize = 4_000_000;
@@ -66,13 +71,13 @@ pub(super) struct Posterior {
     draws: Option<usize>,
     /// Longest gap that is filled, in seconds; a longer one stays a gap.
     max_gap: f64,
-    /// Whether beats timed at 128 Hz are searched for an uneven clock and for tape flutter.
-    holter: bool,
+    /// Has no effect; configs that set it still run.
+    holter: Option<bool>,
 }
 
 impl Default for Posterior {
     fn default() -> Self {
-        Self { draws: None, max_gap: MAX_GAP, holter: true }
+        Self { draws: None, max_gap: MAX_GAP, holter: None }
     }
 }
 
@@ -88,8 +93,16 @@ impl Corrector for Posterior {
         true
     }
 
+    fn retimes(&self) -> bool {
+        true
+    }
+
+    fn idle_setting(&self) -> Option<&'static str> {
+        self.holter.map(|_| "holter")
+    }
+
     fn correct(&self, input: Input, rng: &mut Stream) -> Result<Correction, Failure> {
-        let mut slots = track::slots(input.series, self.max_gap);
+        let mut slots = slots_of(input.series, self.max_gap);
         let draws = self
             .draws
             .unwrap_or((DRAWN_INTERVALS / slots.len().max(1)).clamp(FEWEST_DRAWS, MOST_DRAWS));
@@ -104,15 +117,25 @@ impl Corrector for Posterior {
             edits: Vec::new(),
             notes: Vec::new(),
             max_gap: self.max_gap,
-            holter: self.holter,
+            device: Device { timing: input.series.timing(), resolution: 0.0 },
         };
+        if matches!(input.series.timing(), Timing::Optical | Timing::Empatica) {
+            mending.device.resolution = tick(input.series.intervals()).unwrap_or(0.0);
+        }
         mending.draws.iter_mut().for_each(|draw| draw.reserve(slots.len() + slots.len() / 32));
         let mut first = first_reading(&slots);
         let mut rhythms = rhythm::rhythms(&slots, &first);
         let mut salvos = salvo::salvos(&slots, &first);
         salvos.retain(|salvo| rhythms[salvo.clone()].iter().all(|&rhythm| rhythm == Rhythm::Sinus));
-        if !salvos.is_empty() {
-            slots = mending.cut_out(&slots, &salvos)?;
+        let mut bursts = erratic::bursts(&slots);
+        bursts.retain(|burst| {
+            let overlaps =
+                |salvo: &Range<usize>| salvo.start < burst.end && burst.start < salvo.end;
+            let bigeminy = rhythms[burst.clone()].iter().filter(|&&own| own == Rhythm::Bigeminy);
+            !salvos.iter().any(overlaps) && 2 * bigeminy.count() < burst.len()
+        });
+        if !(salvos.is_empty() && bursts.is_empty()) {
+            slots = mending.cut_out(&slots, &salvos, &bursts)?;
             first = first_reading(&slots);
             rhythms = rhythm::rhythms(&slots, &first);
         }
@@ -134,6 +157,12 @@ impl Corrector for Posterior {
     }
 }
 
+fn slots_of(series: &RrSeries, max_gap: f64) -> Vec<Slot> {
+    let mut slots = track::slots(series, max_gap);
+    timing::assume_errors(&mut slots, series.timing());
+    slots
+}
+
 fn first_reading(slots: &[Slot]) -> Vec<Step> {
     Lattice::new(slots, &Guide::generic(slots), &(0..slots.len())).best()
 }
@@ -144,22 +173,33 @@ struct Mending {
     edits: Vec<Edit>,
     notes: Vec<NotedSpan>,
     max_gap: f64,
-    holter: bool,
+    device: Device,
 }
 
 impl Mending {
-    /// The slots with an open gap in place of each salvo, which misled the guess at the period.
-    fn cut_out(&mut self, slots: &[Slot], salvos: &[Range<usize>]) -> Result<Vec<Slot>, Failure> {
+    /// The slots with an open gap in place of each salvo, and a hole in place of each burst. Both
+    /// misled the guess at the period.
+    fn cut_out(
+        &mut self,
+        slots: &[Slot],
+        salvos: &[Range<usize>],
+        bursts: &[Range<usize>],
+    ) -> Result<Vec<Slot>, Failure> {
         let mut stays: Vec<bool> = slots.iter().map(|slot| !slot.is_hole).collect();
-        for salvo in salvos {
-            stays[salvo.clone()].fill(false);
-            let beats = slots[salvo.start..salvo.end - 1].iter().map(|slot| slot.interval.end);
-            self.edits.extend(beats.map(|time| Edit { time, cause: Cause::Ectopic }));
-            self.notes.push(NotedSpan { span: span(&slots[salvo.clone()]), note: Note::FastRun });
+        let kinds =
+            [(salvos, Cause::Ectopic, Note::FastRun), (bursts, Cause::Outlier, Note::ErraticBeats)];
+        for (stretches, cause, note) in kinds {
+            for own in stretches {
+                stays[own.clone()].fill(false);
+                let beats = slots[own.start..own.end - 1].iter().map(|slot| slot.interval.end);
+                self.edits.extend(beats.map(|time| Edit { time, cause }));
+                self.notes.push(NotedSpan { span: span(&slots[own.clone()]), note });
+            }
         }
         let rest =
             slots.iter().zip(stays).filter(|&(_, stays)| stays).map(|(slot, _)| slot.interval);
-        let mut rest = track::slots(&RrSeries::new(rest.collect())?, self.max_gap);
+        let mut rest =
+            slots_of(&RrSeries::new(rest.collect())?.timed(self.device.timing), self.max_gap);
         for salvo in salvos {
             let hole =
                 rest.partition_point(|slot| slot.interval.end < slots[salvo.start].interval.end);
@@ -170,15 +210,18 @@ impl Mending {
 
     /// Corrects a stretch of sinus rhythm, block by block.
     fn mend(&mut self, slots: &[Slot], first: &[Step], rng: &mut Stream) {
-        for steps in blocks(first) {
+        let is_noisy = self.device.timing != Timing::Exact;
+        let (size, context) =
+            if is_noisy { (RETIMED_BLOCK, RETIMED_CONTEXT) } else { (BLOCK, CONTEXT) };
+        for steps in blocks(first, size, context) {
             let slots_of = |steps: &[Step]| steps[0].from..steps[steps.len() - 1].to;
             let core = slots_of(&first[steps.clone()]);
-            if first[steps.clone()].iter().all(|step| step.kind == StepKind::Kept) {
+            if !is_noisy && first[steps.clone()].iter().all(|step| step.kind == StepKind::Kept) {
                 self.append(slots, core, &[]);
                 continue;
             }
             let wide =
-                &first[steps.start.saturating_sub(CONTEXT)..first.len().min(steps.end + CONTEXT)];
+                &first[steps.start.saturating_sub(context)..first.len().min(steps.end + context)];
             let (offset, near) = (wide[0].from, &slots[slots_of(wide)]);
             if near.iter().filter(|slot| slot.is_single()).count() < FEWEST_INTERVALS {
                 self.leave(&slots[core], Note::TooFewIntervals);
@@ -188,9 +231,11 @@ impl Mending {
                 |step: &Step| Step { from: step.from - offset, to: step.to - offset, ..*step };
             let wide: Vec<Step> = wide.iter().map(shift).collect();
             let core = core.start - offset..core.end - offset;
-            let is_holter = self.holter && recorder::is_on_ticks(near, &wide);
-            let versions =
-                block::versions(near, core.clone(), &wide, is_holter, self.draws.len(), rng);
+            let count = self.draws.len();
+            let versions = match is_noisy {
+                true => block::retimed_versions(near, core.clone(), &wide, self.device, count, rng),
+                false => block::versions(near, core.clone(), &wide, count, rng),
+            };
             self.append(near, core, &versions);
         }
     }
@@ -209,17 +254,7 @@ impl Mending {
         let unchanged = [Version::default()];
         let versions = if versions.is_empty() { &unchanged } else { versions };
         for (draw, version) in self.draws.iter_mut().zip(versions.iter().cycle()) {
-            let (mut next, mut fills) = (core.start, version.fills.as_slice());
-            for step in &version.changes {
-                draw.extend(slots[next..step.from].iter().map(|slot| slot.interval));
-                next = step.to;
-                if step.kind == StepKind::Filled {
-                    let whole =
-                        Interval::estimated(slots[step.to - 1].interval.end, step.duration(slots));
-                    draw.extend(cut(whole, fills.split_off(..step.count).unwrap_or_default()));
-                }
-            }
-            draw.extend(slots[next..core.end].iter().map(|slot| slot.interval));
+            version.lay(slots, core.clone(), draw);
         }
         let premature: usize = versions[0].changes.iter().map(Step::premature_beats).sum();
         let share = premature as f64 / core.len() as f64;
@@ -249,8 +284,8 @@ fn span(slots: &[Slot]) -> Span {
 }
 
 /// Cuts `path` into about equal blocks, where possible between two intervals that are kept.
-fn blocks(path: &[Step]) -> impl Iterator<Item = Range<usize>> {
-    let count = ((path.len() + BLOCK / 2) / BLOCK).max(1);
+fn blocks(path: &[Step], size: usize, context: usize) -> impl Iterator<Item = Range<usize>> {
+    let count = ((path.len() + size / 2) / size).max(1);
     let edge = move |block: usize| {
         let even = block * path.len() / count;
         let is_calm =
@@ -258,7 +293,7 @@ fn blocks(path: &[Step]) -> impl Iterator<Item = Range<usize>> {
         if block.is_multiple_of(count) {
             even
         } else {
-            (even..even + CONTEXT).find(is_calm).unwrap_or(even)
+            (even..even + context).find(is_calm).unwrap_or(even)
         }
     };
     (0..count).map(move |block| edge(block)..edge(block + 1))

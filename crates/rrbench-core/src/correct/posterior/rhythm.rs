@@ -28,6 +28,9 @@ const STRIDE: usize = 8;
 const IRREGULAR_STEP: f64 = 0.1;
 const PATTERN: f64 = 0.45;
 
+/// Timing noise alone gives a median step of this many times its standard deviation.
+const NOISE_STEP: f64 = 1.65;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Rhythm {
     Sinus,
@@ -142,7 +145,9 @@ fn is_irregular(slots: &[Slot], kept: &[usize]) -> bool {
         earlier.len() >= kept.len() / 3
             && correlation(&ranks(&earlier), &ranks(&later)).abs() > PATTERN
     };
+    let noise = |&k: &usize| NOISE_STEP * slots[k].errors[1] / slots[k].interval.duration;
     steps.len() >= kept.len() / 3
-        && median(&mut steps) > IRREGULAR_STEP
+        && median(&mut steps)
+            > IRREGULAR_STEP + median(&mut kept.iter().map(noise).collect::<Vec<_>>())
         && !(1..=4).any(has_pattern)
 }

@@ -4,7 +4,6 @@ use super::completion::{Completion, Drawn};
 use super::component::{Component, is_stationary};
 use super::faults::{Rates, Step};
 use super::filter::Local;
-use super::flutter::Flutter;
 use super::lattice::Guide;
 use super::model::{EPOCH, Model};
 use super::track::{LEAST_SPREAD, Slot};
@@ -20,13 +19,12 @@ pub(super) struct Sampler<'a> {
     /// The time of each beat, in epochs.
     clock: Vec<f64>,
     model: Model,
-    flutter: Option<Flutter>,
     now: Completion,
     matrix: Banded,
 }
 
 impl<'a> Sampler<'a> {
-    pub fn new(slots: &'a [Slot], may_flutter: bool) -> Self {
+    pub fn new(slots: &'a [Slot]) -> Self {
         let mut clock = vec![0.0];
         for (index, slot) in slots.iter().enumerate() {
             clock.push(clock[index] + if slot.is_open { 2.0 } else { slot.periods() / EPOCH });
@@ -34,8 +32,7 @@ impl<'a> Sampler<'a> {
         let typical = |of: fn(&Slot) -> f64| median(&mut slots.iter().map(of).collect::<Vec<_>>());
         let (period, spread) = (typical(|slot| slot.period), typical(|slot| slot.spread));
         let model = Model::new(period, spread, clock[slots.len()] as usize + 1);
-        let flutter = may_flutter.then(Flutter::default);
-        Self { slots, clock, model, flutter, now: Completion::default(), matrix: Banded::default() }
+        Self { slots, clock, model, now: Completion::default(), matrix: Banded::default() }
     }
 
     /// One round of draws under the reading `path`.
@@ -43,13 +40,9 @@ impl<'a> Sampler<'a> {
         if path != self.now.path {
             let mut next = Completion::new(path, self.slots, &self.clock);
             next.inherit(&self.now);
-            self.flutter.iter().for_each(|flutter| next.set_flutter(flutter));
             self.now = next;
         }
         self.now.draw(&self.model, &mut self.matrix, || normal(rng));
-        if let Some(flutter) = &mut self.flutter {
-            self.now.draw_flutter(flutter, &self.model, rng);
-        }
         self.model.update(&self.now.rows, &mut self.now.slow, &mut self.now.fast, rng);
     }
 

@@ -4,23 +4,19 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 
 use super::*;
-use crate::analysis::Estimator;
+use crate::analysis::{Estimate, Estimator};
 use crate::correct::{Cause, corrected};
-use crate::features::{FeatureSet, SpectrumSettings};
-use crate::seed::Seed;
+use crate::features::{FeatureSet, SpectrumSettings, Undefined};
+use crate::seed::{Seed, normal};
 use crate::series::Origin;
 use crate::testing::{assert_close, resting_series, series_ms};
 
-pub(super) fn quick() -> Posterior {
+fn quick() -> Posterior {
     Posterior { draws: Some(19), ..Posterior::default() }
 }
 
 /// `count` intervals in seconds, from their number, their start and a standard normal value.
-pub(super) fn heart(
-    count: usize,
-    seed: u64,
-    mut interval: impl FnMut(usize, f64, f64) -> f64,
-) -> RrSeries {
+fn heart(count: usize, seed: u64, mut interval: impl FnMut(usize, f64, f64) -> f64) -> RrSeries {
     let (mut rng, mut time) = (Seed::new(seed).stream(), 0.0);
     let next = |index| {
         let duration = interval(index, time, rng.sample(StandardNormal));
@@ -30,19 +26,11 @@ pub(super) fn heart(
     RrSeries::from_durations(&(0..count).map(next).collect::<Vec<_>>()).unwrap()
 }
 
-pub(super) fn losing(series: &RrSeries, share: f64, seed: u64) -> RrSeries {
+fn losing(series: &RrSeries, share: f64, seed: u64) -> RrSeries {
     let (mut beats, mut rng) = (series.beats(), Seed::new(seed).named("loss").stream());
     let sure = beats[2]..beats[beats.len() - 2];
     beats.retain(|time| !sure.contains(time) || !rng.random_bool(share));
     RrSeries::from_beats(&beats).unwrap()
-}
-
-/// Of the drawn beat times, with the model of Holter tapes or without.
-pub(super) fn squared_error(holter: bool, damaged: &RrSeries, truth: &[f64]) -> f64 {
-    let output = corrected(&Posterior { holter, ..quick() }, damaged).output;
-    assert!(output.draws().iter().all(|draw| draw.len() + 1 == truth.len()));
-    let beats = output.draws().iter().flat_map(|draw| draw.beats().into_iter().zip(truth));
-    beats.map(|(drawn, truth)| (drawn - truth).powi(2)).sum()
 }
 
 /// `B` stands for 800 810 790 805 ten times over.
@@ -211,4 +199,66 @@ fn the_intervals_cover_a_known_autoregression() {
         }
     }
     assert!((96..=117).contains(&covered), "{covered} of 120");
+}
+
+#[test]
+fn breathing_that_doubles_the_interval_is_no_loss() {
+    assert_eq!(assert_unchanged(&crate::testing::deep_breathing(300)), []);
+}
+
+#[test]
+fn a_straps_burst_of_errors_in_exercise_is_no_fibrillation() {
+    let burst = 140..175;
+    let ride = heart(400, 6, |index, _, noise| match burst.contains(&index) {
+        true => 0.45 * (0.45 * noise).exp(),
+        false => 0.42 + 0.003 * noise,
+    });
+    let correction = corrected(&quick(), &ride);
+    assert!(correction.notes.iter().all(|noted| noted.note != Note::IrregularRhythm));
+    let rmssd = estimate("rmssd", &correction.output, Span::ALL).unwrap().value;
+    assert!(rmssd < 8.0, "{rmssd}");
+}
+
+fn estimate(feature: &str, output: &Output, window: Span) -> Result<Estimate, Undefined> {
+    let set = FeatureSet::new(&[feature], SpectrumSettings::default()).unwrap();
+    Estimator::new(&set).in_window(output, window)[0]
+}
+
+/// Two minutes of a heart whose swings are `depth` times the usual ones.
+fn breathing_heart(depth: f64, seed: u64) -> RrSeries {
+    heart(140, seed, |_, time, noise| {
+        0.9 + depth * (0.03 * (0.6 * time).sin() + 0.025 * (1.6 * time).sin() + 0.005 * noise)
+    })
+}
+
+#[test]
+fn timing_noise_is_taken_out_of_calm_and_lively_hearts_alike() {
+    let posterior = Posterior { draws: Some(59), ..Posterior::default() };
+    // The noise doubles the RMSSD of the calmest, and leaves its value little more than a range.
+    for (depth, tolerance) in [(0.5, 0.45), (1.0, 0.25), (4.0, 0.12)] {
+        let (clean, mut rng) = (breathing_heart(depth, 1), Seed::new(2).stream());
+        let beats: Vec<f64> =
+            clean.beats().iter().map(|time| time + 0.009 * normal(&mut rng)).collect();
+        let noisy = RrSeries::from_beats(&beats).unwrap();
+        assert_unchanged(&noisy);
+        let truth = estimate("rmssd", &Output::Series(clean), Span::ALL).unwrap().value;
+        let found =
+            estimate("rmssd", &corrected(&posterior, &noisy.optical()).output, Span::ALL).unwrap();
+        let [low, high] = found.interval.unwrap();
+        assert!(
+            (found.value / truth - 1.0).abs() < tolerance && (low..high).contains(&truth),
+            "{found:?} for {truth}"
+        );
+    }
+}
+
+#[test]
+fn the_interval_covers_what_was_not_seen_until_too_little_is_known() {
+    let (clean, window) = (breathing_heart(1.0, 3), Span { start: 0.0, end: 120.0 });
+    let of_first = |count: usize| {
+        estimate("rmssd", &corrected(&quick(), &clean.part(0..count)).output, window)
+    };
+    let width = |count| of_first(count).unwrap().interval.map(|[low, high]| high / low).unwrap();
+    assert!(width(140) == 1.0 && 1.0 < width(110) && width(110) < width(40));
+    assert_eq!(of_first(3), Err(Undefined::TooLittleKnown));
 }

@@ -2,9 +2,11 @@
 //! period and variability. The guess needs no model, and survives the loss of most beats.
 
 use crate::correct::Input;
+use crate::correct::period::deep_swing;
 use crate::correct::pieces::pieces;
-use crate::numeric::stats::quantile;
+use crate::numeric::stats::{median, quantile};
 use crate::series::{Interval, RrSeries};
+use crate::timing::Timing;
 
 /// The periods that a heart can keep up, in seconds: 240 to 25 bpm.
 const PERIODS: std::ops::RangeInclusive<f64> = 0.25..=2.4;
@@ -43,8 +45,8 @@ pub(super) struct Slot {
     pub period: f64,
     /// The local standard deviation of successive differences, in seconds.
     pub spread: f64,
-    /// The variance of the time of its closing beat, in square seconds; 0 if that is taken as exact.
-    pub end_doubt: f64,
+    /// The likely errors in the times of its two beats, in seconds; 0 if they are taken as exact.
+    pub errors: [f64; 2],
 }
 
 impl Slot {
@@ -58,22 +60,35 @@ impl Slot {
     }
 }
 
+/// The range within which the period follows the intervals, and the spread from beat to beat.
+#[derive(Debug, Clone, Copy)]
+struct Guess {
+    periods: [f64; 2],
+    spread: f64,
+}
+
 pub(super) fn slots(series: &RrSeries, max_gap: f64) -> Vec<Slot> {
     let durations = series.durations();
     let mut scratch = Vec::new();
-    let guesses: Vec<(f64, f64)> = (0..durations.len().div_ceil(STRIDE))
+    let guesses: Vec<Guess> = (0..durations.len().div_ceil(STRIDE))
         .map(|stride| {
             let centre = stride * STRIDE + STRIDE / 2;
             let end = (centre.max(REACH) + REACH).min(durations.len());
             let near = end.saturating_sub(2 * REACH)..end;
-            let period = period(&durations[near.clone()], &mut scratch);
-            (period, spread(&series.intervals()[near], period, &mut scratch))
+            in_deep_swing(&durations[near.clone()], &mut scratch).unwrap_or_else(|| {
+                let period = period(&durations[near.clone()], &mut scratch);
+                let spread = spread(&series.intervals()[near], period, &mut scratch);
+                Guess { periods: [period; 2], spread }
+            })
         })
         .collect();
-    let mut recorded = 0;
+    let (mut recorded, is_noisy) = (0, series.timing() != Timing::Exact);
     let mut slots: Vec<Slot> = Vec::with_capacity(series.len());
     for piece in pieces(Input::blind(series)) {
-        let (period, spread) = guesses[recorded / STRIDE];
+        let Guess { periods: [shortest, longest], spread } = guesses[recorded / STRIDE];
+        let around =
+            [recorded.saturating_sub(1), recorded, (recorded + 1).min(durations.len() - 1)];
+        let period = median(&mut around.map(|k| durations[k])).clamp(shortest, longest);
         recorded += usize::from(!piece.is_hole);
         let longest = if piece.is_hole { max_gap } else { max_gap.max(1.75 * period) };
         let is_open = piece.interval.duration > longest;
@@ -83,7 +98,7 @@ pub(super) fn slots(series: &RrSeries, max_gap: f64) -> Vec<Slot> {
             is_open,
             period,
             spread,
-            end_doubt: 0.0,
+            errors: piece.interval.timing_errors().filter(|_| is_noisy).unwrap_or_default(),
         });
     }
     let singles = slots.iter().filter(|slot| slot.is_single()).count().max(1);
@@ -96,6 +111,16 @@ pub(super) fn slots(series: &RrSeries, max_gap: f64) -> Vec<Slot> {
 fn open_drop_outs<'a>(from_end: impl Iterator<Item = &'a mut Slot>, longest: f64) {
     let drop_outs = from_end.take_while(|slot| slot.is_hole || slot.periods() > longest);
     drop_outs.for_each(|slot| slot.is_open = true);
+}
+
+fn in_deep_swing(durations: &[f64], scratch: &mut Vec<f64>) -> Option<Guess> {
+    let [low, high] = deep_swing(durations)?;
+    scratch.clear();
+    scratch.extend(durations.windows(2).map(|pair| (pair[1] - pair[0]).abs()));
+    Some(Guess {
+        periods: [low, high],
+        spread: (0.7 * quantile(scratch, 0.75)).max(LEAST_SPREAD * low),
+    })
 }
 
 /// The period whose small multiples explain `durations` best. A median would double once half

@@ -9,6 +9,9 @@ use crate::series::Interval;
 /// At this rate, levels 4 and 5 span 0.125-0.5 Hz, and levels 6 and 7 span 0.031-0.125 Hz.
 pub(super) const WAVELET_RATE: f64 = 8.0;
 
+/// Of those two bands, in Hz.
+pub(super) const WAVELET_CENTRES: [f64; 2] = [0.07, 0.25];
+
 /// A spline swings widely over a gap longer than this many seconds, so a line bridges it.
 const LONGEST_CURVED_GAP: f64 = 3.0;
 

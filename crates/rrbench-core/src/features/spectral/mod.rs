@@ -1,6 +1,7 @@
 //! Band powers by five estimators, all in ms².
 
 mod even;
+mod gaps;
 mod ipfm;
 mod settings;
 mod uneven;
@@ -9,7 +10,8 @@ use super::{Undefined, Value, ratio};
 use crate::numeric::autoregression::Autoregression;
 use crate::numeric::spectrum::{Band, Spectrum};
 use crate::numeric::welch::Welch;
-use crate::series::Interval;
+use crate::series::{DROP_OUT, Interval, runs};
+use gaps::BridgedGaps;
 pub use settings::SpectrumSettings;
 
 const FEWEST_INTERVALS: usize = 10;
@@ -80,6 +82,8 @@ pub(super) struct Spectra {
     computed: [Option<Result<(), Undefined>>; SpectrumKind::COUNT],
     densities: [Spectrum; SpectrumKind::COUNT],
     wavelet_powers: [f64; 2],
+    /// The seconds of this window outside its long gaps.
+    seen: Option<f64>,
     even: even::EvenGrid,
     uneven: uneven::UnevenSegments,
     ipfm: ipfm::IpfmRate,
@@ -93,6 +97,7 @@ impl Spectra {
             computed: Default::default(),
             densities: Default::default(),
             wavelet_powers: [0.0; 2],
+            seen: None,
             even: Default::default(),
             uneven: Default::default(),
             ipfm: ipfm::IpfmRate::new(&settings),
@@ -105,6 +110,7 @@ impl Spectra {
     /// Call before each new window.
     pub fn forget(&mut self) {
         self.computed = Default::default();
+        self.seen = None;
         self.even.forget();
     }
 
@@ -137,7 +143,13 @@ impl Spectra {
     fn power(&mut self, estimator: SpectrumKind, band: BandName, beats: Beats) -> Value {
         let lowest = if band == BandName::High { self.settings.hf[0] } else { self.settings.lf[0] };
         let seconds = beats.seconds()?;
-        if seconds * lowest < self.settings.min_cycles {
+        let seen = match beats {
+            Beats::Intervals(intervals) if !self.settings.bridge_gaps => {
+                *self.seen.get_or_insert_with(|| seconds - long_gaps(intervals))
+            }
+            _ => seconds,
+        };
+        if seen * lowest < self.settings.min_cycles {
             return Err(Undefined::TooShort);
         }
         if seconds * self.settings.rate.max(even::WAVELET_RATE) > MOST_SAMPLES {
@@ -157,6 +169,7 @@ impl Spectra {
     fn compute(&mut self, estimator: SpectrumKind, beats: Beats) -> Result<(), Undefined> {
         let (settings, out) = (&self.settings, &mut self.densities[estimator as usize]);
         let (rate, highest) = (settings.rate, settings.highest());
+        let restores = |intervals| !settings.bridge_gaps && runs(intervals).nth(1).is_some();
         match (estimator, beats) {
             (SpectrumKind::Ipfm, _) => {
                 self.welch.estimate(self.ipfm.sample(beats, settings)?, rate, highest, out);
@@ -167,14 +180,31 @@ impl Spectra {
                 self.welch.estimate(&listed, rate, highest, out);
             }
             (SpectrumKind::Welch, Beats::Intervals(intervals)) => {
-                self.welch.estimate(self.even.sample(intervals, rate)?, rate, highest, out);
+                let signal = self.even.sample(intervals, rate)?;
+                self.welch.estimate(signal, rate, highest, out);
+                if restores(intervals) {
+                    let weights = self.welch.running_weights(signal.len());
+                    let weight =
+                        |time: f64| weights[((time * rate).round() as usize).min(signal.len())];
+                    BridgedGaps::new(intervals, weight).restore(out);
+                }
             }
             (SpectrumKind::Autoregressive, Beats::Intervals(intervals)) => {
                 let signal = self.even.sample_centred(intervals, rate)?;
                 self.autoregression.estimate(signal, rate, settings.ar_order, highest, out);
+                if restores(intervals) {
+                    evenly_weighted(intervals).restore(out);
+                }
             }
             (SpectrumKind::Wavelet, Beats::Intervals(intervals)) => {
                 self.wavelet_powers = self.even.wavelet_powers(intervals)?;
+                if restores(intervals) {
+                    let gaps = evenly_weighted(intervals);
+                    for (power, hertz) in self.wavelet_powers.iter_mut().zip(even::WAVELET_CENTRES)
+                    {
+                        *power /= gaps.kept(hertz);
+                    }
+                }
             }
             (SpectrumKind::Lomb, Beats::Intervals(intervals)) => {
                 self.uneven.estimate(intervals, settings, out)?;
@@ -182,6 +212,20 @@ impl Spectra {
         }
         Ok(())
     }
+}
+
+/// In seconds.
+fn long_gaps(intervals: &[Interval]) -> f64 {
+    intervals
+        .windows(2)
+        .map(|pair| pair[1].start() - pair[0].end)
+        .filter(|&gap| gap > DROP_OUT)
+        .sum()
+}
+
+fn evenly_weighted(intervals: &[Interval]) -> BridgedGaps {
+    let seconds = intervals[intervals.len() - 1].end - intervals[0].end;
+    BridgedGaps::new(intervals, |time| time / seconds)
 }
 
 #[cfg(test)]
@@ -258,11 +302,32 @@ mod tests {
     }
 
     #[test]
-    fn a_long_gap_adds_no_power() {
+    fn open_gaps_do_not_shrink_a_spectrum() {
+        use SpectrumKind::*;
+        let whole = tones(1000.0, 0.07, 0.23);
+        let losses: [fn(usize) -> bool; 3] =
+            [|k| (103..203).contains(&k), |k| k % 60 >= 45, |k| (20..60).contains(&k)];
+        for series in losses.map(|is_lost| whole.keeping(|index| !is_lost(index))) {
+            for estimator in [Welch, Autoregressive, Lomb, Wavelet] {
+                assert_recovers(
+                    estimator,
+                    &series,
+                    powers(estimator, &whole).map(Result::unwrap),
+                    0.2,
+                );
+            }
+            assert_eq!(powers(Ipfm, &series)[0], Err(Undefined::HasGap));
+        }
+    }
+
+    #[test]
+    fn a_papers_protocol_may_count_the_bridge_as_data() {
         let series = tones(1000.0, 0.1, 0.25).keeping(|index| !(103..163).contains(&index));
-        let [low, high] = powers(SpectrumKind::Welch, &series).map(Result::unwrap);
-        assert!((560.0..800.0).contains(&low) && (140.0..200.0).contains(&high), "{low} {high}");
-        assert_eq!(powers(SpectrumKind::Ipfm, &series)[0], Err(Undefined::HasGap));
+        let mut spectra =
+            Spectra::new(SpectrumSettings { bridge_gaps: true, ..Default::default() });
+        let (band, beats) = (Quantity::Power(BandName::High), Beats::Intervals(series.intervals()));
+        let high = spectra.read(SpectrumKind::Welch, band, beats).unwrap();
+        assert!((130.0..160.0).contains(&high), "{high}");
     }
 
     #[test]

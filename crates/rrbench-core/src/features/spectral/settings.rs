@@ -26,6 +26,9 @@ pub struct SpectrumSettings {
     pub ar_order: usize,
     /// Cut-off in Hz of the filter on the IPFM rate; 0 for none.
     pub ipfm_high_pass: f64,
+    /// True counts the curve that bridges a gap as if it were data, as some papers do. A gap then
+    /// shrinks the power by about its share of the window.
+    pub bridge_gaps: bool,
 }
 
 impl Default for SpectrumSettings {
@@ -41,6 +44,7 @@ impl Default for SpectrumSettings {
             min_cycles: 2.0,
             ar_order: 40,
             ipfm_high_pass: 0.0,
+            bridge_gaps: false,
         }
     }
 }

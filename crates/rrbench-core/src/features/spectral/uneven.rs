@@ -7,7 +7,7 @@ use crate::features::Undefined;
 use crate::numeric::lomb::Lomb;
 use crate::numeric::spectrum::Spectrum;
 use crate::numeric::stats::{dot, mean, sum_by};
-use crate::series::{Interval, Span};
+use crate::series::{Interval, Span, runs};
 
 /// Frequencies for each independent one, so that trapezoids follow the peaks.
 const OVERSAMPLING: f64 = 4.0;
@@ -36,7 +36,12 @@ impl UnevenSegments {
             let start = first.start() + spare * step as f64 / steps.max(1.0);
             let inside = Span { start, end: start + length }.select(intervals, |i| i.end);
             if inside.len() >= FEWEST_INTERVALS {
-                let spacing = self.load_detrended(&intervals[inside]);
+                let own = &intervals[inside];
+                let with_gaps = self.load_detrended(own);
+                let spacing = match settings.bridge_gaps || runs(own).nth(1).is_none() {
+                    true => with_gaps,
+                    false => sum_by(own, |interval| interval.duration) / own.len() as f64,
+                };
                 self.lomb.accumulate(
                     &self.times,
                     &self.rates,

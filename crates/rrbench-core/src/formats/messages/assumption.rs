@@ -1,6 +1,7 @@
 //! What a reader assumed or left out, each with the setting that overrules it.
 
 use std::fmt::{self, Display};
+use std::sync::Arc;
 
 use super::terms::{listed, overlapping_records, some, unit_name};
 use crate::formats::options::Values;
@@ -19,6 +20,9 @@ pub(in crate::formats) enum Assumption {
     Apple,
     Annotations { rate: f64, origin: UnitOrigin },
     ListWithoutClock { format: &'static str },
+
+    OpticalSensor,
+    OfSignal(Arc<dyn Worded>),
 
     // The layout
     UnusualRate { bpm: f64 },
@@ -67,9 +71,14 @@ pub(in crate::formats) struct Totals {
     pub drop_outs: usize,
     pub gaps: usize,
     pub gap_seconds: f64,
+    pub is_optical: bool,
 }
 
 impl ReadingNote {
+    pub(crate) fn of_signal(note: impl Worded + 'static) -> Self {
+        Self(Assumption::OfSignal(Arc::new(note)))
+    }
+
     #[doc(hidden)]
     pub fn names_format(&self) -> bool {
         use Assumption::*;
@@ -142,6 +151,9 @@ impl Worded for Assumption {
             Annotations { rate, origin } =>
                 format!("read as WFDB annotations: beat times at {rate} Hz, {origin} ({})", setting("rate")),
             ListWithoutClock { format } => format!("read as {format}: intervals in ms, with no clock to show gaps"),
+
+            OpticalSensor => format!("this format is an optical sensor's, whose beat times are noisy ({})", setting("sensor")),
+            OfSignal(note) => note.worded(vocabulary),
 
             UnusualRate { bpm } =>
                 format!("that makes {bpm:.0} bpm; if it is wrong, pass {} or {}", setting("unit"), setting("rate")),

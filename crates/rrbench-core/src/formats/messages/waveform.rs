@@ -29,6 +29,12 @@ pub(in crate::formats) enum WaveformProblem {
 pub enum WaveformNote {
     #[error("{} is no even clock, so lost rows cannot be seen", quoted(.0))]
     UnevenClock(String),
+    #[error("the rate is that of the clock {}", quoted(.0))]
+    RateFromClock(String),
+    #[error("the frames are unevenly spaced, and were placed by their times in {}", quoted(.0))]
+    UnevenFrames(String),
+    #[error("packets that came out of turn were put back, {0} in all")]
+    SwappedPackets(usize),
     #[error("the samples do not match the header's checksum; the file may be damaged")]
     WrongChecksum,
 }

@@ -15,6 +15,8 @@ pub(super) struct ColumnPlan {
     pub label: Option<usize>,
     pub unusable: Option<usize>,
     pub origin: Option<usize>,
+    pub timing_error: Option<usize>,
+    pub quality: Option<usize>,
     pub recording: Vec<usize>,
     /// The program that writes this header, and how its stamps are meant.
     pub dialect: (&'static str, Option<Gaps>),
@@ -101,17 +103,21 @@ impl ColumnPlan {
             label: all(&|column| column.holds_labels).first().copied(),
             unusable: with_role(ColumnRole::Unusable),
             origin: with_role(ColumnRole::Origin).filter(|&index| {
-                let is_origin =
-                    |cell: &&str| ["measured", "estimated"].contains(&&*cell.to_lowercase());
+                let is_origin = |cell: &&str| {
+                    ["measured", "estimated", "retimed"].contains(&&*cell.to_lowercase())
+                };
                 sheet.sample(index).iter().any(is_origin)
             }),
+            timing_error: with_role(ColumnRole::TimingError),
+            quality: with_role(ColumnRole::TimingError).and(with_role(ColumnRole::Quality)),
             recording: all(&|column| column.role == ColumnRole::Recording),
             dialect: dialect(sheet),
         })
     }
 
     pub fn uses(&self, column: usize) -> bool {
-        let single = [self.clock, self.label, self.unusable, self.origin];
+        let single =
+            [self.clock, self.label, self.unusable, self.origin, self.timing_error, self.quality];
         column == self.main || single.contains(&Some(column)) || self.recording.contains(&column)
     }
 }
@@ -158,7 +164,13 @@ fn main_column(sheet: &Sheet, columns: &[Profile], options: &ReadOptions) -> Par
         (0..columns.len()).filter(|&index| test(&columns[index])).collect()
     };
     let is_data = |column: &Profile| {
-        let is_marker = matches!(column.role, ColumnRole::Unusable | ColumnRole::Recording);
+        let is_marker = matches!(
+            column.role,
+            ColumnRole::Unusable
+                | ColumnRole::Recording
+                | ColumnRole::TimingError
+                | ColumnRole::Quality
+        );
         (column.holds_numbers || column.holds_stamps) && !is_marker
     };
     let mut data = all(&is_data);

@@ -5,7 +5,7 @@ mod cells;
 mod delimiter;
 mod headings;
 mod layout;
-mod names;
+pub(super) mod names;
 mod scale;
 mod sheet;
 mod stamped;
@@ -18,6 +18,7 @@ use super::options::{Delimiter, Gaps, KeptBeats, ReadOptions, Values};
 use super::recording::Recording;
 use super::stamp::Stamps;
 use crate::series::Origin;
+use crate::timing::{Beat, Sensor, Timing};
 pub(super) use cells::is_spreadsheet_error;
 pub use cells::number;
 use layout::ColumnPlan;
@@ -34,6 +35,9 @@ struct Fields {
     label: Label,
     is_unusable: bool,
     origin: Origin,
+    /// In seconds, and from 0 to 1; both are 0 where the file has none.
+    error: f64,
+    quality: f64,
 }
 
 /// The rows of each recording in a file.
@@ -98,9 +102,22 @@ pub(super) fn read(
             (_, None) => Recording::new(running_sum(rows(entries, scale, keeps_all)?, notes)?),
         };
         let clock_start = track.clock_start + sheet.e4_start.unwrap_or(0.0);
-        tracks.push(Recording { label: Some(label), clock_start, ..track });
+        let series = track.series.timed(timing(&sheet, &layout));
+        tracks.push(Recording { label: Some(label), clock_start, series });
     }
     Ok(tracks)
+}
+
+fn timing(sheet: &Sheet, layout: &ColumnPlan) -> Timing {
+    match layout.timing_error.map(|column| names::is_optical(&sheet.names[column])) {
+        Some(is_optical) => {
+            let sensor = if is_optical { Sensor::Ppg } else { Sensor::Ecg };
+            Timing::Fitted { sensor, sample_period: 0.0 }
+        }
+        None if sheet.e4_start.is_some() => Timing::Empatica,
+        None if names::is_optical(&sheet.names[layout.main]) => Timing::Optical,
+        None => Timing::Exact,
+    }
 }
 
 fn describe(sheet: &Sheet, layout: &ColumnPlan, scale: Meaning, notes: &mut Vec<Assumption>) {
@@ -151,6 +168,9 @@ fn entries(sheet: &Sheet, layout: &ColumnPlan, options: &ReadOptions) -> Parsed<
         let flag = |column: Option<usize>| {
             column.map_or(Ok(false), |c| cells::flag(cells[c]).ok_or_else(|| unknown(c, "0 or 1")))
         };
+        let optional = |column: Option<usize>| {
+            column.and_then(|c| number(cells[c], options.decimal)).unwrap_or(0.0)
+        };
         let entry = Fields {
             line,
             value: value(0, Some(layout.main))?,
@@ -158,10 +178,16 @@ fn entries(sheet: &Sheet, layout: &ColumnPlan, options: &ReadOptions) -> Parsed<
             label: layout.label.map_or(Ok(Label::Normal), |column| {
                 names::label(cells[column]).ok_or_else(|| unknown(column, "N, or Q if not normal"))
             })?,
+            error: optional(layout.timing_error) / 1e3,
+            quality: optional(layout.quality),
             is_unusable: flag(layout.unusable)?,
             origin: match layout.origin {
                 Some(c) if cells[c].eq_ignore_ascii_case("estimated") => Origin::Estimated,
-                Some(c) if !cells[c].eq_ignore_ascii_case("measured") => {
+                Some(c)
+                    if !["measured", "retimed"]
+                        .iter()
+                        .any(|own| cells[c].eq_ignore_ascii_case(own)) =>
+                {
                     return Err(unknown(c, "measured or estimated"));
                 }
                 _ => Origin::Measured,
@@ -210,7 +236,11 @@ fn of_beats(
         } else {
             beats.push(RawBeat {
                 line: entry.line,
-                time: (entry.value - zero) * scale.unit,
+                beat: Beat {
+                    time: (entry.value - zero) * scale.unit,
+                    error: entry.error,
+                    quality: entry.quality,
+                },
                 is_kept: (entry.label == Label::Normal || keeps_all) && !entry.is_unusable,
                 is_after_gap: is_broken,
             });

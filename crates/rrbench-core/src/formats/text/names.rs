@@ -11,6 +11,9 @@ pub(super) enum ColumnRole {
     /// True for a row that takes up time but is no interval.
     Unusable,
     Origin,
+    /// The standard error of each beat's time, and its quality, as `rrbench beats` writes them.
+    TimingError,
+    Quality,
     /// Each value names a recording of its own.
     Recording,
     /// Known to be neither intervals nor a clock, such as a heart rate.
@@ -19,7 +22,7 @@ pub(super) enum ColumnRole {
 }
 
 /// The words of a name, in lower case: `phoneTimestamp [ms]` gives phone, timestamp and ms.
-pub(super) fn words(name: &str) -> Vec<String> {
+pub(in crate::formats) fn words(name: &str) -> Vec<String> {
     let mut spaced = String::new();
     let mut previous = ' ';
     for c in name.chars().take(200) {
@@ -42,6 +45,8 @@ pub(super) fn role(name: &str) -> ColumnRole {
     match words.concat().as_str() {
         "offline" | "blocker" => return ColumnRole::Unusable,
         "origin" => return ColumnRole::Origin,
+        "ecgerrorms" | "ppgerrorms" => return ColumnRole::TimingError,
+        "quality" => return ColumnRole::Quality,
         "draw" | "recording" | "record" | "file" | "subject" | "subjectid" | "participant"
         | "participantid" | "patient" | "patientid" => return ColumnRole::Recording,
         "sincestart" => return ColumnRole::Other,
@@ -66,6 +71,14 @@ pub(super) fn role(name: &str) -> ColumnRole {
     }
 }
 
+/// Whether a name says that the intervals are from pulse to pulse.
+pub(super) fn is_optical(name: &str) -> bool {
+    let is_pulse = |word: &String| {
+        ["pp", "ppi", "ppis", "ppinterval", "ppg", "bvp", "pulse", "prv"].contains(&word.as_str())
+    };
+    words(name).iter().any(is_pulse)
+}
+
 /// Whether a name is that of a sampled signal, such as `ECG (mV)`, and not a title.
 pub(super) fn is_signal(name: &str) -> bool {
     let signals = ["ecg", "ekg", "ppg", "bvp", "eda"];
@@ -74,12 +87,12 @@ pub(super) fn is_signal(name: &str) -> bool {
 
 /// The unit that ends a name.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum NamedUnit {
+pub(in crate::formats) enum NamedUnit {
     Seconds(f64),
     Samples,
 }
 
-pub(super) fn unit(name: &str) -> Option<NamedUnit> {
+pub(in crate::formats) fn unit(name: &str) -> Option<NamedUnit> {
     let words = words(name);
     let seconds = match words.last()?.as_str() {
         _ if words.iter().any(|word| word == "1024") => 1.0 / 1024.0,

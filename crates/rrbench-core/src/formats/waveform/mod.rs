@@ -1,6 +1,8 @@
-//! Sampled signals: one channel of a WFDB record or of a delimited text file.
+//! Sampled signals: the channels of a WFDB record or of a delimited text file.
 
 mod channel;
+mod clock;
+mod settings;
 mod text;
 mod wfdb;
 
@@ -11,9 +13,10 @@ use super::messages::WaveformProblem;
 use crate::error::{Error, Result};
 pub(crate) use channel::ChannelRequest;
 pub use channel::Waveform;
+pub use settings::{Detector, Fiducial, Polarity};
 
 /// A WFDB record is named by its header, by its signal file, or without an extension.
-pub fn read(path: &Path, request: ChannelRequest) -> Result<Waveform> {
+pub(crate) fn read(path: &Path, request: ChannelRequest) -> Result<Waveform> {
     let Some(header) = wfdb::header_of(path) else { return text::read(path, request) };
     let waveform = wfdb::read(&header, request)?;
     match request.rate {

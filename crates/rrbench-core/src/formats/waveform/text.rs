@@ -2,19 +2,32 @@
 
 use std::path::Path;
 
-use super::channel::{ChannelRequest, MOST_SAMPLES, Waveform};
+use super::channel::{ChannelRequest, Waveform};
+use super::clock::SampleClock;
 use crate::error::Result;
 use crate::formats::encoding::read_text;
-use crate::formats::messages::{Parsed, Refusal, WaveformNote, WaveformProblem};
+use crate::formats::messages::{Parsed, Refusal, WaveformProblem};
+use crate::formats::stamp::{Stamps, is_stamp};
 use crate::formats::text::is_spreadsheet_error;
-use crate::numeric::stats::{mean, median};
+use crate::formats::text::names::{self, NamedUnit};
 
 const SIZE_LIMIT: u64 = 2 << 30;
 /// Titles and headers come within this many lines of the top.
 const OPENING_LINES: usize = 500;
 const MISSING: &[&str] = &["", "-", "na", "n/a", "#n/a", "null", "none"];
-const CLOCK_WORDS: &[&str] =
-    &["t", "time", "times", "timestamp", "elapsed", "seconds", "sec", "sample", "index"];
+const CLOCK_WORDS: &[&str] = &[
+    "t",
+    "time",
+    "times",
+    "timestamp",
+    "elapsed",
+    "seconds",
+    "sec",
+    "sample",
+    "index",
+    "datetime",
+    "received",
+];
 
 pub(super) fn read(path: &Path, request: ChannelRequest) -> Result<Waveform> {
     parse(&read_text(path, SIZE_LIMIT)?, request).map_err(|refusal| refusal.in_file(path.display()))
@@ -26,15 +39,25 @@ fn parse(text: &str, request: ChannelRequest) -> Parsed<Waveform, WaveformProble
         return Err(Refusal::whole(WaveformProblem::NotText));
     }
     let columns = SampleColumns::of(text).ok_or(Refusal::whole(WaveformProblem::NoSamples))?;
-    let clock = columns.clock();
-    let (column, channel) = request.choose(&columns.names, clock).map_err(Refusal::whole)?;
-    let rate = request.rate.ok_or(Refusal::whole(WaveformProblem::TextNeedsRate))?;
+    let clock_columns = columns.clocks();
+    let (chosen, title) = request.choose(&columns.names, &clock_columns).map_err(Refusal::whole)?;
     let rows = || text.lines().enumerate().skip(columns.first_row).filter(|(_, l)| !is_comment(l));
     // A spreadsheet saves an empty cell of a lone column as a blank line. Double spacing is not that.
     let blanks = rows().filter(|(_, line)| line.trim().is_empty()).count();
     let skips_blanks = columns.names.len() > 1 || 2 * blanks + 1 >= rows().count();
 
-    let (mut samples, mut times, mut cells) = (Vec::new(), Vec::new(), Vec::new());
+    let mut waveform =
+        Waveform::new(request.rate.unwrap_or(f64::NAN), vec![Vec::new(); chosen.len()], title);
+    let clock = |&column: &usize| {
+        let name = columns.names[column].clone();
+        let unit = names::unit(&name).and_then(|unit| match unit {
+            NamedUnit::Seconds(seconds) => Some(seconds),
+            NamedUnit::Samples => None,
+        });
+        (SampleClock { name, stamps: Vec::new(), unit }, Stamps::default())
+    };
+    let (mut clocks, mut cells): (Vec<_>, _) =
+        (clock_columns.iter().map(clock).collect(), Vec::new());
     for (index, line) in rows().filter(|(_, line)| !(skips_blanks && line.trim().is_empty())) {
         let at_line = |problem| Refusal::at(index + 1, problem);
         columns.split(line, &mut cells);
@@ -42,21 +65,28 @@ fn parse(text: &str, request: ChannelRequest) -> Parsed<Waveform, WaveformProble
             let (cells, expected) = (cells.len(), columns.names.len());
             return Err(at_line(WaveformProblem::UnevenRow { cells, expected }));
         }
-        let cell = cells.get(column).copied().unwrap_or("");
-        samples.push(
-            number(cell).ok_or_else(|| at_line(WaveformProblem::NotANumber(cell.to_owned())))?,
-        );
-        times.extend(clock.map(|k| cells.get(k).and_then(|c| number(c)).unwrap_or(f64::NAN)));
-    }
-    let mut notes = Vec::new();
-    if let Some(clock) = clock {
-        let name = &columns.names[clock];
-        match rows_skipped(name, &times, rate).map_err(Refusal::whole)? {
-            Some(skipped) => samples = with_gaps(&samples, &skipped),
-            None => notes.push(WaveformNote::UnevenClock(name.clone())),
+        let cell = |column: usize| cells.get(column).copied().unwrap_or("");
+        for (samples, &column) in waveform.channels.iter_mut().zip(&chosen) {
+            let not_a_number = || at_line(WaveformProblem::NotANumber(cell(column).to_owned()));
+            samples.push(number(cell(column)).ok_or_else(not_a_number)?);
+        }
+        for ((clock, dates), &column) in clocks.iter_mut().zip(&clock_columns) {
+            let of_date = || dates.next(cell(column)).inspect(|_| clock.unit = Some(1.0));
+            let stamp = number(cell(column)).or_else(of_date);
+            clock.stamps.push(stamp.unwrap_or(f64::NAN));
         }
     }
-    Ok(Waveform { rate, samples, channel, notes })
+    let finest = clocks
+        .iter()
+        .map(|(clock, _)| (clock.fineness(), clock))
+        .max_by(|a, b| a.0.total_cmp(&b.0));
+    if let Some((_, clock)) = finest {
+        clock.lay(&mut waveform).map_err(Refusal::whole)?;
+    }
+    if waveform.rate.is_nan() {
+        return Err(Refusal::whole(WaveformProblem::TextNeedsRate));
+    }
+    Ok(waveform)
 }
 
 fn is_comment(line: &str) -> bool {
@@ -81,6 +111,8 @@ struct SampleColumns {
     /// One for each column; empty without a header.
     names: Vec<String>,
     first_row: usize,
+    /// The columns that hold dates or times of day.
+    dates: Vec<usize>,
 }
 
 impl SampleColumns {
@@ -98,7 +130,7 @@ impl SampleColumns {
             2 * late.iter().filter(|(_, line)| outside_quotes(line)).count() > late.len()
         };
         let delimiter = [';', '\t', '|', ','].into_iter().find(is_common).unwrap_or(' ');
-        let mut columns = Self { delimiter, names: Vec::new(), first_row: 0 };
+        let mut columns = Self { delimiter, names: Vec::new(), first_row: 0, dates: Vec::new() };
         let fullest = late.iter().max_by_key(|(_, line)| columns.numbers(line).len())?.1;
         let (typical, numeric) = (columns.cells(fullest), columns.numbers(fullest));
         // The first row of samples has numbers where later rows do, unlike a title or a header.
@@ -132,7 +164,8 @@ impl SampleColumns {
                 _ => vec![""; typical.len()],
             };
         columns.names = names.into_iter().map(str::to_owned).collect();
-        Some(Self { first_row, ..columns })
+        let dates = (0..typical.len()).filter(|&k| is_stamp(typical[k])).collect();
+        Some(Self { first_row, dates, ..columns })
     }
 
     fn split<'a>(&self, line: &'a str, cells: &mut Vec<&'a str>) {
@@ -163,59 +196,16 @@ impl SampleColumns {
         (0..cells.len()).filter(|&k| number(cells[k]).is_some_and(f64::is_finite)).collect()
     }
 
-    fn clock(&self) -> Option<usize> {
-        let is_clock = |name: &String| {
-            let name = name.to_lowercase();
-            name.split(|c: char| !c.is_alphabetic()).any(|word| CLOCK_WORDS.contains(&word))
+    fn clocks(&self) -> Vec<usize> {
+        let is_clock = |&column: &usize| {
+            let name = self.names[column].to_lowercase();
+            let mut words = names::words(&self.names[column])
+                .into_iter()
+                .chain(name.split(|c: char| !c.is_alphabetic()).map(str::to_owned));
+            self.dates.contains(&column) || words.any(|word| CLOCK_WORDS.contains(&word.as_str()))
         };
-        self.names.iter().position(is_clock).filter(|_| self.names.len() > 1)
+        (0..self.names.len()).filter(|_| self.names.len() > 1).filter(is_clock).collect()
     }
-}
-
-/// How many rows are lost after each but the last, if `times` is a clock that steps evenly.
-fn rows_skipped(
-    clock: &str,
-    times: &[f64],
-    rate: f64,
-) -> Result<Option<Vec<usize>>, WaveformProblem> {
-    let steps: Vec<f64> = times.windows(2).map(|pair| pair[1] - pair[0]).collect();
-    let usual = median(&mut steps.clone());
-    let even: Vec<f64> = steps.iter().copied().filter(|s| (s / usual - 1.0).abs() < 0.6).collect();
-    if !(usual > 0.0 && 10 * even.len() >= 9 * steps.len()) {
-        return Ok(None);
-    }
-    // The unit is a sample, or a second divided by a power of 1000.
-    let step = mean(&even);
-    let rate_in = |units_per_second: f64| units_per_second / step;
-    let mismatch = |own: &f64| (own / rate).ln().abs();
-    let own = [1.0, 1e3, 1e6, 1e9].map(rate_in).into_iter();
-    let own = own.min_by(|a, b| mismatch(a).total_cmp(&mismatch(b))).unwrap_or(rate);
-    if step != 1.0 && mismatch(&own) > 0.02 {
-        return Err(WaveformProblem::ClockHasAnotherRate {
-            clock: clock.to_owned(),
-            own,
-            given: rate,
-        });
-    }
-    // Stamps that jitter come late and then early, with nothing lost.
-    let is_early = |step: &f64| *step < 0.4 * usual;
-    if steps.iter().any(is_early) {
-        return Ok(None);
-    }
-    let lost = |&own: &f64| if own < 1.6 * usual { 0 } else { (own / step - 0.5) as usize };
-    let skipped: Vec<usize> = steps.iter().map(lost).collect();
-    if skipped.iter().map(|&count| count as f64).sum::<f64>() > MOST_SAMPLES as f64 {
-        return Err(WaveformProblem::ClockJumps { clock: clock.to_owned(), most: MOST_SAMPLES });
-    }
-    Ok(Some(skipped))
-}
-
-fn with_gaps(samples: &[f64], skipped: &[usize]) -> Vec<f64> {
-    let rows = samples.iter().zip(skipped.iter().chain([&0]));
-    rows.flat_map(|(&sample, &lost)| {
-        [sample].into_iter().chain(std::iter::repeat_n(f64::NAN, lost))
-    })
-    .collect()
 }
 
 #[cfg(test)]
@@ -223,9 +213,10 @@ mod tests {
     use super::*;
 
     fn samples(text: &str, channel: Option<&str>) -> Result<String, String> {
-        let request = ChannelRequest { channel, rate: Some(250.0), usual_names: &["ecg"] };
+        let request =
+            ChannelRequest { channel, rate: Some(250.0), sensor: crate::timing::Sensor::Ecg };
         let waveform = parse(text, request).map_err(|refusal| refusal.in_file("f").to_string())?;
-        Ok(format!("{:?}", waveform.samples))
+        Ok(format!("{:?}", waveform.channels[0]))
     }
 
     #[test]

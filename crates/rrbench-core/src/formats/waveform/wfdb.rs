@@ -49,7 +49,24 @@ pub(super) fn read(path: &Path, request: ChannelRequest) -> Result<Waveform> {
     let in_header = |problem| Error::in_file(path.display(), None, problem);
     let header = Header::parse(&read_text(path, 1 << 20)?).map_err(in_header)?;
     let names: Vec<String> = header.channels.iter().map(|channel| channel.name.clone()).collect();
-    let (index, description) = request.choose(&names, None).map_err(in_header)?;
+    let (chosen, title) = request.choose(&names, &[]).map_err(in_header)?;
+    let per_frame = header.channels[chosen[0]].per_frame;
+    let mut waveform = Waveform::new(header.frame_rate * per_frame as f64, Vec::new(), title);
+    for index in chosen.into_iter().filter(|&index| header.channels[index].per_frame == per_frame) {
+        waveform.channels.push(samples(path, &header, index, &mut waveform.notes)?);
+    }
+    let length = waveform.channels.iter().map(Vec::len).min().unwrap_or(0);
+    waveform.channels.iter_mut().for_each(|channel| channel.truncate(length));
+    Ok(waveform)
+}
+
+fn samples(
+    path: &Path,
+    header: &Header,
+    index: usize,
+    notes: &mut Vec<WaveformNote>,
+) -> Result<Vec<f64>> {
+    let in_header = |problem| Error::in_file(path.display(), None, problem);
     let channel = &header.channels[index];
     let (unpack, missing) = match channel.format {
         16 => (unpack_16 as fn(&[u8]) -> Vec<i16>, i16::MIN),
@@ -76,13 +93,11 @@ pub(super) fn read(path: &Path, request: ChannelRequest) -> Result<Waveform> {
         }
     }
     samples.drain(..channel.skew.min(frames) * channel.per_frame);
-    let mut notes = Vec::new();
     // Writers that compute no checksum leave 0, and some write it unsigned.
     if channel.checksum.is_some_and(|stated| stated != 0 && stated as i16 != sum) {
         notes.push(WaveformNote::WrongChecksum);
     }
-    let rate = header.frame_rate * channel.per_frame as f64;
-    Ok(Waveform { rate, samples, channel: description, notes })
+    Ok(samples)
 }
 
 fn unpack_16(bytes: &[u8]) -> Vec<i16> {
@@ -160,7 +175,11 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("r.hea"), header).unwrap();
         std::fs::write(folder.path().join("r.dat"), bytes).unwrap();
-        let request = ChannelRequest { channel: Some(channel), ..ChannelRequest::default() };
+        let request = ChannelRequest {
+            channel: Some(channel),
+            sensor: crate::timing::Sensor::Ecg,
+            rate: None,
+        };
         crate::formats::waveform::read(&folder.path().join("r"), request)
     }
 
@@ -168,7 +187,7 @@ mod tests {
     fn format_212_has_signs_a_missing_mark_and_an_odd_end() {
         let bytes = [0xff, 0xf7, 0xff, 0x00, 0x08, 0x02, 0x01, 0x01];
         let waveform = read("r 1 360 5\nr.dat 212 1", &bytes, "0").unwrap();
-        assert_eq!(format!("{:?}", waveform.samples), "[2047.0, -1.0, NaN, 2.0, 257.0]");
+        assert_eq!(format!("{:?}", waveform.channels[0]), "[2047.0, -1.0, NaN, 2.0, 257.0]");
     }
 
     #[test]
@@ -177,7 +196,7 @@ mod tests {
         let header =
             "r 2 125/1000\nr.dat 16+2 1 16 0 1 4 0 II\nr.dat 16x2+2 -10(0)/NU 16 0 10 60 0 a b";
         let second = read(header, &bytes, "A B").unwrap();
-        assert_eq!((second.rate, second.samples), (250.0, vec![-1.0, 2.0, -3.0, -4.0]));
+        assert_eq!((second.rate, second.channels[0].clone()), (250.0, vec![-1.0, 2.0, -3.0, -4.0]));
         assert_eq!((second.notes.len(), read(header, &bytes, "ii").unwrap().notes.len()), (0, 1));
     }
 

@@ -7,6 +7,7 @@ use crate::formats::clock::{RawBeat, beat_times, note_abnormal};
 use crate::formats::messages::{Assumption, Parsed, Problem, Refusal, UnitOrigin};
 use crate::formats::options::{KeptBeats, ReadOptions};
 use crate::formats::recording::Recording;
+use crate::timing::Beat;
 
 pub(in crate::formats) fn read_beats(
     bytes: &[u8],
@@ -30,7 +31,7 @@ pub(in crate::formats) fn read_beats(
     note_abnormal(beats().filter(|beat| !beat.is_normal_beat()).count(), keeps_all, notes);
     let beats = beats().map(|beat| RawBeat {
         line: 0,
-        time: beat.time / rate,
+        beat: Beat::at(beat.time / rate),
         is_kept: keeps_all || beat.is_normal_beat(),
         is_after_gap: false,
     });

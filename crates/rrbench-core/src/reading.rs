@@ -1,0 +1,48 @@
+//! From a file to its recordings, whether it holds intervals or a waveform.
+
+use std::path::Path;
+
+use crate::error::{Error, Result};
+use crate::formats::{self, Contents, ReadOptions, ReadingNote, Recording, name_of};
+use crate::settings::Document;
+use crate::signal::Detection;
+
+/// Reads a file: intervals or beat times as delimited text, an export of a Polar, Suunto, Garmin,
+/// Empatica or Apple device, WFDB annotations, or an ECG or PPG whose beats are then found. The
+/// path `-` is standard input.
+///
+/// The format, the columns and the unit are found from the content, and a file that could be read
+/// in two ways is refused. `options` overrules that. It is TOML, such as `unit = "ms"` or
+/// `signal = "ppg"`, and may be empty. Its keys are the program's flags for reading, with `_` for `-`.
+pub fn read(path: impl AsRef<Path>, options: &str) -> Result<Contents> {
+    read_with(path.as_ref(), &Document::new("options", options)?.parse()?)
+}
+
+pub fn read_with(path: &Path, options: &ReadOptions) -> Result<Contents> {
+    let (mut recordings, mut notes) = (Vec::new(), Vec::new());
+    read_each(path, options, &mut notes, |recording| {
+        recordings.push(recording);
+        Ok(())
+    })?;
+    Ok(Contents::new(name_of(path), recordings, notes))
+}
+
+/// Hands each recording to `visit` as it is read, so that a large export is never held whole.
+pub fn read_each(
+    path: &Path,
+    options: &ReadOptions,
+    notes: &mut Vec<ReadingNote>,
+    mut visit: impl FnMut(Recording) -> Result<()>,
+) -> Result<()> {
+    options.check().map_err(|invalid| Error::new(invalid.message))?;
+    let Some(kind) = options.signal else {
+        return formats::read_intervals(path, options, notes, visit);
+    };
+    let detection = Detection::new(kind, options);
+    let waveform = detection.waveform_in(path, options)?;
+    let clock_start = waveform.clock_start;
+    let beats = detection.beats_in(waveform, &name_of(path))?;
+    let series = beats.series().map_err(|error| Error::at(name_of(path), error))?;
+    notes.extend(beats.notes.into_iter().map(ReadingNote::of_signal));
+    visit(Recording { clock_start, ..Recording::new(series) })
+}

@@ -1,0 +1,98 @@
+//! Every place where the trace resembles the typical beat, with the evidence that it is one.
+
+use rayon::prelude::*;
+
+use super::trace::Trace;
+use crate::numeric::moving::moving_median;
+use crate::numeric::stats::{dot, quantile};
+use crate::signal::peaks::{around, samples_in, summit};
+use crate::timing::Sensor;
+
+/// A template serves this many blocks of the trace, and is made from as many more on each side.
+const BLOCKS_PER_TEMPLATE: usize = 15;
+
+/// Blocks on each side that set the usual height of a beat, and more that bound it.
+const NEAR: usize = 2;
+const FAR: usize = 15;
+
+/// The evidence of a flawless beat. It outweighs any rhythm, so clean beats are always kept.
+pub(super) const SUREST: f64 = 6.0;
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Candidate {
+    /// In seconds.
+    pub time: f64,
+    /// Like log odds that it is a beat, from its shape and size alone.
+    pub evidence: f64,
+    /// Over that of the beats around it.
+    pub size: f64,
+    /// It is a beat of another shape, such as a ventricular one.
+    pub is_odd: bool,
+}
+
+/// How the evidence is weighed for a kind of signal.
+struct Scale {
+    /// The template's seconds on each side of a beat.
+    reach: f64,
+    /// The correlation at which a peak is as likely noise as a beat.
+    even_odds: f64,
+    /// The standard deviation of the logarithm of a beat's size.
+    size_spread: f64,
+    /// A beat is this many times the upper quartile of the trace around it, or more.
+    least_prominence: f64,
+}
+
+const ECG: Scale = Scale { reach: 0.08, even_odds: 0.8, size_spread: 0.35, least_prominence: 4.0 };
+const PPG: Scale = Scale { reach: 0.2, even_odds: 0.8, size_spread: 0.45, least_prominence: 0.0 };
+
+pub(super) fn find(trace: &Trace) -> Vec<Candidate> {
+    let scale = if trace.sensor == Sensor::Ecg { ECG } else { PPG };
+    let reach = samples_in(scale.reach, trace.rate);
+    let seeds = trace.tallest(|k| trace.values[k]);
+    let (length, blocks) = (trace.values.len(), seeds.len());
+    let padded = [&vec![0.0; reach][..], &trace.values, &vec![0.0; reach]].concat();
+    let matches_from = |first: usize| {
+        let near = around(
+            first + BLOCKS_PER_TEMPLATE / 2,
+            3 * BLOCKS_PER_TEMPLATE / 2,
+            blocks.max(first + 1),
+        );
+        let template =
+            trace.typical(&seeds[near.start.min(blocks - 1)..near.end.min(blocks)], reach);
+        let places =
+            first * length / blocks..blocks.min(first + BLOCKS_PER_TEMPLATE) * length / blocks;
+        places.map(|k| dot(&padded[k..k + template.len()], &template)).collect::<Vec<f64>>()
+    };
+    let firsts: Vec<usize> = (0..blocks).step_by(BLOCKS_PER_TEMPLATE).collect();
+    let matches: Vec<f64> = firsts.into_par_iter().flat_map_iter(matches_from).collect();
+
+    let heights: Vec<f64> = trace.tallest(|k| matches[k]).into_iter().map(|k| matches[k]).collect();
+    let [near, far] = [NEAR, FAR].map(|reach| moving_median(&heights, reach, reach));
+    let background = |block: usize| {
+        let own = &matches[block * length / blocks..(block + 1) * length / blocks];
+        quantile(&mut own.iter().step_by(3).map(|value| value.abs()).collect::<Vec<_>>(), 0.5)
+    };
+    let backgrounds: Vec<f64> = (0..blocks).map(background).collect();
+    let is_peak = |&k: &usize| matches[k] > matches[k - 1].max(0.0) && matches[k] >= matches[k + 1];
+    let candidate = |k: usize| {
+        let block = k * blocks / length;
+        // The tallest beat of a block is a little taller than the usual one.
+        let size = matches[k] / (0.9 * near[block].min(1.5 * far[block]));
+        if !(size > 0.12 && size.is_finite()) {
+            return None;
+        }
+        let excerpt = &padded[k..=k + 2 * reach];
+        let unexplained = 1.0 - matches[k].powi(2) / dot(excerpt, excerpt);
+        let shape = 1.5 * ((1.0 - scale.even_odds.powi(2)) / unexplained.max(1e-6)).ln();
+        let faintness = (scale.least_prominence * backgrounds[block] / matches[k]).max(1.0).ln();
+        let evidence =
+            shape.min(SUREST) - 0.5 * (size.ln() / scale.size_spread).powi(2) - 6.0 * faintness;
+        (evidence > -SUREST).then(|| Candidate {
+            time: summit(&matches, k) / trace.rate,
+            evidence,
+            size,
+            is_odd: false,
+        })
+    };
+    (1..length - 1).filter(is_peak).filter_map(candidate).collect()
+}

@@ -1,0 +1,94 @@
+//! Beats of an ECG that do not look like the others, such as ventricular ones.
+//!
+//! No template finds those, so they come from the threshold detector. That also answers to noise
+//! and to tall T waves, so each is believed only as far as it stands out.
+
+use super::Search;
+use super::candidates::{Candidate, SUREST};
+use crate::numeric::stats::{median, quantile};
+use crate::signal::peaks::{around, highest, samples_in};
+use crate::signal::{ecg, quality};
+use crate::timing::Sensor;
+
+/// In seconds: how far a complex reaches, and how long after a beat its T wave may come.
+const HALF_COMPLEX: f64 = 0.1;
+const LATEST_WAVE: f64 = 0.55;
+
+/// A complex this many times the median of the signal around it is as likely a beat as noise.
+const EVEN_PROMINENCE: f64 = 5.5;
+const SURROUNDINGS: f64 = 1.5;
+
+/// Beats on each side that show which waves belong to every beat.
+const COMPARED: usize = 5;
+
+pub(super) struct Complexes {
+    rate: f64,
+    /// The cleaned ECG.
+    signal: Vec<f64>,
+    /// In samples.
+    places: Vec<f64>,
+}
+
+pub(super) fn complexes(
+    samples: &[f64],
+    Search { rate, mains, polarity, .. }: Search,
+) -> Complexes {
+    let found = ecg::find(samples, rate, mains, polarity);
+    let places = quality::sort(&found, Sensor::Ecg, rate).concat();
+    Complexes { rate, signal: found.shapes, places }
+}
+
+impl Complexes {
+    fn height_at(&self, time: f64, reach: f64) -> f64 {
+        let centre = ((time * self.rate).max(0.0) as usize).min(self.signal.len() - 1);
+        let near = around(centre, samples_in(reach, self.rate), self.signal.len());
+        self.signal[highest(near, |k| self.signal[k].abs())].abs()
+    }
+
+    /// Whether the `usual` beats have such a wave too, at the same distance.
+    fn is_part_of_every_beat(&self, time: f64, usual: &[f64]) -> bool {
+        let next = usual.partition_point(|&beat| beat < time);
+        let others = &usual[around(next, COMPARED, usual.len())];
+        let own = self.height_at(time, 0.02);
+        let is_usual_after = |beat: &f64| {
+            let mut heights: Vec<f64> =
+                others.iter().map(|other| self.height_at(other + time - beat, 0.03)).collect();
+            // A fast heart has the next beat there.
+            let are_beats = others
+                .windows(2)
+                .filter(|pair| (pair[1] - pair[0] - (time - beat).abs()).abs() < 0.06);
+            (time - beat).abs() < LATEST_WAVE
+                && 2 * are_beats.count() < others.len()
+                && quantile(&mut heights, 0.25) > 0.5 * own
+        };
+        usual[next.saturating_sub(1)..usual.len().min(next + 1)].iter().any(is_usual_after)
+    }
+
+    /// Keeps `candidates` in time order.
+    pub fn add_to(&self, candidates: &mut Vec<Candidate>) {
+        let is_usual = |one: &&Candidate| one.evidence > 1.0 && (0.6..1.6).contains(&one.size);
+        let usual: Vec<f64> = candidates.iter().filter(is_usual).map(|one| one.time).collect();
+        let mut added = Vec::new();
+        for &place in &self.places {
+            let time = place / self.rate;
+            let near =
+                around(place as usize, samples_in(SURROUNDINGS, self.rate), self.signal.len());
+            let stride = samples_in(0.02, self.rate);
+            let mut sizes: Vec<f64> =
+                self.signal[near].iter().step_by(stride).map(|value| value.abs()).collect();
+            let prominence = self.height_at(time, 0.01) / median(&mut sizes).max(1e-12);
+            let evidence = (6.0 * (prominence / EVEN_PROMINENCE).ln()).clamp(-SUREST, SUREST);
+            let from = candidates.partition_point(|one| one.time < time - HALF_COMPLEX);
+            let same =
+                candidates[from..].iter_mut().take_while(|one| one.time < time + HALF_COMPLEX);
+            let same = same.max_by(|a, b| a.evidence.total_cmp(&b.evidence));
+            match same.filter(|same| same.evidence > 0.0) {
+                Some(same) if same.size > 0.6 => same.evidence = same.evidence.max(evidence),
+                _ if self.is_part_of_every_beat(time, &usual) => {}
+                _ => added.push(Candidate { time, evidence, size: 1.0, is_odd: true }),
+            }
+        }
+        candidates.append(&mut added);
+        candidates.sort_by(|a, b| a.time.total_cmp(&b.time));
+    }
+}
