@@ -5,7 +5,6 @@ use rrbench_core::wording::Vocabulary;
 pub(crate) const FLAGS: &Vocabulary = &Vocabulary {
     setting: flag,
     choice: |key, value| format!("{} {value}", flag(key)),
-    beat_detection: "`rrbench beats`",
     picking_one: "save one with `rrbench correct --method none --recording N`",
 };
 

@@ -6,17 +6,21 @@ use rrbench_core::error::{Error, Result};
 use rrbench_core::formats::ReadOptions;
 use rrbench_core::settings::Choice;
 use rrbench_core::signal::Detection;
+use rrbench_core::species::Species;
 use rrbench_core::timing::{Beat, Sensor};
 
 use super::reading::{BeatFinding, choice};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// A WFDB record in format 16 or 212, or delimited text with a row for each sample
+    /// An EDF file, a WFDB record, or delimited text with a row for each sample
     file: PathBuf,
-    /// What the signal is
-    #[arg(long, value_parser = choice::<Sensor>())]
-    signal: Sensor,
+    /// What the signal is, where the file does not say
+    #[arg(long, ignore_case = true, value_parser = choice::<Sensor>())]
+    signal: Option<Sensor>,
+    /// Whose heart it is [default: human]
+    #[arg(long, ignore_case = true, value_parser = choice::<Species>())]
+    species: Option<Species>,
     /// Samples a second; needed for text without a column of times
     #[arg(long, value_name = "HZ")]
     rate: Option<f64>,
@@ -27,16 +31,18 @@ pub(super) struct Arguments {
     finding: BeatFinding,
 }
 
-pub(super) fn run(Arguments { file, signal, rate, errors, finding }: Arguments) -> Result<()> {
+pub(super) fn run(Arguments { file, signal, species, rate, errors, finding }: Arguments) -> Result<()> {
     let options =
-        finding.options(ReadOptions { signal: Some(signal), rate, ..ReadOptions::default() })?;
+        finding.options(ReadOptions { signal, species, rate, ..ReadOptions::default() })?;
+    let waveform = Detection::waveform_in(&file, &options)?;
+    let signal = waveform.sensor;
     let (detection, name) = (Detection::new(signal, &options), file.display().to_string());
     if errors && !detection.gives_errors() {
         return Err(Error::new(
             "--errors needs the detector `template`; leave out --detector and --fiducial",
         ));
     }
-    let beats = detection.beats_in(detection.waveform_in(&file, &options)?, &name)?;
+    let beats = detection.beats_in(waveform, &name)?;
     for note in &beats.notes {
         super::note(format!("{name}: {note}"));
     }

@@ -6,12 +6,11 @@ use std::path::{Path, PathBuf};
 use rrbench_core::analysis::{Analysis, Changes, Window};
 use rrbench_core::correct::Note;
 use rrbench_core::error::{AtPath, Error, Result};
-use rrbench_core::features::{self, SpectrumSettings};
+use rrbench_core::features;
 use rrbench_core::formats::{self, ReadOptions, Recording};
 use rrbench_core::reading::read_each;
-use rrbench_core::settings::{Invalid, between, parse};
+use rrbench_core::settings::{Invalid, between};
 use rrbench_core::wording::{Worded, counted};
-use serde_json::Value;
 
 use super::method::{self, decimal, key_values};
 use super::{STDOUT, note, printable, reading};
@@ -63,15 +62,22 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     let options = arguments.read.options()?;
     options.check()?;
     let output = csv::Writer::from_writer(io::stdout().lock());
-    let mut job = FeatureJob { analysis: analysis(&arguments)?, output };
+    let mut job = FeatureJob { analysis: analysis(&arguments, &options)?, output };
     let (mut count, mut errors) = (0, 0);
     for given in &arguments.files {
         let files = formats::files_in(given);
-        let files =
+        let files: Vec<_> =
             files.map_or_else(|error| vec![Err(error)], |f| f.into_iter().map(Ok).collect());
+        let (is_folder, found, mut passed_over) = (given.is_dir(), files.len(), Vec::new());
         for file in files {
-            count += 1;
-            match file.and_then(|file| job.file(&file, &options)) {
+            let result = file.and_then(|file| {
+                let is_named = is_folder && formats::is_named_as_other_data(&file);
+                let result = if is_named { None } else { Some(job.file(&file, &options)) };
+                let result = result.filter(|own| !(is_folder && own.as_ref().is_err_and(Error::is_of_other_data)));
+                passed_over.extend(result.is_none().then_some(file));
+                result.unwrap_or(Ok(()))
+            });
+            match result {
                 Ok(()) => {}
                 Err(error) if is_of_output(&error) => return Err(error),
                 Err(error) => {
@@ -80,6 +86,12 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
                 }
             }
         }
+        formats::passed_over(&passed_over).into_iter().for_each(|line| note(format!("{}: {line}", given.display())));
+        if passed_over.len() == found {
+            note(format!("error: {}: holds no recordings; check the path", given.display()));
+            (count, errors) = (count + 1, errors + 1);
+        }
+        count += found - passed_over.len();
     }
     match errors {
         0 => Ok(()),
@@ -91,16 +103,15 @@ fn is_of_output(error: &Error) -> bool {
     matches!(error, Error::Io { path, .. } if path == Path::new(STDOUT))
 }
 
-fn analysis(arguments: &Arguments) -> Result<Analysis> {
+fn analysis(arguments: &Arguments, options: &ReadOptions) -> Result<Analysis> {
     let mut analysis = Analysis::after(arguments.method.method()?)?.seed(arguments.method.seed());
     if let Some(length) = arguments.window {
         between("--window", length, 5.0..=1e7)?;
         analysis = analysis.windows(length, arguments.step.unwrap_or(length))?;
     }
     let of_spectrum = |invalid: Invalid| Error::at("--spectrum", invalid.message);
-    let given = Value::Object(key_values("--spectrum", &arguments.spectrum)?);
-    let settings: SpectrumSettings = parse(&given).map_err(of_spectrum)?;
-    analysis = analysis.with_spectrum(settings.clone()).map_err(of_spectrum)?;
+    let given = key_values("--spectrum", &arguments.spectrum)?;
+    analysis = analysis.with_spectrum(given, options.species.unwrap_or_default()).map_err(of_spectrum)?;
     let names: Vec<String> = match &arguments.features[..] {
         [all] if all == "all" => features::REGISTRY.iter().map(|f| f.name.clone()).collect(),
         given => given.iter().map(|name| name.trim().to_lowercase()).collect(),
@@ -108,7 +119,7 @@ fn analysis(arguments: &Arguments) -> Result<Analysis> {
     if !names.is_empty() {
         analysis = analysis.features(&names)?;
     }
-    note(format!("spectra: {} (--spectrum)", settings.describe()));
+    note(format!("spectra: {} (--spectrum)", analysis.feature_set().settings().describe()));
     Ok(analysis)
 }
 

@@ -6,6 +6,7 @@ use rrbench_core::formats::ReadOptions;
 use rrbench_core::formats::options::{Decimal, Delimiter, Format, Gaps, KeptBeats, Unit, Values};
 use rrbench_core::formats::waveform::{Detector, Fiducial, Polarity};
 use rrbench_core::settings::Choice;
+use rrbench_core::species::Species;
 use rrbench_core::timing::Sensor;
 
 use crate::flags::FLAGS;
@@ -34,6 +35,9 @@ pub(super) struct Arguments {
     /// The column of time stamps beside the intervals: a name, or a number from 1
     #[arg(long, value_name = "COLUMN")]
     time_column: Option<String>,
+    /// The columns whose values each name a recording, with commas between; or `none`
+    #[arg(long, value_name = "COLUMNS")]
+    split_by: Option<String>,
     /// What the column holds
     #[arg(long, ignore_case = true, value_parser = choice::<Values>())]
     values: Option<Values>,
@@ -55,6 +59,9 @@ pub(super) struct Arguments {
     /// The decimal mark; the other mark then groups thousands
     #[arg(long, ignore_case = true, value_parser = choice::<Decimal>())]
     decimal: Option<Decimal>,
+    /// Whose heart it is, which sets the possible rates, the detector's scale and the bands [default: human]
+    #[arg(long, ignore_case = true, value_parser = choice::<Species>())]
+    species: Option<Species>,
     /// What timed the beats of a file of intervals. `posterior` takes out the noise of `ppg`
     #[arg(long, ignore_case = true, value_parser = choice::<Sensor>())]
     sensor: Option<Sensor>,
@@ -110,6 +117,8 @@ impl Arguments {
             format: self.format,
             column: self.column.clone(),
             time_column: self.time_column.clone(),
+            split_by: self.split_by.clone(),
+            species: self.species,
             values: self.values,
             unit: self.unit,
             rate: self.rate,

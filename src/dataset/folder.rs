@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 
 use rrbench_core::error::{Error, Result};
-use rrbench_core::formats::{Grid, ReadOptions, SUBJECTS_TABLE, files_in};
+use rrbench_core::formats::{Grid, ReadOptions, SUBJECTS_TABLE, files_in, is_named_as_other_data, passed_over};
 use rrbench_core::reading::read_each;
 use rrbench_core::settings::{Invalid, Parameters};
 use rrbench_core::wording::{Worded, counted, quoted};
@@ -93,13 +93,24 @@ impl Source for Folder {
 
         let (mut faults, mut assumed) =
             (Vec::new(), BTreeMap::<(bool, String), Vec<String>>::new());
+        // What a table lists is meant as a recording.
+        let may_pass_over = self.found_table.is_none() && self.path.is_dir();
+        let mut others = Vec::new();
         for Listed { path, subject, state } in &listed {
+            if may_pass_over && is_named_as_other_data(path) {
+                others.push(path.clone());
+                continue;
+            }
             let (name, mut notes) = (self.name(path), Vec::new());
             let result = read_each(path, &self.read, &mut notes, |track| {
                 let name = track.label.map_or(name.clone(), |label| format!("{name}#{label}"));
                 cohort.recordings.push(SubjectRecording::new(&name, subject, state, track.series));
                 Ok(())
             });
+            if may_pass_over && result.as_ref().is_err_and(Error::is_of_other_data) {
+                others.push(path.clone());
+                continue;
+            }
             faults.extend(result.err().map(|error| error.worded(FLAGS)));
             // The report counts the intervals itself.
             for note in notes.iter().filter(|note| !note.gives_totals()) {
@@ -116,6 +127,7 @@ impl Source for Folder {
             let problem = format!("{count} cannot be read; {remedy}\n{}", faults.join("\n"));
             return Err(Error::at(self.path.display(), problem));
         }
+        cohort.notes.extend(passed_over(&others).map(|line| format!("Of the files, {line}.")));
         let mut assumed: Vec<_> = assumed.into_iter().collect();
         assumed.sort_by_key(|((is_detail, _), files)| (*is_detail, usize::MAX - files.len()));
         cohort.notes.extend(assumed.iter().take(MOST_NOTES).map(

@@ -56,10 +56,10 @@ impl Source for NoisyQtdb {
         }
         let options = waveform_options(Sensor::Ecg, Some(LEAD));
         let detection = Detection::new(Sensor::Ecg, &options);
-        let motion = detection.waveform_in(&motion, &options)?;
+        let motion = Detection::waveform_in(&motion, &options)?;
         let pair = |(index, (name, path)): (usize, &(String, PathBuf))| {
             let truth = SubjectRecording::new(name, name, "", reference::of_ecg(path, LEAD)?);
-            let mut ecg = detection.waveform_in(path, &options)?;
+            let mut ecg = Detection::waveform_in(path, &options)?;
             self.add_noise(&mut ecg, &truth.series.beats(), &motion, STAGGER * index as f64);
             let span = truth.series.span();
             DeviceRecording::of_waveform(ecg, detection, name)?.beside(truth, 0.0, span)

@@ -158,7 +158,7 @@ fn with_ppg(truth: SubjectRecording, decibels: f64, rng: &mut Stream) -> Result<
         .into_iter()
         .for_each(|noise| noise.add_to(&mut samples, decibels, PPG_RATE, rng));
     let detection = Detection::new(Sensor::Ppg, &waveform_options(Sensor::Ppg, None));
-    let waveform = Waveform::new(PPG_RATE, vec![samples], String::new());
+    let waveform = Waveform::new(Sensor::Ppg, PPG_RATE, vec![samples], String::new());
     DeviceRecording::of_waveform(waveform, detection, &truth.name)?.beside(truth, span.start, span)
 }
 

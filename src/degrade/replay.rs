@@ -84,7 +84,9 @@ impl Parameters for Replay {
             return Err(at_path(&"`path` is missing; name a recording of the device, or a folder"));
         }
         self.path = folder.join(&self.path);
-        for file in files_in(&self.path).map_err(|error| at_path(&error))? {
+        let mut files = files_in(&self.path).map_err(|error| at_path(&error))?;
+        files.retain(|file| *file == self.path || !formats::is_named_as_other_data(file));
+        for file in files {
             let add = |track: formats::Recording| {
                 self.pattern.add(&track.series, self.max_gap);
                 Ok(())

@@ -35,6 +35,7 @@ pub struct FileError {
     file: String,
     line: Option<usize>,
     problem: Box<dyn Worded>,
+    is_other_data: bool,
 }
 
 impl FileError {
@@ -76,7 +77,18 @@ impl Error {
         line: Option<usize>,
         problem: impl Worded + 'static,
     ) -> Self {
-        Self::File(FileError { file: file.to_string(), line, problem: Box::new(problem) })
+        Self::File(FileError { file: file.to_string(), line, problem: Box::new(problem), is_other_data: false })
+    }
+
+    /// For a file that is whole, and holds something other than heart beats.
+    pub(crate) fn of_other_data(file: impl Display, line: Option<usize>, problem: impl Worded + 'static) -> Self {
+        Self::File(FileError { file: file.to_string(), line, problem: Box::new(problem), is_other_data: true })
+    }
+
+    /// Whether the file holds something other than heart beats, so that a folder can do without it.
+    #[doc(hidden)]
+    pub fn is_of_other_data(&self) -> bool {
+        matches!(self, Self::File(error) if error.is_other_data)
     }
 }
 

@@ -31,6 +31,8 @@ pub mod series;
 pub mod settings;
 #[doc(hidden)]
 pub mod signal;
+#[doc(hidden)]
+pub mod species;
 #[cfg(any(test, feature = "testing"))]
 #[doc(hidden)]
 pub mod testing;

@@ -3,13 +3,13 @@
 use std::path::Path;
 
 use crate::error::{Error, Result};
-use crate::formats::{self, Contents, ReadOptions, ReadingNote, Recording, name_of};
+use crate::formats::{self, Contents, Found, Handover, ReadOptions, ReadingNote, Recording, name_of};
 use crate::settings::Document;
 use crate::signal::Detection;
 
-/// Reads a file: intervals or beat times as delimited text, an export of a Polar, Suunto, Garmin,
-/// Empatica or Apple device, WFDB annotations, or an ECG or PPG whose beats are then found. The
-/// path `-` is standard input.
+/// Reads a file: intervals or beat times as text or in a spreadsheet, an export of a Polar, Suunto,
+/// Garmin, Empatica or Apple device, WFDB annotations, or an ECG or PPG whose beats are then found.
+/// It may be inside a zip or gz archive. The path `-` is standard input.
 ///
 /// The format, the columns and the unit are found from the content, and a file that could be read
 /// in two ways is refused. `options` overrules that. It is TOML, such as `unit = "ms"` or
@@ -32,17 +32,22 @@ pub fn read_each(
     path: &Path,
     options: &ReadOptions,
     notes: &mut Vec<ReadingNote>,
-    mut visit: impl FnMut(Recording) -> Result<()>,
+    visit: impl FnMut(Recording) -> Result<()>,
 ) -> Result<()> {
     options.check().map_err(|invalid| Error::new(invalid.message))?;
-    let Some(kind) = options.signal else {
-        return formats::read_intervals(path, options, notes, visit);
-    };
-    let detection = Detection::new(kind, options);
-    let waveform = detection.waveform_in(path, options)?;
-    let clock_start = waveform.clock_start;
-    let beats = detection.beats_in(waveform, &name_of(path))?;
-    let series = beats.series().map_err(|error| Error::at(name_of(path), error))?;
-    notes.extend(beats.notes.into_iter().map(ReadingNote::of_signal));
-    visit(Recording { clock_start, ..Recording::new(series) })
+    let (name, mut of_signals) = (name_of(path), Vec::new());
+    let mut handover = Handover::new(&name, options, visit);
+    let read = formats::open(path, options, notes, |found| match found {
+        Found::Beats(recording) => handover.add(recording),
+        Found::Signal(mut waveform) => {
+            let (label, context) = (waveform.label.take(), std::mem::take(&mut waveform.context));
+            let place = label.as_ref().map_or_else(|| name.clone(), |label| format!("{name}#{label}"));
+            let beats = Detection::new(waveform.sensor, options).beats_in(waveform, &place)?;
+            let series = beats.series().map_err(|error| Error::at(place, error))?;
+            of_signals.extend(beats.notes.into_iter().map(ReadingNote::of_signal));
+            handover.add(Recording { label, series, context })
+        }
+    });
+    notes.append(&mut of_signals);
+    handover.finish(read, notes)
 }

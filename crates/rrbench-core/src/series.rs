@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::species::Species;
 use crate::timing::{Beat, Timing};
 
 /// Two times closer than this are the same beat. It absorbs rounding only: readers snap
@@ -16,7 +17,7 @@ pub const SHORTFALL: f64 = 2.0;
 pub(crate) const DROP_OUT: f64 = 3.0;
 
 /// Times beyond this (about three years) would lose the precision that [`SAME_TIME`] needs.
-const LATEST_TIME: f64 = 1e8;
+pub(crate) const LATEST_TIME: f64 = 1e8;
 
 /// Whether an interval was recorded, or supplied by a corrector.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -129,12 +130,13 @@ pub struct SeriesError {
 pub struct RrSeries {
     intervals: Vec<Interval>,
     timing: Timing,
+    species: Species,
 }
 
 impl RrSeries {
     /// Checks that the intervals are finite, positive, in order and do not overlap.
     pub fn new(intervals: Vec<Interval>) -> Result<Self, SeriesError> {
-        check(&intervals).map(|()| Self { intervals, timing: Timing::Exact })
+        check(&intervals).map(|()| Self { intervals, ..Self::default() })
     }
 
     /// Measured intervals laid end to end from time 0.
@@ -176,6 +178,28 @@ impl RrSeries {
     #[doc(hidden)]
     pub fn timing(&self) -> Timing {
         self.timing
+    }
+
+    #[doc(hidden)]
+    pub fn of_species(self, species: Species) -> Self {
+        Self { species, ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn species(&self) -> Species {
+        self.species
+    }
+
+    /// With every time multiplied by `factor`.
+    pub(crate) fn stretched(mut self, factor: f64) -> Self {
+        for own in &mut self.intervals {
+            (own.end, own.duration) = (factor * own.end, factor * own.duration);
+            own.errors = own.errors.map(|error| (factor * f64::from(error)).ceil() as u16);
+        }
+        if let Timing::Fitted { sample_period, .. } = &mut self.timing {
+            *sample_period *= factor;
+        }
+        self
     }
 
     /// The intervals, in time order.
@@ -236,14 +260,14 @@ impl RrSeries {
     /// A stretch of the series, on the same clock.
     #[doc(hidden)]
     pub fn part(&self, range: Range<usize>) -> Self {
-        Self { intervals: self.intervals[range].to_vec(), timing: self.timing }
+        Self { intervals: self.intervals[range].to_vec(), ..*self }
     }
 
     /// The series with a gap in place of each interval whose index fails `keep`.
     #[doc(hidden)]
     pub fn keeping(&self, mut keep: impl FnMut(usize) -> bool) -> Self {
         let kept = self.intervals.iter().enumerate().filter(|&(index, _)| keep(index));
-        Self { intervals: kept.map(|(_, interval)| *interval).collect(), timing: self.timing }
+        Self { intervals: kept.map(|(_, interval)| *interval).collect(), ..*self }
     }
 }
 
@@ -283,6 +307,10 @@ pub struct Span {
 impl Span {
     #[cfg(test)]
     pub const ALL: Self = Self { start: f64::NEG_INFINITY, end: f64::INFINITY };
+
+    pub(crate) fn stretched(self, factor: f64) -> Self {
+        Self { start: factor * self.start, end: factor * self.end }
+    }
 
     pub fn length(self) -> f64 {
         self.end - self.start

@@ -9,8 +9,6 @@ pub struct Vocabulary {
     pub setting: fn(&str) -> String,
     /// A setting with a value. A value in capitals stands for one of the user's own.
     pub choice: fn(&str, &str) -> String,
-    /// The step that turns a waveform into beats.
-    pub beat_detection: &'static str,
     /// How to get one recording out of a file of several.
     pub picking_one: &'static str,
 }
@@ -23,7 +21,6 @@ impl Vocabulary {
             true => format!("`{key} = {value}`"),
             false => format!("`{key} = \"{value}\"`"),
         },
-        beat_detection: "beat detection",
         picking_one: "choose one",
     };
 }

@@ -88,7 +88,7 @@ impl DeviceRecording {
         if let Some(kind) = options.signal {
             let detection = Detection::new(kind, options);
             return Self::of_waveform(
-                detection.waveform_in(path, options)?,
+                Detection::waveform_in(path, options)?,
                 detection,
                 &name_of(path),
             );
@@ -98,7 +98,7 @@ impl DeviceRecording {
         let recording = contents.only()?;
         Ok(Self {
             series: recording.series,
-            clock_start: recording.clock_start,
+            clock_start: recording.context.epoch.seconds,
             notes,
             signal: None,
         })
@@ -112,7 +112,7 @@ impl DeviceRecording {
             }
             Err(refusal) => (RrSeries::default(), vec![refusal.worded(FLAGS)]),
         };
-        let clock_start = waveform.clock_start;
+        let clock_start = waveform.context.epoch.seconds;
         Ok(Self {
             series,
             clock_start,

@@ -2,6 +2,7 @@
 
 mod catalogue;
 mod download;
+mod network;
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -47,7 +48,8 @@ impl Fetch {
         if with_signals && !matches!(dataset.layout, Layout::PhysioNet { has_signals: true, .. }) {
             return Err(Error::at(dataset.name, "has no signals to fetch; remove --signals"));
         }
-        let mut fetch = Self { client: Client::new(), url: String::new(), files: Vec::new() };
+        let client = Client::new(site.is_none_or(|site| site.starts_with("https://")))?;
+        let mut fetch = Self { client, url: String::new(), files: Vec::new() };
         match dataset.layout {
             Layout::Gudb => {
                 fetch.url = format!("{}/ECG-GUDB/experiment_data", site.unwrap_or(GUDB));
@@ -127,6 +129,7 @@ fn explain(url: &str, fault: Fault) -> Error {
         Fault::Passing(cause) => {
             Error::at(url, format!("{cause}; check the connection, and run this again to resume"))
         }
+        Fault::Busy(wait) => Error::at(url, format!("the server asks to be left alone for {} s; run this again then", wait.as_secs())),
         Fault::Corrupt(cause) | Fault::Refused(cause) => Error::at(url, cause),
         Fault::Local(error) => error,
     }

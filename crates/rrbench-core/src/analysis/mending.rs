@@ -38,7 +38,15 @@ pub fn mend<'a>(
     let keeps_ends = ends == Ends::Keep || corrector.changes_nothing();
     let input = if keeps_ends { Cow::Borrowed(series) } else { without_drop_outs_at_ends(series)? };
     let losses = losses.map(|losses| losses_inside(&input, losses));
-    let correction = corrector.correct(Input { series: &input, losses }, rng)?;
+    let slowing = if corrector.needs_true_times() { 1.0 } else { input.species().slowing() };
+    let correction = if slowing == 1.0 {
+        corrector.correct(Input { series: &input, losses }, rng)?
+    } else {
+        let slowed = |loss: &KnownLoss| KnownLoss { span: loss.span.stretched(slowing), ..*loss };
+        let losses: Option<Vec<KnownLoss>> = losses.map(|losses| losses.iter().map(slowed).collect());
+        let series = &input.as_ref().clone().stretched(slowing);
+        corrector.correct(Input { series, losses: losses.as_deref() }, rng)?.stretched(1.0 / slowing)
+    };
     Ok(Mended { trimmed: series.len() - input.len(), input, correction })
 }
 

@@ -5,7 +5,8 @@ use super::{Estimator, Method, Windowing};
 use crate::error::Error;
 use crate::features::{FeatureSet, SpectrumSettings};
 use crate::series::RrSeries;
-use crate::settings::{Document, Invalid};
+use crate::settings::{Document, Invalid, Map};
+use crate::species::Species;
 use crate::wording::{Vocabulary, Worded};
 
 const USUAL: &[&str] =
@@ -29,6 +30,8 @@ pub struct Analysis {
     method: Method,
     seed: u64,
     windowing: Option<Windowing>,
+    /// The spectral settings that the user gave. The others follow each recording's species.
+    spectrum: Map,
     features: FeatureSet,
     estimator: Estimator,
 }
@@ -52,12 +55,19 @@ pub enum AnalysisError {
         /// The limit.
         most: usize,
     },
+    /// A spectral setting does not suit the species of this recording.
+    #[non_exhaustive]
+    UnfitSpectrum {
+        /// Which, and why.
+        reason: String,
+    },
 }
 
 impl Worded for AnalysisError {
     fn worded(&self, Vocabulary { setting, .. }: &Vocabulary) -> String {
         match self {
             Self::MethodFailed { method, reason } => format!("{method} failed: {reason}"),
+            Self::UnfitSpectrum { reason } => format!("{}: {reason}", setting("spectrum")),
             Self::TooManyWindows { most } => {
                 format!("needs over {most} windows; raise {}", setting("step"))
             }
@@ -80,6 +90,7 @@ impl Analysis {
             method,
             seed: 1,
             windowing: None,
+            spectrum: Map::new(),
             estimator: Estimator::new(&features),
             features,
         })
@@ -95,14 +106,18 @@ impl Analysis {
     /// has the keys.
     pub fn spectrum(self, settings: &str) -> Result<Self, Error> {
         let document = Document::new("spectrum", settings)?;
-        self.with_spectrum(document.parse()?).map_err(|invalid| document.error(invalid))
+        self.with_spectrum(document.parse()?, Species::Human).map_err(|invalid| document.error(invalid))
     }
 
     #[doc(hidden)]
-    pub fn with_spectrum(self, settings: SpectrumSettings) -> Result<Self, Invalid> {
-        settings.check()?;
-        let features = self.features.with_settings(settings);
-        Ok(self.measuring(features))
+    pub fn with_spectrum(self, spectrum: Map, expected: Species) -> Result<Self, Invalid> {
+        let features = self.features.with_settings(SpectrumSettings::of(expected, &spectrum)?);
+        Ok(Self { spectrum, ..self.measuring(features) })
+    }
+
+    #[doc(hidden)]
+    pub fn feature_set(&self) -> &FeatureSet {
+        &self.features
     }
 
     fn measuring(self, features: FeatureSet) -> Self {
@@ -129,6 +144,11 @@ impl Analysis {
     /// Corrects `series`, and then gives its windows one at a time. There is none if the recording
     /// is shorter than a window. Drop-outs at its ends are left out, as by [`Method::correct`].
     pub fn run<'a>(&'a mut self, series: &'a RrSeries) -> Result<Windows<'a>, AnalysisError> {
+        if series.species() != self.features.settings().species {
+            let settings = SpectrumSettings::of(series.species(), &self.spectrum);
+            self.features = self.features.with_settings(settings.map_err(|invalid| AnalysisError::UnfitSpectrum { reason: invalid.message })?);
+            self.estimator = Estimator::new(&self.features);
+        }
         let mended = self.method.mend(series, self.seed)?;
         let span = mended.input.span();
         let spans = match self.windowing.map(|windowing| windowing.over(span)) {

@@ -6,6 +6,7 @@ use crate::correct::{Note, NotedSpan};
 use crate::features::{FeatureSet, Undefined};
 use crate::numeric::stats::mean;
 use crate::series::{Interval, Span};
+use crate::species::Species;
 
 /// A constant series leaves rounding noise below this, which is no variability.
 const NOISE: f64 = 1e-9;
@@ -96,12 +97,13 @@ impl Iterator for Windows<'_> {
         let span = self.spans.next()?;
         let missing = Missing::in_window(&self.mended.input, &self.lacks, span);
         let estimates = self.estimator.in_window(&self.mended.correction.output, span);
+        let is_human = self.mended.input.species() == Species::Human;
         let features = self.features.features().iter().zip(estimates);
         let features = features.map(|(feature, estimate)| FeatureValue {
             name: &feature.name,
             unit: feature.unit,
             estimate: estimate.map(without_noise),
-            past_limit: PastLimit::of(&feature.name, missing),
+            past_limit: PastLimit::of(&feature.name, missing).filter(|_| is_human),
         });
         let features = features.collect();
         let qualities: Vec<f64> =

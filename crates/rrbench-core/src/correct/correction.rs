@@ -58,6 +58,25 @@ impl Correction {
         Self { output, edits, notes: Vec::new() }
     }
 
+    /// With every time multiplied by `factor`.
+    pub(crate) fn stretched(mut self, factor: f64) -> Self {
+        let each = |times: Vec<f64>| times.into_iter().map(|time| factor * time).collect();
+        self.edits.iter_mut().for_each(|edit| edit.time *= factor);
+        for NotedSpan { span, note } in &mut self.notes {
+            *span = span.stretched(factor);
+            if let Note::LongGap { max_gap } = note {
+                *max_gap *= factor;
+            }
+        }
+        let output = match self.output {
+            Output::Series(series) => Output::Series(series.stretched(factor)),
+            Output::Draws(draws) => Output::Draws(draws.into_iter().map(|draw| draw.stretched(factor)).collect()),
+            Output::Joined { series, recorded_at } => Output::Joined { series: series.stretched(factor), recorded_at: each(recorded_at) },
+            Output::BeatCount { times, counts } => Output::BeatCount { times: each(times), counts },
+        };
+        Self { output, ..self }
+    }
+
     /// Checks `intervals`, which are on the recording's clock.
     pub fn of_intervals(intervals: Vec<Interval>, edits: Vec<Edit>) -> Result<Self, Failure> {
         Ok(Self::new(Output::Series(RrSeries::new(intervals)?), edits))

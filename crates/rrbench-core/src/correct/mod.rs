@@ -118,6 +118,11 @@ impl<'a> Input<'a> {
 pub trait Corrector: Debug + Send + Sync {
     fn correct(&self, input: Input, rng: &mut Stream) -> Result<Correction, Failure>;
 
+    /// If not, an animal's beats are slowed to a human pace for it.
+    fn needs_true_times(&self) -> bool {
+        false
+    }
+
     /// Whether it reads [`Input::losses`]. If not, `positions = "known"` is refused.
     fn uses_known_losses(&self) -> bool {
         false

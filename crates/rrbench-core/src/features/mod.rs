@@ -41,6 +41,9 @@ pub enum Undefined {
     /// Most of the window was not recorded, and the rest is too little to stand for it.
     #[error("too little of the window was recorded")]
     TooLittleKnown,
+    /// The wavelet's bands are fixed, and fit humans only.
+    #[error("the wavelet's bands fit humans only")]
+    HumanBands,
 }
 
 pub type Value = Result<f64, Undefined>;

@@ -3,7 +3,7 @@
 use super::messages::{Assumption, Parsed, Problem, Refusal};
 use super::recording::MOST_INTERVALS;
 use crate::numeric::moving::moving_median;
-use crate::numeric::stats::{median, quantile};
+use crate::numeric::stats::{mean, median, quantile};
 use crate::series::{Interval, Origin, RrSeries, SAME_TIME};
 use crate::timing::Beat;
 
@@ -160,7 +160,7 @@ pub(super) fn arrival_stamps(
             before.clear();
             before.extend_from_slice(&levels[index.saturating_sub(BEFORE)..]);
             if floor - median(&mut before) > least {
-                let gap = floor - quantile(&mut before, 0.25);
+                let gap = in_whole_beats(floor - quantile(&mut before, 0.1), &rows[index.saturating_sub(2)..rows.len().min(index + 2)], typical);
                 (end, lost) = (end + gap, lost + gap);
             }
         }
@@ -169,6 +169,14 @@ pub(super) fn arrival_stamps(
         laid.push(row, end);
     }
     Ok((laid.finish()?, median(&mut levels)))
+}
+
+/// Arrival stamps give a gap to about half a second. What is lost is whole intervals like those
+/// `around` it, and a corrector would take any rest for a swing of the heart.
+fn in_whole_beats(gap: f64, around: &[RawInterval], typical: f64) -> f64 {
+    let near: Vec<f64> = around.iter().map(|row| row.duration).filter(|own| (0.5..1.6).contains(&(own / typical))).collect();
+    let period = if near.is_empty() { typical } else { mean(&near) };
+    (gap / period).round().max(1.0) * period
 }
 
 /// The width of the stamps' ordinary scatter, in seconds.

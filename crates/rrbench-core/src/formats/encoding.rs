@@ -14,6 +14,9 @@ pub fn read_text(path: &Path, limit: u64) -> Result<String> {
 
 pub(crate) fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
     use std::io::Read;
+    if path.is_dir() {
+        return Err(Error::in_file(path.display(), None, Problem::IsFolder));
+    }
     let mut bytes = Vec::new();
     std::fs::File::open(path)
         .and_then(|file| file.take(limit + 1).read_to_end(&mut bytes))
@@ -34,6 +37,14 @@ pub(crate) fn decode(bytes: &[u8]) -> String {
     } else {
         text.into_owned()
     }
+}
+
+/// As [`decode`], without a copy where the bytes are the text already.
+pub(super) fn decode_owned(bytes: Vec<u8>) -> String {
+    if !bytes.is_ascii() || encoding_of(&bytes) != UTF_8 || bytes.contains(&b'\r') {
+        return decode(&bytes);
+    }
+    String::from_utf8(bytes).unwrap_or_default()
 }
 
 /// `bytes` may be only the start of a file, cut inside a character.

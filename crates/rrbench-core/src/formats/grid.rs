@@ -3,10 +3,20 @@
 use std::fmt::Display;
 use std::path::Path;
 
-use super::encoding::read_text;
+use super::container::sheets;
+use super::encoding::{decode, read_bytes};
 use super::messages::Problem;
 use super::options::Delimiter;
 use crate::error::{Error, Result};
+
+/// Of a file of text, or of the first sheet of a workbook with tabs between its cells.
+pub fn table_text(path: &Path) -> Result<String> {
+    let bytes = read_bytes(path, 16 << 20)?;
+    Ok(match sheets(&bytes).map_err(|refusal| refusal.in_file(path.display()))? {
+        Some(sheets) => sheets.into_iter().next().unwrap_or_default().1,
+        None => decode(&bytes),
+    })
+}
 
 pub struct Grid {
     name: String,
@@ -18,7 +28,7 @@ impl Grid {
     /// The header is the first line with every `required` name, in any letter case. A column of
     /// `optional` that is absent gives empty cells.
     pub fn read(path: &Path, required: &[&str], optional: &[&str]) -> Result<Self> {
-        let text = read_text(path, 16 << 20)?;
+        let text = table_text(path)?;
         let mut lines = text.lines().zip(1..).filter(|(line, _)| !line.starts_with('#'));
         let header = lines.find_map(|(line, _)| {
             [Delimiter::Comma, Delimiter::Semicolon, Delimiter::Tab].into_iter().find_map(|mark| {

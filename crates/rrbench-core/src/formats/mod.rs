@@ -1,20 +1,24 @@
 //! One reader for each file format, and what they say of a file.
+//!
+//! [`open`] unpacks a file, [`detect`]s its format and calls the reader. Readers of intervals lay
+//! them on a [`clock`], and every recording then passes the checks of [`handover`].
 
-mod apple;
+mod calendar;
 mod clock;
 pub mod column;
+mod container;
 mod detect;
+mod device;
 pub mod encoding;
 mod files;
 mod fit;
 mod grid;
-mod hrm;
+mod handover;
 mod messages;
+mod open;
 pub mod options;
-mod reading;
 mod recording;
-mod stamp;
-mod suunto;
+pub mod stamp;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -22,11 +26,13 @@ pub mod waveform;
 pub mod wfdb;
 mod xml;
 
-pub use files::{SUBJECTS_TABLE, files_in};
-pub use grid::Grid;
+pub use calendar::{Calendar, Epoch};
+pub use files::{SUBJECTS_TABLE, files_in, is_named_as_other_data, passed_over};
+pub use grid::{Grid, table_text};
+pub(crate) use handover::Handover;
 pub use messages::ReadingNote;
+pub use open::name_of;
+pub(crate) use open::{Found, open, read_waveform};
 pub use options::ReadOptions;
-pub(crate) use reading::read_intervals;
-pub use reading::{Contents, name_of};
-pub use recording::Recording;
+pub use recording::{Contents, Context, Mark, Recording};
 pub use text::number;

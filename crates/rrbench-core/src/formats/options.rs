@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::waveform::{Detector, Fiducial, Polarity};
 use crate::settings::{Invalid, between, choices};
+use crate::species::Species;
 use crate::timing::Sensor;
 
 const HIGHEST_SIGNAL_RATE: f64 = 20_000.0;
@@ -16,6 +17,8 @@ pub struct ReadOptions {
     /// A name, a number from 1, or `all` for every cell.
     pub column: Option<String>,
     pub time_column: Option<String>,
+    /// Columns whose values each name a recording, with commas between; or `none`.
+    pub split_by: Option<String>,
     pub values: Option<Values>,
     pub unit: Option<Unit>,
     /// Samples a second: of a waveform, of values that count samples, or of WFDB annotations.
@@ -24,6 +27,7 @@ pub struct ReadOptions {
     pub beats: Option<KeptBeats>,
     pub delimiter: Option<Delimiter>,
     pub decimal: Option<Decimal>,
+    pub species: Option<Species>,
     /// What timed the beats of a file of intervals.
     pub sensor: Option<Sensor>,
     /// The file is a waveform of this kind. The settings after it say how its beats are found.
@@ -41,7 +45,7 @@ pub struct ReadOptions {
     pub lists_annotations: bool,
 }
 
-choices!(Format { Text, Hrm, Sml, Fit, Apple, Wfdb });
+choices!(Format { Text, Hrm, Sml, Fit, Apple, Wfdb, Edf });
 choices!(Values { Intervals, Times });
 choices!(KeptBeats { Normal, All });
 choices!(Delimiter { Comma, Semicolon, Tab, Space, Bar, None });
@@ -79,35 +83,44 @@ pub fn name_or_number<'de, D: serde::Deserializer<'de>>(
     }))
 }
 
+fn refuse(key: &str, problem: &str) -> Result<(), Invalid> {
+    Err(Invalid::new(key, format!("{key} {problem}")))
+}
+
 impl ReadOptions {
-    /// Refuses a setting that would have no effect on a waveform, or a value that none can have.
-    /// The message starts with the key.
-    pub fn check_signal(&self) -> Result<(), Invalid> {
-        let refuse = |key: &str, problem: &str| Err(Invalid::new(key, format!("{key} {problem}")));
-        let of_signals = [
+    /// The first setting that was given and has a meaning for a waveform only.
+    pub(super) fn of_waveforms(&self) -> Option<&'static str> {
+        let given = [
+            ("signal", self.signal.is_some()),
             ("channel", self.channel.is_some()),
             ("detector", self.detector.is_some()),
             ("mains", self.mains.is_some()),
             ("fiducial", self.fiducial.is_some()),
             ("polarity", self.polarity.is_some()),
         ];
-        let Some(signal) = self.signal else {
-            let given = of_signals.into_iter().find(|&(_, is_given)| is_given);
-            return given.map_or(Ok(()), |(key, _)| {
-                refuse(key, "applies to a waveform only; name its signal, or leave it out")
-            });
-        };
-        let of_intervals = Self { rate: None, ..self.clone() }.unused_by(Format::Fit);
+        given.into_iter().find(|&(_, is_given)| is_given).map(|(key, _)| key)
+    }
+
+    /// Refuses a setting that would have no effect on a waveform, or a value that none can have.
+    /// The message starts with the key.
+    pub fn check_signal(&self) -> Result<(), Invalid> {
+        let Some(signal) = self.signal else { return self.check_finding(None) };
+        let is_of_intervals = |format: &Format| ![Format::Text, Format::Edf].contains(format);
         if let Some(key) =
-            of_intervals.or(self.format.map(|_| "format")).or(self.sensor.map(|_| "sensor"))
+            self.unused_by(Format::Edf).or(self.format.filter(is_of_intervals).map(|_| "format")).or(self.sensor.map(|_| "sensor"))
         {
             return refuse(key, "applies to intervals, and not to a waveform; leave it out");
         }
+        self.check_finding(Some(signal))
+    }
+
+    /// The settings for finding beats, against each other and against the `signal` if it is known.
+    pub(crate) fn check_finding(&self, signal: Option<Sensor>) -> Result<(), Invalid> {
         match (signal, self.detector, self.mains, self.fiducial) {
-            (Sensor::Ppg, _, Some(_), _) => refuse("mains", "applies to ECG only; leave it out"),
-            (Sensor::Ecg, .., Some(_)) => refuse("fiducial", "applies to PPG only; leave it out"),
-            (Sensor::Ecg, Some(Detector::Upstroke), ..)
-            | (Sensor::Ppg, Some(Detector::PanTompkins), ..) => {
+            (Some(Sensor::Ppg), _, Some(_), _) => refuse("mains", "applies to ECG only; leave it out"),
+            (Some(Sensor::Ecg), .., Some(_)) => refuse("fiducial", "applies to PPG only; leave it out"),
+            (Some(signal @ Sensor::Ecg), Some(Detector::Upstroke), ..)
+            | (Some(signal @ Sensor::Ppg), Some(Detector::PanTompkins), ..) => {
                 refuse("detector", &format!("is not one for {signal}; leave it out"))
             }
             (_, Some(Detector::Template), _, Some(_)) => {
@@ -116,6 +129,7 @@ impl ReadOptions {
             (_, _, Some(hz), _) if hz != 50 && hz != 60 => {
                 refuse("mains", &format!("is {hz}; write 50 or 60"))
             }
+            (None, ..) => Ok(()),
             _ => match self.rate.filter(|rate| !(*rate > 0.0 && *rate <= HIGHEST_SIGNAL_RATE)) {
                 Some(rate) => refuse(
                     "rate",
@@ -150,10 +164,11 @@ impl ReadOptions {
         let given = [
             ("column", self.column.is_some()),
             ("time_column", self.time_column.is_some()),
+            ("split_by", self.split_by.is_some()),
             ("values", self.values.is_some()),
             ("unit", self.unit.is_some_and(|unit| !(is_wfdb && unit == Unit::Samples))),
-            ("rate", self.rate.is_some() && !is_wfdb),
-            ("gaps", self.gaps.is_some() && format != Format::Apple),
+            ("rate", self.rate.is_some() && !is_wfdb && format != Format::Edf),
+            ("gaps", self.gaps.is_some() && format != Format::Apple && (format, self.gaps) != (Format::Fit, Some(Gaps::None))),
             ("beats", self.beats.is_some() && !is_wfdb),
             ("delimiter", self.delimiter.is_some()),
             ("decimal", self.decimal.is_some()),

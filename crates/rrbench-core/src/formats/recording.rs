@@ -1,5 +1,8 @@
 //! What a reader gives.
 
+use super::calendar::Epoch;
+use super::messages::{Problem, ReadingNote};
+use crate::error::{Error, Result};
 use crate::series::RrSeries;
 
 /// Three months of beats at 75 bpm.
@@ -13,13 +16,58 @@ pub struct Recording {
     pub label: Option<String>,
     /// Its intervals, with a gap wherever the file shows one.
     pub series: RrSeries,
-    /// What the file's own clock reads at time 0, in seconds: a Unix time, if it has dates.
     #[doc(hidden)]
-    pub clock_start: f64,
+    pub context: Context,
+}
+
+/// What a file says about a recording, apart from its beats.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Context {
+    pub epoch: Epoch,
+    pub subject: Option<String>,
+    pub condition: Option<String>,
+    pub marks: Vec<Mark>,
+}
+
+/// An annotation of an EDF+ file. Times are in seconds, on the recording's clock.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Mark {
+    pub start: f64,
+    pub duration: Option<f64>,
+    pub text: String,
 }
 
 impl Recording {
     pub(crate) fn new(series: RrSeries) -> Self {
         Self { series, ..Self::default() }
+    }
+
+    pub(crate) fn starting(series: RrSeries, epoch: Epoch) -> Self {
+        Self { context: Context { epoch, ..Context::default() }, ..Self::new(series) }
+    }
+}
+
+/// What a file holds.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Contents {
+    name: String,
+    /// At least one, and none of them is empty.
+    pub recordings: Vec<Recording>,
+    /// What was assumed and left out. The first names the format.
+    pub notes: Vec<ReadingNote>,
+}
+
+impl Contents {
+    pub(crate) fn new(name: String, recordings: Vec<Recording>, notes: Vec<ReadingNote>) -> Self {
+        Self { name, recordings, notes }
+    }
+
+    /// The recording of a file that must hold just one.
+    pub fn only(mut self) -> Result<Recording> {
+        match self.recordings.len() {
+            1 => Ok(self.recordings.remove(0)),
+            count => Err(Error::in_file(self.name, None, Problem::SeveralRecordings(count))),
+        }
     }
 }

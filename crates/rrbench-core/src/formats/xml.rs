@@ -49,7 +49,10 @@ pub(super) fn walk(
         if reader.get_ref().limit() == 0 {
             return Err(broken(line, XmlDamage::HugeItem { megabytes: LONGEST_EVENT >> 20 }));
         }
-        let event = event.map_err(|error| broken(line, XmlDamage::Syntax(error)))?;
+        let event = event.map_err(|error| match error {
+            quick_xml::Error::Io(error) => Refusal::whole(Problem::Unreadable(io::Error::other(error))),
+            other => broken(line, XmlDamage::Syntax(other)),
+        })?;
         match event {
             Event::Eof if depth == 0 => return Ok(()),
             Event::Eof => return Err(broken(line, XmlDamage::CutShort)),

@@ -5,11 +5,12 @@ use std::path::Path;
 
 use super::messages::{Flaw, InChannel, SignalNote, SignalProblem};
 use super::template::{self, Runs, Search};
-use super::{ecg, peaks, ppg, quality, stretches};
+use super::{ecg, pace, peaks, ppg, quality, stretches};
 use crate::error::{Error, Result};
-use crate::formats::ReadOptions;
-use crate::formats::waveform::{self, ChannelRequest, Detector, Fiducial, Polarity, Waveform};
+use crate::formats::{ReadOptions, read_waveform};
+use crate::formats::waveform::{Detector, Fiducial, Polarity, Waveform};
 use crate::series::{DROP_OUT, Interval, RrSeries, SeriesError};
+use crate::species::Species;
 use crate::timing::{Beat, Sensor, Timing};
 
 const HIGHEST_RATE: f64 = 20_000.0;
@@ -23,6 +24,8 @@ pub struct Detection {
     pub mains: f64,
     pub fiducial: Fiducial,
     pub polarity: Polarity,
+    /// None where no one has said, which means a human unless the signal is too fast for one.
+    pub species: Option<Species>,
 }
 
 #[derive(Debug)]
@@ -30,6 +33,7 @@ pub struct FoundBeats {
     /// Times count from the first sample. Between two runs, the signal could not be read.
     pub runs: Vec<Vec<Beat>>,
     pub timing: Timing,
+    pub species: Species,
     pub notes: Vec<SignalNote>,
 }
 
@@ -43,6 +47,7 @@ impl Detection {
             mains: options.mains.map_or(50.0, f64::from),
             fiducial: options.fiducial.unwrap_or(Fiducial::Peak),
             polarity: options.polarity.unwrap_or_default(),
+            species: options.species,
         }
     }
 
@@ -50,21 +55,22 @@ impl Detection {
         self.detector == Detector::Template
     }
 
-    pub fn waveform_in(&self, path: &Path, options: &ReadOptions) -> Result<Waveform> {
-        let (channel, rate) = (options.channel.as_deref(), options.rate);
-        waveform::read(path, ChannelRequest { sensor: self.kind, channel, rate })
+    /// The one waveform in a file.
+    pub fn waveform_in(path: &Path, options: &ReadOptions) -> Result<Waveform> {
+        read_waveform(path, options)
     }
 
     /// The first note says what was read. Errors name the `file`.
     pub fn beats_in(&self, waveform: Waveform, file: &str) -> Result<FoundBeats> {
-        let Waveform { rate, channels, title, is_as_sampled, notes, .. } = waveform;
+        let Waveform { rate, channels, title, is_as_sampled, notes, species, pauses, .. } = waveform;
         let seconds = channels[0].len() as f64 / rate;
-        let mut beats = self
+        let mut beats = Self { species: self.species.or(species), ..*self }
             .beats(channels, rate)
             .map_err(|problem| Error::in_file(file, None, InChannel(title.clone(), problem)))?;
         if let (Timing::Fitted { sample_period, .. }, false) = (&mut beats.timing, is_as_sampled) {
             *sample_period = 0.0;
         }
+        beats.delay(&pauses, rate);
         let count: usize = beats.runs.iter().map(Vec::len).sum();
         let summary =
             SignalNote::Read { beats: count, seconds, kind: self.kind, rate, channel: title };
@@ -80,14 +86,21 @@ impl Detection {
         mut channels: Vec<Vec<f64>>,
         rate: f64,
     ) -> Result<FoundBeats, SignalProblem> {
+        let species = self.species.unwrap_or_default();
+        let slowing = species.slowing();
+        let lowest = slowing * if self.kind == Sensor::Ecg { ecg::LOWEST_RATE } else { ppg::LOWEST_RATE };
         let mut notes = match self.kind {
             _ if rate > HIGHEST_RATE => {
                 return Err(SignalProblem::RateTooHigh { rate, highest: HIGHEST_RATE });
             }
+            _ if slowing > 1.0 && rate < lowest => return Err(SignalProblem::RateTooLowForAnimal { rate, species, lowest }),
             Sensor::Ecg => ecg::check_rate(rate, self.mains)?,
             Sensor::Ppg => ppg::check_rate(rate)?,
         };
-        if self.detector == Detector::Template {
+        if self.species.is_none() && let Some(bpm) = pace::animals_rate(&channels[0], rate) {
+            return Err(SignalProblem::TooFast { bpm });
+        }
+        if self.detector == Detector::Template || slowing > 1.0 {
             notes.clear();
         }
         let stretches = stretches::usable_in_any(&mut channels, rate, &mut notes)?;
@@ -97,9 +110,11 @@ impl Detection {
             let mut parts: Vec<&mut [f64]> =
                 parts.filter(|part| !part.iter().any(|v| v.is_nan())).collect();
             parts.iter_mut().for_each(|part| peaks::normalise(part));
-            let mut found = self.in_stretch(parts, rate);
+            let mut found = Self { mains: self.mains / slowing, ..*self }.in_stretch(parts, rate / slowing);
             let seconds = stretch.start as f64 / rate..stretch.end as f64 / rate;
-            found.runs.iter_mut().flatten().for_each(|beat| beat.time += seconds.start);
+            for beat in found.runs.iter_mut().flatten() {
+(beat.time, beat.error) = (beat.time / slowing + seconds.start, beat.error / slowing);
+}
             unreadable.extend(between(&found.runs, &seconds));
             if found.is_inverted && self.polarity == Polarity::Auto && !found.runs.is_empty() {
                 inverted.push(seconds);
@@ -115,7 +130,7 @@ impl Detection {
             Detector::Template => Timing::Fitted { sensor: self.kind, sample_period: 1.0 / rate },
             Detector::PanTompkins | Detector::Upstroke => Timing::Exact.of(self.kind),
         };
-        Ok(FoundBeats { runs, timing, notes })
+        Ok(FoundBeats { runs, timing, species, notes })
     }
 
     fn in_stretch(&self, mut channels: Vec<&mut [f64]>, rate: f64) -> Runs {
@@ -149,7 +164,20 @@ impl FoundBeats {
         let pairs = self.runs.iter().flat_map(|run| run.windows(2));
         let series =
             RrSeries::new(pairs.map(|pair| Interval::between(pair[0], pair[1])).collect())?;
-        Ok(series.timed(self.timing))
+        Ok(series.timed(self.timing).of_species(self.species))
+    }
+
+    /// Moves every time by the `pauses` of the waveform that came before it.
+    fn delay(&mut self, pauses: &[(usize, f64)], rate: f64) {
+        let mut totals = vec![0.0];
+        pauses.iter().for_each(|(_, seconds)| totals.push(totals[totals.len() - 1] + seconds));
+        let places = self.notes.iter_mut().filter_map(|note| match note {
+            SignalNote::Flawed(_, places) => Some(places.times()),
+            _ => None,
+        });
+        for time in self.runs.iter_mut().flatten().map(|beat| &mut beat.time).chain(places.flatten()) {
+            *time += totals[pauses.partition_point(|&(sample, _)| sample as f64 <= *time * rate + 0.5)];
+        }
     }
 
     #[cfg(test)]

@@ -17,7 +17,7 @@ use crate::numeric::wavelet;
 /// In Hz.
 const BAND: [f64; 2] = [5.0, 150.0];
 const QRS_BAND: [f64; 2] = [5.0, 15.0];
-const LOWEST_RATE: f64 = 50.0;
+pub(super) const LOWEST_RATE: f64 = 50.0;
 /// The QRS complex lies below this. Denoising spares it, and peaks are timed on it.
 const QRS_TOP: f64 = 30.0;
 /// Complexes are found on every few samples, at no less than this rate, and timed on all.

@@ -4,6 +4,7 @@ use std::fmt::{self, Display};
 use std::ops::Range;
 
 use crate::formats::waveform::WaveformNote;
+use crate::species::Species;
 use crate::timing::Sensor;
 use crate::wording::{Vocabulary, Worded};
 
@@ -18,6 +19,8 @@ pub(super) enum SignalProblem {
     RateTooLowForEcg { rate: f64, lowest: f64 },
     #[error("a rate of {rate} Hz is too low for the band of {}-{} Hz; PPG needs {lowest} Hz or more", band[0], band[1])]
     RateTooLowForPpg { rate: f64, band: [f64; 2], lowest: f64 },
+    #[error("a rate of {rate} Hz is too low for the beats of a {species}, which need {lowest} Hz or more")]
+    RateTooLowForAnimal { rate: f64, species: Species, lowest: f64 },
     #[error("{seconds:.2} s is too short; beats need {shortest} s of signal")]
     TooShort { seconds: f64, shortest: f64 },
     #[error("the signal is flat, or never varies for {shortest} s; check the sensor")]
@@ -28,14 +31,20 @@ pub(super) enum SignalProblem {
         "no run of like beats was found, so this is noise or no {0}; check the channel and the rate"
     )]
     NoBeats(Sensor),
+    #[error("the signal beats {bpm:.0} times a minute, which no human heart does; check the rate")]
+    TooFast { bpm: f64 },
 }
 
 #[derive(Debug)]
 pub(super) struct InChannel(pub String, pub SignalProblem);
 
 impl Worded for InChannel {
-    fn worded(&self, _: &Vocabulary) -> String {
-        format!("channel {}: {}", self.0, self.1)
+    fn worded(&self, Vocabulary { setting, .. }: &Vocabulary) -> String {
+        let remedy = match self.1 {
+            SignalProblem::TooFast { .. } | SignalProblem::NoBeats(_) => format!(", or name the animal with {}", setting("species")),
+            _ => String::new(),
+        };
+        format!("channel {}: {}{remedy}", self.0, self.1)
     }
 }
 
@@ -86,6 +95,12 @@ impl Flaw {
 
 #[derive(Debug)]
 pub struct Places(Vec<Range<f64>>);
+
+impl Places {
+    pub(super) fn times(&mut self) -> impl Iterator<Item = &mut f64> {
+        self.0.iter_mut().flat_map(|place| [&mut place.start, &mut place.end])
+    }
+}
 
 impl Display for Places {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {

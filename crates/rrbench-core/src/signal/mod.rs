@@ -5,6 +5,7 @@ mod ecg;
 pub mod elgendi;
 mod messages;
 pub mod noise;
+mod pace;
 mod peaks;
 mod ppg;
 mod quality;

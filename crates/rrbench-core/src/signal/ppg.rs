@@ -11,7 +11,7 @@ use crate::numeric::stats::{mean, sum_by};
 
 /// In Hz.
 const BAND: [f64; 2] = [0.5, 10.0];
-const LOWEST_RATE: f64 = 16.0;
+pub(super) const LOWEST_RATE: f64 = 16.0;
 
 /// In seconds after the upstroke.
 const LATEST_DIASTOLIC_WAVE: f64 = 0.4;

@@ -100,6 +100,10 @@ impl Command {
 }
 
 impl Corrector for Command {
+    fn needs_true_times(&self) -> bool {
+        true
+    }
+
     fn starts_program(&self) -> bool {
         true
     }

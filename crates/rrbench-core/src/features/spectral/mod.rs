@@ -11,6 +11,7 @@ use crate::numeric::autoregression::Autoregression;
 use crate::numeric::spectrum::{Band, Spectrum};
 use crate::numeric::welch::Welch;
 use crate::series::{DROP_OUT, Interval, runs};
+use crate::species::Species;
 use gaps::BridgedGaps;
 pub use settings::SpectrumSettings;
 
@@ -196,6 +197,7 @@ impl Spectra {
                     evenly_weighted(intervals).restore(out);
                 }
             }
+            (SpectrumKind::Wavelet, _) if settings.species != Species::Human => return Err(Undefined::HumanBands),
             (SpectrumKind::Wavelet, Beats::Intervals(intervals)) => {
                 self.wavelet_powers = self.even.wavelet_powers(intervals)?;
                 if restores(intervals) {

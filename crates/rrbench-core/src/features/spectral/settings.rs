@@ -4,7 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::numeric::spectrum::{Band, Edges};
 use crate::numeric::welch::Taper;
-use crate::settings::{Invalid, between};
+use crate::settings::{Invalid, Map, between, parse};
+use crate::species::Species;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, default)]
@@ -29,6 +30,8 @@ pub struct SpectrumSettings {
     /// True counts the curve that bridges a gap as if it were data, as some papers do. A gap then
     /// shrinks the power by about its share of the window.
     pub bridge_gaps: bool,
+    #[serde(skip)]
+    pub species: Species,
 }
 
 impl Default for SpectrumSettings {
@@ -45,11 +48,25 @@ impl Default for SpectrumSettings {
             ar_order: 40,
             ipfm_high_pass: 0.0,
             bridge_gaps: false,
+            species: Species::Human,
         }
     }
 }
 
 impl SpectrumSettings {
+    /// The bands of the `species` and a rate that holds them, with the keys that are `given` on top.
+    pub fn of(species: Species, given: &Map) -> Result<Self, Invalid> {
+        let [low, middle, high] = species.band_edges();
+        let mut keys = Map::from_iter([
+            ("lf".to_owned(), [low, middle].into()),
+            ("hf".to_owned(), [middle, high].into()),
+            ("rate".to_owned(), (Self::default().rate * species.slowing()).into()),
+        ]);
+        keys.extend(given.clone());
+        let settings = Self { species, ..parse(&keys.into())? };
+        settings.check().map(|()| settings)
+    }
+
     pub fn check(&self) -> Result<(), Invalid> {
         between("rate", self.rate, 1.0..=32.0)?;
         between("segment", self.segment, 16.0..=3600.0)?;

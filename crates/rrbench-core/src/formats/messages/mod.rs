@@ -7,7 +7,7 @@ mod terms;
 mod waveform;
 
 pub use assumption::ReadingNote;
-pub(super) use assumption::{Assumption, Stamping, Totals, UnitOrigin};
+pub(super) use assumption::{Assumption, FitFlaw, Stamping, Totals, UnitOrigin};
 pub(super) use problem::{AnnotationDamage, Problem, XmlDamage};
 pub(super) use refusal::{Parsed, Refusal};
 pub use waveform::WaveformNote;

@@ -17,7 +17,7 @@ pub(super) fn listed(lines: &[usize]) -> String {
 
 /// From the unit's length in seconds.
 pub(super) fn unit_name(seconds: f64) -> String {
-    let named = [(60.0, "minutes"), (1.0, "seconds"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns")];
+    let named = [(86_400.0, "days"), (60.0, "minutes"), (1.0, "seconds"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns")];
     match named.iter().find(|(unit, _)| *unit == seconds) {
         Some((_, name)) => (*name).to_owned(),
         None => format!("samples at {} Hz", (1e6 / seconds).round() / 1e6),
@@ -29,8 +29,15 @@ pub(super) fn some(titles: &[String]) -> String {
     titles[..titles.len().min(12)].join(", ")
 }
 
+/// The first few of some files or sheets, and how many more there are.
+pub(super) fn first_few(names: &[String]) -> String {
+    let shown: Vec<String> = names.iter().take(6).map(|name| crate::wording::shortened(name)).collect();
+    let more = names.len() - shown.len();
+    shown.join(", ") + &if more > 0 { format!(" and {more} more") } else { String::new() }
+}
+
 /// Apple Health records, by the line on which each starts.
-pub(super) fn overlapping_records(lines: &[usize]) -> String {
+pub(super) fn bad_records(lines: &[usize]) -> String {
     let count = crate::wording::counted(lines.len(), "record");
-    format!("{count} whose beats overlap in time, from {}", listed(lines))
+    format!("{count} whose beats overlap in time or cannot be read, from {}", listed(lines))
 }

@@ -17,10 +17,13 @@ impl Delimiter {
     /// Fills `cells`, trimmed and unquoted, without the empty ones at the end of the line.
     pub(super) fn split_into<'a>(self, line: &'a str, cells: &mut Vec<&'a str>) {
         cells.clear();
-        let mut is_quoted = false;
+        // A list in brackets is one cell, unless it is the whole line.
+        let has_lists = !line.starts_with('[') && line.contains(']');
+        let (mut is_quoted, mut is_listed) = (false, false);
         let separates = |c: char| {
             is_quoted ^= c == '"';
-            !is_quoted && self.is(c)
+            is_listed = has_lists && (c == '[' || is_listed && c != ']');
+            !is_quoted && !is_listed && self.is(c)
         };
         let pieces = line.split(separates).filter(|cell| self != Self::Space || !cell.is_empty());
         cells.extend(pieces.map(|cell| cell.trim_matches(is_padding)));

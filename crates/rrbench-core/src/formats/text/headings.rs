@@ -38,7 +38,8 @@ impl Headings<'_> {
         // Rows may leave their last cells empty, unless only spaces part them.
         let is_wider = names.len() > self.width && self.delimiter != Delimiter::Space;
         let is_sentence = self.width == 1 && names::words(text).len() > 4 && !is_wider;
-        ((names.len() == self.width || is_wider) && !is_sentence).then_some(names)
+        let is_open = names.len() < self.width && has_open_end(&names);
+        ((names.len() == self.width || is_wider || is_open) && !is_sentence).then_some(names)
     }
 
     /// Takes the column names, joined with a row of units below them. `comment` is a comment just
@@ -102,6 +103,11 @@ impl Headings<'_> {
         }
         Ok(())
     }
+}
+
+/// Whether a row may run on past its names with more intervals, as a packet of them does.
+pub(super) fn has_open_end(names: &[String]) -> bool {
+    matches!(names, [first, .., last] if role(first) == ColumnRole::Time && role(last) == ColumnRole::Intervals)
 }
 
 fn is_mostly_digits(cell: &str) -> bool {

@@ -14,8 +14,14 @@ pub(super) enum ColumnRole {
     /// The standard error of each beat's time, and its quality, as `rrbench beats` writes them.
     TimingError,
     Quality,
+    /// False for a row that was taken off the skin.
+    Contact,
     /// Each value names a recording of its own.
+    Subject,
     Recording,
+    /// The same, unless its values are too many to be names.
+    Source,
+    Condition,
     /// Known to be neither intervals nor a clock, such as a heart rate.
     Other,
     Unknown,
@@ -39,20 +45,31 @@ pub(in crate::formats) fn words(name: &str) -> Vec<String> {
 
 pub(super) fn role(name: &str) -> ColumnRole {
     let words = words(name);
-    let has = |list: &str| words.iter().any(|word| list.split(' ').any(|known| known == word));
+    let stems = || words.iter().map(|word| word.trim_end_matches(|c: char| c.is_ascii_digit()));
+    let has = |list: &str| stems().any(|word| list.split(' ').any(|known| known == word));
     let starts =
         |list: &str| words.iter().any(|word| list.split(' ').any(|known| word.starts_with(known)));
-    match words.concat().as_str() {
-        "offline" | "blocker" => return ColumnRole::Unusable,
+    let whole = words.concat();
+    let endings = ["id", "name", "label", "no", "nr", "number", "code"];
+    match endings.iter().find_map(|ending| whole.strip_suffix(ending)).unwrap_or(&whole) {
+        "offline" | "blocker" | "blockerbit" | "blockerflag" => return ColumnRole::Unusable,
+        "contact" | "skincontact" | "contactstatus" | "skincontactstatus" => return ColumnRole::Contact,
         "origin" => return ColumnRole::Origin,
         "ecgerrorms" | "ppgerrorms" => return ColumnRole::TimingError,
         "quality" => return ColumnRole::Quality,
-        "draw" | "recording" | "record" | "file" | "subject" | "subjectid" | "participant"
-        | "participantid" | "patient" | "patientid" => return ColumnRole::Recording,
-        "sincestart" => return ColumnRole::Other,
+        "subject" | "participant" | "patient" => return ColumnRole::Subject,
+        "draw" | "recording" | "record" | "file" => return ColumnRole::Recording,
+        "" if whole == "id" || whole == "name" => return ColumnRole::Source,
+        "user" | "person" | "subj" | "p" | "animal" | "device" | "sensor" | "channel" | "source" if whole != "p" => {
+            return ColumnRole::Source;
+        }
+        "condition" | "phase" | "session" | "task" | "trial" | "state" | "block" | "segment" | "posture" | "position"
+        | "visit" | "period" => return ColumnRole::Condition,
+        "sincestart" | "ppierrorestimate" | "pperrorestimate" | "errorestimate" => return ColumnRole::Other,
+        "ppinms" | "rrsms" | "rrinms" => return ColumnRole::Intervals,
         _ => {}
     }
-    if has("error bpm rmssd sdnn mean avg average quality") {
+    if has("error bpm rmssd sdnn mean avg average quality status outlier available supported") {
         ColumnRole::Other
     } else if has("rr rri rrs rrms ibi ibis nn nni pp ppi interbeat duration")
         || starts("interval rrinterval ppinterval nninterval")
@@ -64,24 +81,34 @@ pub(super) fn role(name: &str) -> ColumnRole {
         || has("t date elapsed seconds sample samples temps tiempo")
     {
         ColumnRole::Time
-    } else if has("hr heartrate rate pulse ecg ekg ppg bvp eda temp hrv mv") {
+    } else if has("hr heartrate rate pulse ecg ekg ppg bvp hrv mv") || is_of_other_sensor(name) {
         ColumnRole::Other
     } else {
         ColumnRole::Unknown
     }
 }
 
+/// Whether a name is that of a measurement with no heart beats in it.
+pub(super) fn is_of_other_sensor(name: &str) -> bool {
+    let others = "eda gsr temp temperature acc accel acceleration gyro gyroscope mg dps steps latitude longitude altitude";
+    words(name).iter().any(|word| others.split(' ').any(|known| known == word))
+}
+
+pub(in crate::formats) fn is_of_beats(name: &str) -> bool {
+    matches!(role(name), ColumnRole::Intervals | ColumnRole::BeatTimes)
+}
+
 /// Whether a name says that the intervals are from pulse to pulse.
 pub(super) fn is_optical(name: &str) -> bool {
     let is_pulse = |word: &String| {
-        ["pp", "ppi", "ppis", "ppinterval", "ppg", "bvp", "pulse", "prv"].contains(&word.as_str())
+        ["pp", "ppinms", "ppi", "ppis", "ppinterval", "ppg", "bvp", "pulse", "prv"].contains(&word.as_str())
     };
     words(name).iter().any(is_pulse)
 }
 
 /// Whether a name is that of a sampled signal, such as `ECG (mV)`, and not a title.
-pub(super) fn is_signal(name: &str) -> bool {
-    let signals = ["ecg", "ekg", "ppg", "bvp", "eda"];
+pub(in crate::formats) fn is_signal(name: &str) -> bool {
+    let signals = ["ecg", "ekg", "ppg", "bvp", "pleth", "eda"];
     matches!(&words(name)[..], [first] | [first, _] if signals.contains(&first.as_str()))
 }
 
@@ -97,7 +124,7 @@ pub(in crate::formats) fn unit(name: &str) -> Option<NamedUnit> {
     let seconds = match words.last()?.as_str() {
         _ if words.iter().any(|word| word == "1024") => 1.0 / 1024.0,
         "s" | "sec" | "secs" | "second" | "seconds" => 1.0,
-        "ms" | "msec" | "millis" | "milliseconds" | "rrms" => 1e-3,
+        "ms" | "msec" | "millis" | "milliseconds" | "rrms" | "ppinms" | "rrsms" => 1e-3,
         "us" | "µs" | "μs" | "usec" | "microseconds" => 1e-6,
         "ns" | "nanoseconds" => 1e-9,
         "min" | "minutes" => 60.0,
@@ -112,13 +139,13 @@ pub(in crate::formats) fn unit(name: &str) -> Option<NamedUnit> {
 
 /// What a beat label of WFDB, or a word for one, stands for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Label {
+pub(in crate::formats) enum Label {
     Normal,
     Abnormal,
     NoBeat,
 }
 
-pub(super) fn label(cell: &str) -> Option<Label> {
+pub(in crate::formats) fn label(cell: &str) -> Option<Label> {
     // Letter case is ignored, so WFDB's rare n and r count as N and R.
     match cell.to_uppercase().as_str() {
         "N" | "L" | "R" | "B" | "NORMAL" | "SINUS" => Some(Label::Normal),

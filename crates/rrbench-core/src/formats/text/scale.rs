@@ -1,14 +1,23 @@
 //! Decides whether a column holds intervals or beat times, and in which unit.
 
 use super::names::{self, ColumnRole, NamedUnit, role};
+use crate::formats::calendar::{DAY, SERIAL_DATES, UNIX_TIMES};
 use crate::formats::messages::{Parsed, Problem, Refusal, UnitOrigin};
 use crate::formats::options::{ReadOptions, Unit, Values};
 use crate::numeric::stats::median;
+use crate::species::Species;
 
 /// Whether a human heart could have this median interval, in seconds: 20 to 222 bpm.
 pub(super) fn is_typical_interval(seconds: f64) -> bool {
-    (0.27..=3.0).contains(&seconds)
+    Species::Human.typical_intervals().contains(&seconds)
 }
+
+/// Whole numbers that rise by less than the first would be a fast heart in ms, but a calm one in
+/// samples at a usual rate. Up to the second, they could be either.
+const SAMPLE_STEPS: [f64; 2] = [460.0, 600.0];
+
+/// No heart's intervals rise for this many beats.
+const LONG_RISE: usize = 20;
 
 /// What the numbers of a column look like. NaN stands for a missing one.
 pub(super) struct Spread {
@@ -21,10 +30,11 @@ pub(super) struct Spread {
     starts_at_zero: bool,
     is_whole: bool,
     pub is_counter: bool,
+    species: Species,
 }
 
 impl Spread {
-    pub fn of(numbers: &[f64]) -> Self {
+    pub fn of(numbers: &[f64], species: Species) -> Self {
         let known: Vec<f64> = numbers.iter().copied().filter(|number| !number.is_nan()).collect();
         let steps = || known.windows(2).map(|pair| pair[1] - pair[0]);
         let mut rises: Vec<f64> = steps().filter(|&step| step > 0.0).collect();
@@ -36,18 +46,34 @@ impl Spread {
             starts_at_zero: known.first() == Some(&0.0),
             is_whole: known.iter().all(|number| number.fract() == 0.0),
             is_counter: known.len() > 1 && steps().all(|step| step == 1.0),
+            species,
         }
     }
 
     /// The unit, in seconds, in which `size` is a typical interval.
-    fn unit_of(size: f64) -> Option<f64> {
-        [1.0, 1e-3, 1e-6, 1e-9].into_iter().find(|unit| is_typical_interval(size * unit))
+    fn unit_of(&self, size: f64) -> Option<f64> {
+        [1.0, 1e-3, 1e-6, 1e-9].into_iter().find(|unit| self.is_typical(size * unit))
+    }
+
+    fn is_typical(&self, seconds: f64) -> bool {
+        self.species.typical_intervals().contains(&seconds)
+    }
+
+    /// The unit of dates that are written as numbers: Unix seconds, or a spreadsheet's days.
+    fn unit_of_dates(&self) -> Option<f64> {
+        let is_serial = SERIAL_DATES.contains(&self.value) && self.step < 1e-3;
+        let is_unix = UNIX_TIMES.contains(&self.value) && self.step.max(0.0) < 1e6 && (self.count == 1 || self.rising >= 0.9);
+        is_unix.then_some(1.0).or((is_serial && self.rising >= 0.9).then_some(DAY))
+    }
+
+    pub fn could_be_bpm(&self) -> bool {
+        self.value.max(0.0) < 230.0
     }
 
     /// Whole seconds are too coarse to be intervals, so a column of flags is not taken for them.
     pub fn could_be_intervals(&self) -> bool {
-        let is_clock = self.count > 2 && self.rising >= 0.9 && Self::unit_of(self.step).is_some();
-        let unit = Self::unit_of(self.value).filter(|&unit| unit > 1e-9);
+        let is_clock = self.count > 2 && self.rising >= 0.9 && self.unit_of(self.step).is_some();
+        let unit = self.unit_of(self.value).filter(|&unit| unit > 1e-9);
         !is_clock && unit.is_some_and(|unit| unit < 1.0 || !self.is_whole)
     }
 
@@ -58,8 +84,8 @@ impl Spread {
     /// Intervals or beat times; `None` where the numbers could be either.
     fn values(&self, unit: Option<f64>, named: ColumnRole) -> Option<Values> {
         let fitting = |size: f64| match unit {
-            Some(unit) => is_typical_interval(size * unit).then_some(unit),
-            None => Self::unit_of(size),
+            Some(unit) => self.is_typical(size * unit).then_some(unit),
+            None => self.unit_of(size),
         };
         let (as_intervals, as_times) = (fitting(self.value), fitting(self.step));
         let is_named_time = matches!(named, ColumnRole::Time | ColumnRole::BeatTimes);
@@ -68,7 +94,7 @@ impl Spread {
             && !self.starts_at_zero;
         if self.rising < 0.6 {
             Some(Values::Intervals)
-        } else if is_named_time {
+        } else if is_named_time || self.rising >= 0.97 && self.count >= LONG_RISE && named != ColumnRole::Intervals {
             Some(Values::Times)
         } else if as_times.is_none() {
             let is_clock = self.rising >= 0.9 && (as_intervals.is_none() || self.starts_at_zero);
@@ -92,49 +118,54 @@ pub(super) struct Meaning {
     /// One unit, in seconds.
     pub unit: f64,
     pub origin: UnitOrigin,
-    /// The typical interval, in seconds.
-    pub typical: f64,
+    pub may_count_samples: bool,
+}
+
+/// What is known of a column apart from its numbers.
+pub(super) struct Known<'a> {
+    pub name: &'a str,
+    /// Given where the layout leaves no choice.
+    pub values: Option<Values>,
+    pub species: Species,
+    /// The sampling rate that the file gives above its columns.
+    pub stated_rate: Option<f64>,
+    pub options: &'a ReadOptions,
 }
 
 impl Meaning {
-    /// `values` is given where the layout leaves no choice. `line` is that of the first number.
-    pub fn find(
-        numbers: &[f64],
-        name: &str,
-        values: Option<Values>,
-        options: &ReadOptions,
-        line: usize,
-    ) -> Parsed<Self> {
-        let shape = Spread::of(numbers);
+    pub fn find(numbers: &[f64], Known { name, values, species, stated_rate, options }: Known) -> Result<Self, Problem> {
+        let shape = Spread::of(numbers, species);
         let is_name = role(name) != ColumnRole::Unknown || names::words(name).len() <= 2;
         let named = names::unit(name).filter(|_| is_name);
-        let given = given_unit(options);
-        let refuse = |problem| Err(Refusal::at(line, problem));
+        let (given, of_dates) = (given_unit(options), shape.unit_of_dates());
         let stated = match (given, named) {
-            (None, Some(NamedUnit::Samples)) => return refuse(Problem::SamplesNeedRate),
+            (None, Some(NamedUnit::Samples)) => Some(stated_rate.ok_or(Problem::SamplesNeedRate)?.recip()),
             (None, Some(NamedUnit::Seconds(unit))) => Some(unit),
             _ => given,
         };
-        let Some(values) = values.or_else(|| shape.values(stated, role(name))) else {
-            return refuse(Problem::IntervalsOrTimes);
-        };
-        let typical = match values {
-            Values::Intervals => shape.value,
-            Values::Times => shape.step,
-        };
-        let (unit, origin) = match (given, stated, Spread::unit_of(typical)) {
-            _ if typical.is_nan() => return refuse(Problem::ColumnIsEmpty),
-            (Some(unit), ..) => (unit, UnitOrigin::Given),
-            (_, Some(unit), _) if (0.05..=10.0).contains(&(typical * unit)) => {
-                (unit, UnitOrigin::Header)
+        let values = values.or(of_dates.filter(|_| stated.is_none()).map(|_| Values::Times));
+        let values = values.or_else(|| shape.values(stated, role(name))).ok_or(Problem::IntervalsOrTimes)?;
+        let typical = if values == Values::Times { shape.step } else { shape.value };
+        // Unix times in ms are whole too, and far larger.
+        let are_counts = values == Values::Times && shape.is_whole && shape.value < 1e11 && of_dates.is_none();
+        let stated = stated.or(stated_rate.filter(|_| are_counts).map(f64::recip));
+        let by_size = of_dates.filter(|_| values == Values::Times).or(shape.unit_of(typical));
+        let is_doubtful = |limit: f64| are_counts && stated.is_none() && by_size == Some(1e-3) && typical < limit;
+        let (unit, origin) = match (given, stated, by_size) {
+            (None, _, Some(1.0)) if of_dates.is_some() && (typical > 10.0 || typical.is_nan()) => {
+                return Err(Problem::OtherData("a list of the times of events"));
             }
-            (_, Some(unit), _) => {
-                return refuse(Problem::HeaderUnitIsWrong { unit, values, typical });
+            _ if typical.is_nan() => return Err(Problem::ColumnIsEmpty),
+            (Some(unit), ..) => (unit, UnitOrigin::Given),
+            (_, Some(unit), _) if (0.05..=10.0).contains(&(typical * unit)) => (unit, UnitOrigin::Header),
+            (_, Some(unit), _) => return Err(Problem::HeaderUnitIsWrong { unit, values, typical }),
+            _ if is_doubtful(SAMPLE_STEPS[0]) && shape.count >= LONG_RISE && species == Species::Human => {
+                return Err(Problem::TimesNeedUnit { step: typical });
             }
             (_, None, Some(unit)) => (unit, UnitOrigin::Size),
-            (_, None, None) => return refuse(Problem::NoUnitFits { values, typical }),
+            (_, None, None) => return Err(Problem::NoUnitFits { values, typical, species }),
         };
-        Ok(Self { values, unit, origin, typical: typical * unit })
+        Ok(Self { values, unit, origin, may_count_samples: is_doubtful(SAMPLE_STEPS[1]) })
     }
 
     /// Refuses a value that only makes sense in another unit, such as `1.114` among `812`.

@@ -1,16 +1,23 @@
 //! Text as a grid: the header, if there is one, and the rows of values below it.
 
-use super::cells::{Line, MOST_COLUMNS, is_missing, is_padding, is_value};
-use super::headings::Headings;
+use super::cells::{Line, MOST_COLUMNS, is_missing, is_padding, is_value, number};
+use super::headings::{Headings, has_open_end};
+use super::names::{ColumnRole, role};
+use super::spelling::listed;
 use super::{delimiter, names};
+use crate::formats::calendar::Epoch;
 use crate::formats::clock::too_many;
 use crate::formats::messages::{Assumption, Parsed, Problem, Refusal};
 use crate::formats::options::{Delimiter, ReadOptions};
 use crate::formats::recording::MOST_INTERVALS;
+use crate::formats::stamp::{DateOrder, moment};
 use crate::wording::quoted;
 
 /// Rows that decide the layout. Every row is then checked against it.
 const SAMPLE: usize = 500;
+
+/// Rows in which a log must show its first interval.
+const LOG_SAMPLE: usize = 20_000;
 
 pub(super) struct Sheet<'a> {
     pub delimiter: Delimiter,
@@ -18,7 +25,7 @@ pub(super) struct Sheet<'a> {
     pub names: Vec<String>,
     pub rows: Vec<Line<'a>>,
     /// The start time in the first line of an Empatica E4 file.
-    pub e4_start: Option<f64>,
+    pub e4_start: Option<Epoch>,
     /// Whether the first column holds values, so that a row such as `Total;812` stands out.
     leads_with_value: bool,
 }
@@ -51,6 +58,7 @@ impl<'a> Sheet<'a> {
             return Err(too_many());
         }
         let e4_start = take_e4_start(&mut rows);
+        take_summary(&mut rows, notes);
         let sample: Vec<Line> =
             rows.iter().filter(|line| looks_numeric(line.text)).take(SAMPLE).copied().collect();
         let Some(first) = sample.first() else { return Err(no_numbers(&rows)) };
@@ -79,10 +87,11 @@ impl<'a> Sheet<'a> {
             2 * sample.iter().filter(is_one).count() > sample.len()
         };
         let numeric: Vec<usize> = (0..width).filter(holds_values).collect();
+        let is_list = |cell: &str| width > 1 && listed(cell).is_some();
         let is_data = |line: &Line| {
             let cells = delimiter.split(line.text);
             let cell = |&column: &usize| cells.get(column).copied().unwrap_or_default();
-            numeric.iter().map(cell).all(|cell| is_value(cell) || is_missing(cell))
+            numeric.iter().map(cell).all(|cell| is_value(cell) || is_missing(cell) || is_list(cell))
                 && numeric.iter().map(cell).any(|cell| !cell.is_empty())
         };
         let Some(start) = rows.iter().position(is_data) else { return Err(no_numbers(&rows)) };
@@ -95,7 +104,26 @@ impl<'a> Sheet<'a> {
             None => headings.take_names(comment).unwrap_or_else(|| vec![String::new(); width]),
         };
         headings.skip_titles(&rows, notes)?;
-        Ok(Self { delimiter, names, rows, e4_start, leads_with_value: numeric.first() == Some(&0) })
+        let mut sheet = Self { delimiter, names, rows, e4_start, leads_with_value: numeric.first() == Some(&0) };
+        sheet.keep_rows_of_intervals(notes);
+        Ok(sheet)
+    }
+
+    /// In a log, one column says what each row's value is.
+    fn keep_rows_of_intervals(&mut self, notes: &mut Vec<Assumption>) {
+        let is_kind = |cell: &str| cell.len() < 30 && cell.starts_with(char::is_alphabetic) && role(cell) == ColumnRole::Intervals;
+        let is_wordy = |&column: &usize| self.sample(column).iter().all(|cell| !is_value(cell));
+        let found = (0..self.names.len()).filter(is_wordy).find_map(|column| {
+            Some((column, self.column(column).take(LOG_SAMPLE).find(|cell| is_kind(cell))?))
+        });
+        let Some((column, kind)) = found.filter(|_| self.names.len() > 1 && !self.names.iter().any(|name| names::is_of_beats(name))) else {
+            return;
+        };
+        let (count, delimiter) = (self.rows.len(), self.delimiter);
+        self.rows.retain(|row| delimiter.split(row.text).get(column).is_some_and(|cell| cell.eq_ignore_ascii_case(kind)));
+        notes.push(Assumption::RowTypes { column: self.title(column), left_out: count - self.rows.len() });
+        let is_value_column = |name: &&mut String| ["value", "val", "data", "reading"].contains(&&*name.to_lowercase());
+        self.names.iter_mut().find(is_value_column).into_iter().for_each(|name| *name = format!("{name} {kind}"));
     }
 
     /// All values on one line, perhaps each with a label. `None` for one row under its header.
@@ -160,11 +188,23 @@ impl<'a> Sheet<'a> {
 
     /// The first cells of a column.
     pub fn sample(&self, column: usize) -> Vec<&'a str> {
-        let cell = |row: &Line<'a>| self.delimiter.split(row.text).get(column).copied();
-        self.rows.iter().take(SAMPLE).map(|row| cell(row).unwrap_or_default()).collect()
+        self.column(column).take(SAMPLE).collect()
     }
 
-    /// Fills `cells` with one for each column.
+    pub fn column(&self, column: usize) -> impl Iterator<Item = &'a str> {
+        let mut cells = Vec::new();
+        self.rows.iter().map(move |row| {
+            self.delimiter.split_into(row.text, &mut cells);
+            cells.get(column).copied().unwrap_or_default()
+        })
+    }
+
+    /// Whether some rows run on past the names.
+    pub fn has_longer_rows(&self) -> bool {
+        has_open_end(&self.names) && self.column(self.names.len()).any(|cell| number(cell, None).is_some())
+    }
+
+    /// Fills `cells` with one for each column, and any further intervals of a packet.
     pub fn cells(&self, row: Line<'a>, cells: &mut Vec<&'a str>) -> Parsed<()> {
         self.delimiter.split_into(row.text, cells);
         // WFDB's rdann ends some rows with a note such as `(AFIB`.
@@ -175,12 +215,16 @@ impl<'a> Sheet<'a> {
         let width = self.names.len();
         // Without a delimiter to hold its place, there is no telling which cell is absent.
         let is_short = cells.len() < width && self.delimiter == Delimiter::Space;
-        if cells.len() > width || is_short {
+        let is_alike = |pair: &[&str]| {
+            number(pair[0], None).zip(number(pair[1], None)).is_some_and(|(a, b)| (0.2..5.0).contains(&(b / a)))
+        };
+        let is_packet = || has_open_end(&self.names) && cells[width - 1..].windows(2).all(is_alike);
+        if cells.len() > width && !is_packet() || is_short {
             let text = row.text.trim().to_owned();
             let problem = Problem::UnevenRow { text, cells: cells.len(), expected: width };
             return Err(Refusal::at(row.number, problem));
         }
-        cells.resize(width, "");
+        cells.resize(width.max(cells.len()), "");
         if self.leads_with_value && width > 1 && !is_missing(cells[0]) && !is_value(cells[0]) {
             return Err(Refusal::at(row.number, Problem::NotANumber(cells[0].to_owned())));
         }
@@ -205,15 +249,34 @@ fn no_numbers(rows: &[Line]) -> Refusal<Problem> {
     }
 }
 
+/// Takes rows such as `Total;812` from the bottom.
+fn take_summary(rows: &mut Vec<Line>, notes: &mut Vec<Assumption>) {
+    let known = "total sum mean average avg median sd std stdev min max minimum maximum count rmssd sdnn summe gesamt mittelwert somme moyenne suma media";
+    let is_summary = |line: &mut Line| {
+        let words = names::words(line.text);
+        let word = words.iter().find(|word| word.starts_with(char::is_alphabetic) && *word != "grand");
+        let leads = line.text.trim_start_matches(|c| is_padding(c) || ",;|".contains(c)).starts_with(char::is_alphabetic);
+        leads && word.is_some_and(|word| known.split(' ').any(|known| known == word))
+    };
+    let mut taken: Vec<Line> = std::iter::from_fn(|| rows.pop_if(is_summary)).collect();
+    taken.reverse();
+    // More of them are rows of data that start with such a word.
+    if taken.len() > 12 || rows.is_empty() {
+        rows.append(&mut taken);
+    } else if !taken.is_empty() {
+        notes.push(Assumption::SummaryRows { lines: taken.iter().map(|line| line.number).collect() });
+    }
+}
+
 /// Takes a line such as `1551453301.000000, IBI` from the top.
-fn take_e4_start(rows: &mut Vec<Line>) -> Option<f64> {
+fn take_e4_start(rows: &mut Vec<Line>) -> Option<Epoch> {
     let is_filler = |c: char| is_padding(c) || ",;|".contains(c);
     let start = |line: &Line| {
         let text = line.text.trim_matches(is_filler);
         let (time, name) = text.split_at_checked(text.len().checked_sub(3)?)?;
         let time =
             Some(time.trim_matches(is_filler)).filter(|_| name.eq_ignore_ascii_case("ibi"))?;
-        super::cells::number(time, None).or_else(|| is_value(time).then_some(0.0))
+        number(time, None).map(Epoch::of_number).or_else(|| moment(time, DateOrder::DayFirst))
     };
     let (index, time) = rows.iter().take(5).enumerate().find_map(|(i, l)| Some((i, start(l)?)))?;
     rows.drain(..=index);

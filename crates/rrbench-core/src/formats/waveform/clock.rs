@@ -3,6 +3,7 @@
 //! A stamp may be the time of its own sample, that of a packet of them, or when a phone got them.
 
 use super::channel::{MOST_SAMPLES, Waveform};
+use crate::formats::calendar::Epoch;
 use crate::formats::messages::{WaveformNote, WaveformProblem};
 use crate::numeric::interpolate::{Interpolant, Kind};
 use crate::numeric::moving::moving_median;
@@ -71,7 +72,7 @@ impl SampleClock {
         };
         let unit = self.unit_for(step, waveform.rate);
         if let Some(unit) = unit {
-            waveform.clock_start = packets[0].stamp * unit;
+            waveform.context.epoch = Epoch::of_number(packets[0].stamp * unit);
             if times_its_frames(&packets, step, &waveform.channels) {
                 self.check_rate(1.0 / (step * unit), waveform.rate, 0.25)?;
                 return self.resample(&packets, step, unit, waveform);
@@ -281,7 +282,7 @@ mod tests {
     /// Lays the rows `kept` of a slow wave, each stamped in ms by its number.
     fn laid(kept: impl Iterator<Item = usize>, stamp: impl Fn(usize) -> f64) -> Waveform {
         let (stamps, values) = kept.map(|k| (stamp(k), (k as f64 / 9.0).sin())).unzip();
-        let mut waveform = Waveform::new(f64::NAN, vec![values], String::new());
+        let mut waveform = Waveform::new(crate::timing::Sensor::Ppg, f64::NAN, vec![values], String::new());
         SampleClock { name: "t".into(), stamps, unit: None }.lay(&mut waveform).unwrap();
         waveform
     }

@@ -1,17 +1,13 @@
 //! A sampled signal as delimited text: a row for each sample and a column for each channel.
 
-use std::path::Path;
-
-use super::channel::{ChannelRequest, Waveform};
+use super::channel::{ChannelRequest, Chosen, Waveform, named_sensor};
 use super::clock::SampleClock;
-use crate::error::Result;
-use crate::formats::encoding::read_text;
+use crate::formats::calendar::{Calendar, Epoch};
 use crate::formats::messages::{Parsed, Refusal, WaveformProblem};
-use crate::formats::stamp::{Stamps, is_stamp};
+use crate::formats::stamp::{DateOrder, Stamps, is_stamp};
 use crate::formats::text::is_spreadsheet_error;
 use crate::formats::text::names::{self, NamedUnit};
 
-const SIZE_LIMIT: u64 = 2 << 30;
 /// Titles and headers come within this many lines of the top.
 const OPENING_LINES: usize = 500;
 const MISSING: &[&str] = &["", "-", "na", "n/a", "#n/a", "null", "none"];
@@ -29,32 +25,40 @@ const CLOCK_WORDS: &[&str] = &[
     "received",
 ];
 
-pub(super) fn read(path: &Path, request: ChannelRequest) -> Result<Waveform> {
-    parse(&read_text(path, SIZE_LIMIT)?, request).map_err(|refusal| refusal.in_file(path.display()))
+/// Whether its header names a signal, and no intervals or beats.
+pub(in crate::formats) fn is_named_as_signal(text: &str) -> bool {
+    SampleColumns::of(text).is_some_and(|SampleColumns { names, .. }| {
+        let is_title = names.len() == 1 && !names::is_signal(&names[0]);
+        named_sensor(&names).is_some() && !is_title && !names.iter().any(|name| names::is_of_beats(name))
+    })
 }
 
-fn parse(text: &str, request: ChannelRequest) -> Parsed<Waveform, WaveformProblem> {
+/// `stated_rate` is the one that the file gives above its columns.
+pub(in crate::formats) fn read(text: &str, request: ChannelRequest, stated_rate: Option<f64>) -> Parsed<Waveform, WaveformProblem> {
+    stated_rate.map_or(Ok(()), |own| request.check_rate(own)).map_err(Refusal::whole)?;
     let text = text.trim_end_matches(|c: char| c.is_whitespace() || ",;\x1a".contains(c));
     if text.chars().take(4096).any(|c| c.is_control() && !c.is_whitespace()) {
         return Err(Refusal::whole(WaveformProblem::NotText));
     }
     let columns = SampleColumns::of(text).ok_or(Refusal::whole(WaveformProblem::NoSamples))?;
     let clock_columns = columns.clocks();
-    let (chosen, title) = request.choose(&columns.names, &clock_columns).map_err(Refusal::whole)?;
+    let Chosen { sensor, positions: chosen, title } = request.choose(&columns.names, &clock_columns).map_err(Refusal::whole)?;
     let rows = || text.lines().enumerate().skip(columns.first_row).filter(|(_, l)| !is_comment(l));
     // A spreadsheet saves an empty cell of a lone column as a blank line. Double spacing is not that.
     let blanks = rows().filter(|(_, line)| line.trim().is_empty()).count();
     let skips_blanks = columns.names.len() > 1 || 2 * blanks + 1 >= rows().count();
 
     let mut waveform =
-        Waveform::new(request.rate.unwrap_or(f64::NAN), vec![Vec::new(); chosen.len()], title);
+        Waveform::new(sensor, stated_rate.or(request.rate).unwrap_or(f64::NAN), vec![Vec::new(); chosen.len()], title);
     let clock = |&column: &usize| {
         let name = columns.names[column].clone();
         let unit = names::unit(&name).and_then(|unit| match unit {
             NamedUnit::Seconds(seconds) => Some(seconds),
             NamedUnit::Samples => None,
         });
-        (SampleClock { name, stamps: Vec::new(), unit }, Stamps::default())
+        let ends = rows().next().into_iter().map(|(_, line)| line).chain(text.lines().next_back());
+        let order = DateOrder::of(ends.filter_map(|line| columns.cells(line).get(column).copied())).0;
+        (SampleClock { name, stamps: Vec::new(), unit }, Stamps::new(order))
     };
     let (mut clocks, mut cells): (Vec<_>, _) =
         (clock_columns.iter().map(clock).collect(), Vec::new());
@@ -82,6 +86,11 @@ fn parse(text: &str, request: ChannelRequest) -> Parsed<Waveform, WaveformProble
         .max_by(|a, b| a.0.total_cmp(&b.0));
     if let Some((_, clock)) = finest {
         clock.lay(&mut waveform).map_err(Refusal::whole)?;
+    }
+    // A sensor's own count is the finer clock, but a date says when the recording began.
+    let dated = clocks.iter().find_map(|(clock, dates)| Some(Epoch { seconds: *clock.stamps.first()?, calendar: dates.calendar? }));
+    if let Some(epoch) = dated.filter(|epoch| epoch.calendar != Calendar::Elapsed && epoch.seconds.is_finite()) {
+        waveform.context.epoch = epoch;
     }
     if waveform.rate.is_nan() {
         return Err(Refusal::whole(WaveformProblem::TextNeedsRate));
@@ -214,8 +223,8 @@ mod tests {
 
     fn samples(text: &str, channel: Option<&str>) -> Result<String, String> {
         let request =
-            ChannelRequest { channel, rate: Some(250.0), sensor: crate::timing::Sensor::Ecg };
-        let waveform = parse(text, request).map_err(|refusal| refusal.in_file("f").to_string())?;
+            ChannelRequest { channel, rate: Some(250.0), sensor: Some(crate::timing::Sensor::Ecg) };
+        let waveform = read(text, request, None).map_err(|refusal| Refusal::<crate::formats::messages::Problem>::from(refusal).in_file("f").to_string())?;
         Ok(format!("{:?}", waveform.channels[0]))
     }
 

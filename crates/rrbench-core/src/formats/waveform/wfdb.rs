@@ -1,20 +1,25 @@
-//! Signal files in formats 16 and 212 of signal(5), as a header (header(5)) describes them.
+//! The signal files of signal(5), as a header (header(5)) describes them.
 
 use std::path::{Path, PathBuf};
 
-use super::channel::{ChannelRequest, Waveform};
+use super::channel::{ChannelRequest, Chosen, MOST_SAMPLES, Waveform};
+use super::edf::signed;
 use crate::error::{Error, Result};
+use crate::formats::calendar::Epoch;
 use crate::formats::encoding::{read_bytes, read_text};
-use crate::formats::messages::{WaveformNote, WaveformProblem};
+use crate::formats::messages::{Parsed, Problem, Refusal, WaveformNote, WaveformProblem};
+use crate::formats::options::ReadOptions;
+use crate::formats::stamp::{DateOrder, moment};
 use crate::formats::wfdb::parse_rate;
 
 const SIZE_LIMIT: u64 = 2 << 30;
 
 /// The header of the record that `path` names, if it names one.
-pub(super) fn header_of(path: &Path) -> Option<PathBuf> {
+pub(in crate::formats) fn header_of(path: &Path, options: &ReadOptions) -> Option<PathBuf> {
     let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
     let header = match extension.to_str()? {
         "hea" => return Some(path.to_owned()),
+        _ if options.format.is_some() => return None,
         "dat" | "mat" => path.with_extension("hea"),
         _ if path.is_file() => return None,
         _ => path.with_added_extension("hea"),
@@ -33,6 +38,7 @@ struct Channel {
     /// Bytes before the first sample.
     offset: usize,
     gain: f64,
+    baseline: f64,
     checksum: Option<i64>,
     name: String,
 }
@@ -41,99 +47,171 @@ struct Channel {
 struct Header {
     frame_rate: f64,
     frames: Option<usize>,
+    start: Option<Epoch>,
     channels: Vec<Channel>,
+    /// The name and the frames of each, in a record of several. `~` is a pause.
+    segments: Vec<(String, usize)>,
 }
 
-/// Samples are in physical units, but for a constant.
-pub(super) fn read(path: &Path, request: ChannelRequest) -> Result<Waveform> {
-    let in_header = |problem| Error::in_file(path.display(), None, problem);
-    let header = Header::parse(&read_text(path, 1 << 20)?).map_err(in_header)?;
-    let names: Vec<String> = header.channels.iter().map(|channel| channel.name.clone()).collect();
-    let (chosen, title) = request.choose(&names, &[]).map_err(in_header)?;
-    let per_frame = header.channels[chosen[0]].per_frame;
-    let mut waveform = Waveform::new(header.frame_rate * per_frame as f64, Vec::new(), title);
-    for index in chosen.into_iter().filter(|&index| header.channels[index].per_frame == per_frame) {
-        waveform.channels.push(samples(path, &header, index, &mut waveform.notes)?);
+/// When the record of this `header` began, if it says.
+pub(in crate::formats) fn start_in(header: &Path) -> Option<Epoch> {
+    Header::read(header).ok()?.start
+}
+
+/// Samples are in physical units.
+pub(in crate::formats) fn read(path: &Path, request: ChannelRequest) -> Parsed<Waveform> {
+    let refused = |problem| Refusal::whole(Problem::OfWaveform(problem));
+    let record = Header::read(path)?;
+    let (frame_rate, start) = (record.frame_rate, record.start);
+    let segment = |(name, frames): &(String, usize)| {
+        let path = path.with_file_name(format!("{name}.hea"));
+        Ok((*frames, if name == "~" { None } else { Some((Header::read(&path)?, path)) }))
+    };
+    let mut segments = record.segments.iter().map(segment).collect::<Result<Vec<_>>>()?;
+    let is_whole = segments.is_empty();
+    segments.extend(is_whole.then(|| (0, Some((record, path.to_owned())))));
+    // The first segment names all the signals, and has no samples if later ones differ from it.
+    let layout = segments.iter().find_map(|(_, own)| own.as_ref()).map_or(&[][..], |(header, _)| &header.channels);
+    let names: Vec<String> = layout.iter().map(|channel| channel.name.clone()).collect();
+    let Chosen { sensor, mut positions, title } = request.choose(&names, &[]).map_err(refused)?;
+    let per_frame = layout[positions[0]].per_frame;
+    positions.retain(|&index| layout[index].per_frame == per_frame);
+    let rate = frame_rate * per_frame as f64;
+    request.check_rate(rate).map_err(refused)?;
+
+    let mut waveform = Waveform::new(sensor, rate, vec![Vec::new(); positions.len()], title);
+    let has_layout = !is_whole && segments[0].0 == 0;
+    for (frames, own) in segments.iter().filter(|(frames, _)| is_whole || *frames > 0) {
+        let (length, count) = (waveform.channels[0].len(), frames.saturating_mul(per_frame));
+        let find = |&position: &usize| {
+            let (header, path) = own.as_ref()?;
+            let is_it = |(index, channel): &(usize, &Channel)| {
+                channel.per_frame == per_frame && if has_layout { channel.name == names[position] } else { *index == position }
+            };
+            Some((path, header, header.channels.iter().enumerate().find(is_it)?.0))
+        };
+        let sources: Vec<_> = positions.iter().map(find).collect();
+        let laid = if sources.iter().any(Option::is_some) { count } else { count.min(rate.ceil() as usize) };
+        waveform.pauses.extend((laid < count).then(|| (length + laid, (count - laid) as f64 / rate)));
+        if length.saturating_add(laid).saturating_mul(positions.len()) > MOST_SAMPLES {
+            return Err(refused(WaveformProblem::TooManySamples { most: MOST_SAMPLES }));
+        }
+        for (all, source) in waveform.channels.iter_mut().zip(sources) {
+            if let Some((path, header, index)) = source {
+                samples(path, header, index, all, &mut waveform.notes)?;
+            }
+            if !is_whole {
+                all.resize(length + laid, f64::NAN);
+            }
+        }
     }
     let length = waveform.channels.iter().map(Vec::len).min().unwrap_or(0);
     waveform.channels.iter_mut().for_each(|channel| channel.truncate(length));
+    waveform.notes.dedup();
+    waveform.context.epoch = start.unwrap_or_default();
     Ok(waveform)
 }
 
+/// Adds those of one channel to `samples`.
 fn samples(
     path: &Path,
     header: &Header,
     index: usize,
+    samples: &mut Vec<f64>,
     notes: &mut Vec<WaveformNote>,
-) -> Result<Vec<f64>> {
+) -> Result<()> {
     let in_header = |problem| Error::in_file(path.display(), None, problem);
     let channel = &header.channels[index];
-    let (unpack, missing) = match channel.format {
-        16 => (unpack_16 as fn(&[u8]) -> Vec<i16>, i16::MIN),
-        212 => (unpack_212 as _, -2048),
+    let bits = match channel.format {
+        80 => 8,
+        212 => 12,
+        bits @ (16 | 24 | 32) => bits,
         other => return Err(in_header(WaveformProblem::UnknownEncoding(other))),
     };
+    let missing = i32::MIN >> (32 - bits);
     let file = path.with_file_name(&channel.file);
-    let stored = unpack(read_bytes(&file, SIZE_LIMIT)?.get(channel.offset..).unwrap_or_default());
+    let bytes = read_bytes(&file, SIZE_LIMIT)?;
+    let bytes = bytes.get(channel.offset..).unwrap_or_default();
 
     let width = |channels: &[Channel]| -> usize {
         channels.iter().filter(|other| other.file == channel.file).map(|c| c.per_frame).sum()
     };
     let (before, frame) = (width(&header.channels[..index]), width(&header.channels));
-    let (present, frames) = (stored.len() / frame, header.frames.unwrap_or(stored.len() / frame));
+    let present = 8 * bytes.len() / bits / frame;
+    let frames = header.frames.unwrap_or(present);
     if present < frames {
         let problem = WaveformProblem::SamplesAreCutShort { present, count: frames };
         return Err(Error::in_file(file.display(), None, problem));
     }
-    let (mut samples, mut sum) = (Vec::with_capacity(frames * channel.per_frame), 0i16);
-    for frame in stored.chunks_exact(frame).take(frames) {
-        for &value in &frame[before..before + channel.per_frame] {
-            sum = sum.wrapping_add(value);
-            samples.push(if value == missing { f64::NAN } else { f64::from(value) / channel.gain });
+    if frames * channel.per_frame > MOST_SAMPLES {
+        return Err(in_header(WaveformProblem::TooManySamples { most: MOST_SAMPLES }));
+    }
+    let (start, mut sum) = (samples.len(), 0i16);
+    for first in (0..frames).map(|number| number * frame + before) {
+        for value in (first..first + channel.per_frame).map(|place| stored(bytes, bits, place)) {
+            sum = sum.wrapping_add(value as i16);
+            samples.push(if value == missing { f64::NAN } else { (f64::from(value) - channel.baseline) / channel.gain });
         }
     }
-    samples.drain(..channel.skew.min(frames) * channel.per_frame);
+    samples.drain(start..start + channel.skew.min(frames) * channel.per_frame);
     // Writers that compute no checksum leave 0, and some write it unsigned.
     if channel.checksum.is_some_and(|stated| stated != 0 && stated as i16 != sum) {
         notes.push(WaveformNote::WrongChecksum);
     }
-    Ok(samples)
+    Ok(())
 }
 
-fn unpack_16(bytes: &[u8]) -> Vec<i16> {
-    bytes.as_chunks().0.iter().map(|&pair| i16::from_le_bytes(pair)).collect()
+/// The sample at this `place` among all those of a file.
+fn stored(bytes: &[u8], bits: usize, place: usize) -> i32 {
+    let at = place * bits / 8;
+    match bits {
+        8 => i32::from(bytes[at]) - 128,
+        // Two samples share three bytes; the middle one holds the high bits of both.
+        12 if place.is_multiple_of(2) => signed(&bytes[at..at + 2]) << 20 >> 20,
+        12 => signed(&[bytes[at + 1], bytes[at] >> 4]) << 20 >> 20,
+        _ => signed(&bytes[at..at + bits / 8]),
+    }
 }
 
-/// Two 12-bit samples share three bytes; the middle one holds the high bits of both.
-fn unpack_212(bytes: &[u8]) -> Vec<i16> {
-    let sample = |low: u8, high: u8| i16::from_le_bytes([low, high]) << 4 >> 4;
-    let (triples, rest) = bytes.as_chunks();
-    let pairs = triples.iter().flat_map(|&[a, high, b]| [sample(a, high), sample(b, high >> 4)]);
-    pairs.chain(rest.first_chunk().map(|&[low, high]| sample(low, high))).collect()
+fn is_beside_header(file: &str) -> bool {
+    Path::new(file).file_name().is_some_and(|name| name == file)
 }
 
 impl Header {
+    fn read(path: &Path) -> Result<Self> {
+        Self::parse(&read_text(path, 1 << 20)?).map_err(|problem| Error::in_file(path.display(), None, problem))
+    }
+
     fn parse(text: &str) -> Result<Self, WaveformProblem> {
         let mut lines =
             text.lines().map(str::trim).filter(|l| !l.is_empty() && !l.starts_with('#'));
         let unreadable = |line: &str| WaveformProblem::NotAHeaderLine(line.to_owned());
         let record = lines.next().unwrap_or_default();
         let fields: Vec<&str> = record.split_whitespace().collect();
-        if fields.first().is_some_and(|name| name.contains('/')) {
-            return Err(WaveformProblem::SeveralSegments);
-        }
         let count: Option<usize> = fields.get(1).and_then(|count| count.parse().ok());
         let frame_rate = parse_rate(fields.get(2).unwrap_or(&"250"));
         let frames: Option<usize> = fields.get(3).unwrap_or(&"0").parse().ok();
         let (Some(count), Some(frame_rate), Some(frames)) = (count, frame_rate, frames) else {
             return Err(unreadable(record));
         };
+        let start = moment(&format!("{} {}", fields.get(5).unwrap_or(&""), fields.get(4).unwrap_or(&"")), DateOrder::DayFirst);
+        let header = Self { frame_rate, frames: (frames > 0).then_some(frames), start, channels: Vec::new(), segments: Vec::new() };
+        if let Some((_, count)) = fields[0].split_once('/') {
+            let count: usize = count.parse().map_err(|_| unreadable(record))?;
+            let segment = |line: &str| {
+                let (name, frames) = line.split_once([' ', '\t']).filter(|(name, _)| is_beside_header(name))?;
+                Some((name.to_owned(), frames.trim().parse().ok()?))
+            };
+            let segments = lines.take(count).map(|line| segment(line).ok_or_else(|| unreadable(line)));
+            let segments: Vec<_> = segments.collect::<Result<_, _>>()?;
+            return if segments.len() == count { Ok(Self { segments, ..header }) } else { Err(unreadable(record)) };
+        }
         let channels = lines.take(count).map(|l| Channel::parse(l).ok_or_else(|| unreadable(l)));
         let channels: Vec<Channel> = channels.collect::<Result<_, _>>()?;
         if channels.len() < count {
             return Err(WaveformProblem::HeaderIsCutShort { described: channels.len(), count });
         }
-        Ok(Self { frame_rate, frames: (frames > 0).then_some(frames), channels })
+        Ok(Self { channels, ..header })
     }
 }
 
@@ -151,8 +229,8 @@ impl Channel {
         };
         let (offset, skew, per_frame) = (suffix('+', 0)?, suffix(':', 0)?, suffix('x', 1)?);
         let gain: f64 = fields.get(2).unwrap_or(&"0").split(['(', '/']).next()?.parse().ok()?;
-        let is_beside_header = Path::new(fields[0]).file_name().is_some_and(|n| n == fields[0]);
-        (is_beside_header && gain.is_finite() && (1..=10_000).contains(&per_frame)).then_some(
+        let baseline = fields.get(2).and_then(|gain| gain.split(['(', ')']).nth(1)).or(fields.get(4).copied());
+        (is_beside_header(fields[0]) && gain.is_finite() && (1..=10_000).contains(&per_frame)).then_some(
             Self {
                 file: fields[0].to_owned(),
                 format: format.parse().ok()?,
@@ -160,6 +238,7 @@ impl Channel {
                 skew,
                 offset,
                 gain: if gain == 0.0 { 200.0 } else { gain },
+                baseline: baseline.and_then(|text| text.parse::<i32>().ok()).map_or(0.0, f64::from),
                 checksum: fields.get(6).and_then(|sum| sum.parse().ok()),
                 name: fields.get(8..).unwrap_or_default().join(" "),
             },
@@ -175,12 +254,39 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         std::fs::write(folder.path().join("r.hea"), header).unwrap();
         std::fs::write(folder.path().join("r.dat"), bytes).unwrap();
-        let request = ChannelRequest {
-            channel: Some(channel),
-            sensor: crate::timing::Sensor::Ecg,
-            rate: None,
-        };
-        crate::formats::waveform::read(&folder.path().join("r"), request)
+        read_record(folder.path(), channel)
+    }
+
+    fn read_record(folder: &Path, channel: &str) -> Result<Waveform> {
+        let signal = Some(crate::timing::Sensor::Ecg);
+        let options = ReadOptions { channel: Some(channel.into()), signal, ..ReadOptions::default() };
+        crate::formats::read_waveform(&folder.join("r"), &options)
+    }
+
+    #[test]
+    fn formats_80_24_and_32_have_signs_and_a_missing_mark() {
+        let values = |format: u8, bytes: &[u8]| format!("{:?}", read(&format!("r 1 250\nr.dat {format} 1"), bytes, "0").unwrap().channels[0]);
+        assert_eq!(values(80, &[255, 127, 0]), "[127.0, -1.0, NaN]");
+        assert_eq!(values(24, &[0, 0, 1, 255, 255, 255, 0, 0, 128]), "[65536.0, -1.0, NaN]");
+        assert_eq!(values(32, &[1 << 24, -1, i32::MIN].map(i32::to_le_bytes).concat()), "[16777216.0, -1.0, NaN]");
+    }
+
+    #[test]
+    fn segments_are_joined_by_name_with_their_own_gains_and_their_pauses() {
+        let folder = tempfile::tempdir().unwrap();
+        let files: [(&str, &[u8]); 6] = [
+            ("r.hea", b"r/4 2 2 104 10:00:00 31/12/2023\nl 0\na 2\n~ 100\nb 2"),
+            ("l.hea", b"l 2 2 0\n~ 0 1 8 0 0 0 0 PLETH\n~ 0 1 8 0 0 0 0 II"),
+            ("a.hea", b"a 1 2 2\na.dat 80 1 8 0 0 0 0 II"),
+            ("a.dat", &[129, 130]),
+            ("b.hea", b"b 2 2 2\nb.dat 80 1 8 0 0 0 0 PLETH\nb.dat 80 2(10) 8 0 0 0 0 II"),
+            ("b.dat", &[9, 144, 9, 146]),
+        ];
+        files.iter().for_each(|(name, bytes)| std::fs::write(folder.path().join(name), bytes).unwrap());
+        let waveform = read_record(folder.path(), "II").unwrap();
+        assert_eq!(format!("{:?}", waveform.channels[0]), "[1.0, 2.0, NaN, NaN, 3.0, 4.0]");
+        assert_eq!(waveform.pauses, [(4, 49.0)]);
+        assert_eq!(waveform.context.epoch.to_string(), "2023-12-31 10:00:00");
     }
 
     #[test]
@@ -204,10 +310,10 @@ mod tests {
     fn a_refusal_names_its_cause() {
         for (header, cause) in [
             ("r 1 250 9\nr.dat 16", "stops after 2 of 9 samples"),
-            ("r 1 250\nr.dat 80", "format 80 is neither"),
+            ("r 1 250\nr.dat 310", "format 310 is not one"),
             ("r 2 250\nr.dat 16", "describes 1 of 2 signals"),
             ("r 0 128", "holds no sampled signal"),
-            ("r/3 1 250", "several segments"),
+            ("r/3 1 250", "is not a line"),
             ("r 1 fast", "is not a line"),
             ("r 1 250\n../r.dat 16", "is not a line"),
             ("r 1 250\nr.dat 16x0", "is not a line"),

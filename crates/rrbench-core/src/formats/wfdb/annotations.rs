@@ -9,6 +9,7 @@ use crate::formats::messages::{AnnotationDamage, Problem};
 const SIZE_LIMIT: u64 = 256 << 20;
 
 const SKIP: u8 = 59;
+const CHANNEL: u8 = 62;
 const AUX: u8 = 63;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -16,6 +17,8 @@ pub struct Annotation {
     /// In seconds.
     pub time: f64,
     pub code: u8,
+    /// The signal on which it was marked.
+    pub lead: u8,
     pub note: String,
 }
 
@@ -68,7 +71,7 @@ pub(super) fn parse(mut bytes: &[u8]) -> Result<Vec<Annotation>, AnnotationDamag
     let size = bytes.len();
     let mut take = |count: usize| bytes.split_off(..count).ok_or(AnnotationDamage::CutShort(size));
     let mut annotations: Vec<Annotation> = Vec::new();
-    let mut sample = 0.0;
+    let (mut sample, mut lead) = (0.0, 0);
     loop {
         let word = take(2).map(|word| u16::from_le_bytes([word[0], word[1]]))?;
         let (code, step) = ((word >> 10) as u8, usize::from(word & 0x3ff));
@@ -84,11 +87,15 @@ pub(super) fn parse(mut bytes: &[u8]) -> Result<Vec<Annotation>, AnnotationDamag
                     note.trim_end_matches('\0').clone_into(&mut last.note);
                 }
             }
-            // NUM, SUB and CHN set fields that move no time.
-            60..=62 => {}
+            CHANNEL => {
+                lead = step as u8;
+                annotations.last_mut().into_iter().for_each(|last| last.lead = lead);
+            }
+            // NUM and SUB set fields that move no time.
+            60 | 61 => {}
             _ => {
                 sample += step as f64;
-                annotations.push(Annotation { time: sample, code, note: String::new() });
+                annotations.push(Annotation { time: sample, code, lead, note: String::new() });
             }
         }
     }

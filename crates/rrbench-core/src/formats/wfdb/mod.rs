@@ -2,7 +2,8 @@
 
 mod annotations;
 mod beats;
+mod labels;
 
 pub(super) use annotations::parse_rate;
 pub use annotations::{Annotation, read_annotations};
-pub(super) use beats::read_beats;
+pub(super) use beats::{are_annotations, read_beats};

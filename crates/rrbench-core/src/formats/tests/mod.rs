@@ -4,19 +4,80 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::options::{Decimal, Delimiter, Gaps, Unit, Values};
-use super::reading::OpenFile;
 use super::{ReadOptions, Recording};
-use crate::wording::{Vocabulary, Worded};
 
+mod archives;
+mod clocks;
+mod edf;
+mod fit;
+mod hearts;
+
+/// Reads `bytes` as a file that messages call `f`.
 fn read_with(bytes: &[u8], options: &ReadOptions) -> Result<(Vec<Recording>, String), String> {
-    let (mut tracks, mut notes) = (Vec::new(), Vec::new());
-    let result = OpenFile { path: None, size: 0, bytes }.read(options, &mut notes, |track| {
-        tracks.push(track);
-        Ok(())
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, bytes).unwrap();
+    let named = |error: crate::Error| error.to_string().replace(file.path().to_str().unwrap(), "f");
+    let contents = crate::reading::read_with(file.path(), options).map_err(named)?;
+    let notes: Vec<String> = contents.notes.iter().map(ToString::to_string).collect();
+    Ok((contents.recordings, notes.join("\n")))
+}
+
+fn options(toml: &str) -> ReadOptions {
+    toml::from_str(toml).unwrap()
+}
+
+/// The one recording in `bytes`, and the notes.
+#[track_caller]
+fn only(bytes: impl AsRef<[u8]>, toml: &str) -> (Recording, String) {
+    let (mut all, notes) = read_with(bytes.as_ref(), &options(toml)).unwrap();
+    assert_eq!(all.len(), 1, "{notes}");
+    (all.remove(0), notes)
+}
+
+/// Five minutes of intervals in whole ms, among them some equal neighbours.
+fn heart() -> Vec<f64> {
+    let mut ms: Vec<f64> = crate::testing::resting_series(360).durations().iter().map(|s| (1e3 * s).round()).collect();
+    (0..360).step_by(40).for_each(|k| ms[k + 1] = ms[k]);
+    ms
+}
+
+/// A row for each interval of the [`heart`], from its number, its end in seconds, and its ms.
+fn table(header: &str, row: impl Fn(usize, f64, f64) -> String) -> String {
+    let mut end = 0.0;
+    let rows = heart().into_iter().enumerate().map(|(k, ms)| {
+        end += ms / 1e3;
+        row(k, end, ms)
     });
-    result.map_err(|refusal| refusal.in_file("f").to_string())?;
-    let notes: Vec<String> = notes.iter().map(|note| note.worded(&Vocabulary::KEYS)).collect();
-    Ok((tracks, notes.join("\n")))
+    [header.to_owned()].into_iter().chain(rows).filter(|row| !row.is_empty()).map(|row| row + "\n").collect()
+}
+
+#[track_caller]
+fn assert_is_heart(recording: &Recording, tolerance_ms: f64) {
+    let ms: Vec<f64> = recording.series.durations().iter().map(|s| 1e3 * s).collect();
+    assert_eq!(ms.len(), heart().len());
+    assert!(ms.iter().zip(heart()).all(|(read, own)| (read - own).abs() <= tolerance_ms + 1e-6), "{ms:?}");
+}
+
+/// The length of each gap, in whole seconds.
+fn gaps(recording: &Recording) -> Vec<f64> {
+    recording.series.gaps().map(|gap| gap.length().round()).collect()
+}
+
+/// The ECG of the [`heart`], sped up by `speed`, in steps of a converter.
+fn ecg(rate: f64, speed: f64) -> Vec<f64> {
+    let beats = crate::testing::series_ms(&heart()).beats();
+    let mut samples = vec![512.0; ((beats[360] + 1.0) / speed * rate) as usize];
+    for (beat, (delay, width, height)) in beats.iter().flat_map(|beat| [(0.5, 0.014, 300.0), (0.53, 0.012, -60.0), (0.75, 0.05, 70.0)].map(|wave| (beat, wave))) {
+        let (centre, width) = ((beat + delay) / speed * rate, width / speed * rate);
+        for k in (centre - 4.0 * width) as usize..(centre + 4.0 * width) as usize {
+            samples[k] += height * (-((k as f64 - centre) / width).powi(2)).exp();
+        }
+    }
+    samples.into_iter().map(f64::round).collect()
+}
+
+fn lines(values: &[f64]) -> String {
+    values.iter().map(|value| format!("{value}\n")).collect()
 }
 
 /// The intervals in ms, with `_` for a gap and `|` between recordings; or the error.
@@ -80,8 +141,27 @@ const LAYOUTS: &[&str] = &[
     "Phone timestamp;RR-interval [ms]\n23:59:59.1;800\n23:59:59.1;810\n00:00:01.2;790\n00:00:01.1;1005\n",
     "date,rr\n2024-01-31 10:00:01,800\n2024-01-31 10:00:02,810\n2024-01-31 10:00:02,790\n2024-01-31 10:00:03,1005\n",
     "timestamp, rr, since_start \n\n1700000001000,800,800\n1700000002000,810,1610\n1700000003000,790,2400\n1700000004000,1005,3405\n",
+    "800\n810\n790\n1,005\n",
+    "800\n810\n790\n1.005\n",
+    "t;rr\n800;800\n1.610;810\n2.400;790\n3.405;1.005\n",
+    "800 ms\n810ms\n790 ms\n1005 ms\n",
+    "time,rr\n0.8 s,800 ms\n1.61 s,810 ms\n2.4 s,790 ms\n3.405 s,1005 ms\n",
+    "n;rr\n1;800\n2;810\n3;790\n4;1005\nTotal;3405\nMean;851,25\n",
+    "800\n810\n790\n1005\n3405\n",
+    "time,rr\n0.8,800\n,810\n2.4,790\n3.405,1005\n",
+    "time,rr\n0.8,800\n2.4,790\n1.61,810\n2.4,790\n3.405,1005\n",
+    "time,hr,rr1,rr2\n1,75,800,\n2,75,810,790\n3,75,0,0\n4,60,1005,\n",
+    "time,hr,rr\n1,75,800\n2,75,810,790\n3,60,1005\n",
+    "time,rr\n1,[800]\n2,[810, 790]\n3,[]\n4,[1005]\n",
+    "time;rr\n1;800\n2;810 790\n3;1005\n",
+    "time,rr\n1,800\n2,\"810,790\"\n3,1005\n",
+    "event,value,time_s\nibi,800,0.8\nscore,50,0.8\nibi,810,1.61\nibi,790,2.4\nmark,go,3\nibi,1005,3.405\n",
+    "id,rr\n1,800\n2,810\n3,790\n4,1005\n",
+    "time,rr\n45000.5000092593,800\n45000.5000186343,810\n45000.5000277778,790\n45000.5000394097,1005\n",
+    "# Sampling rate: 200 Hz\n0\n160\n322\n480\n681\n",
     HRM,
     SML,
+    "<header><Duration>4</Duration></header>\n<IBI>800 810 790 1005</IBI>",
 ];
 
 const HRM: &str =
@@ -141,6 +221,12 @@ const BROKEN: &[(&str, &str)] = &[
     ("0 N, 800 N, 1300 V, 2400 N, 3200 N", "800 _ 800"),
     ("rr,label\n800,N\n500,V\n1100,N\n810,N\n", "800 _ 810"),
     ("subject,rr\na,800\nb,900\na,810\nb,910\n", "800 810 | 900 910"),
+    ("ppInMs,ppErrorEstimate,blockerBit,skinContactStatus,skinContactSupported\n800,9,0,1,1\n810,9,1,1,1\n790,9,0,1,1\n700,9,0,0,1\n805,9,0,1,1\n", "800 _ 790 _ 805"),
+    (
+        "HRV ANALYSIS RESULTS\nKubios HRV Standard\n Mean RR (ms):, 800,\nRR INTERVAL DATA\n , Time, RR interval, PSD, Time, RR interval,\n\
+         , (s), (s), (Hz), (s), (s),\n , 0.8, 0.800, 1, 9.9, 0.900,\n , 1.61, 0.810, 2, , ,\n , , , 3, , ,\n",
+        "800 810 | 900",
+    ),
     (APPLE, "800 1000 _ 750 | 1000"),
 ];
 
@@ -176,22 +262,21 @@ fn what_is_ambiguous_or_unsupported_is_refused_with_a_way_out() {
         ("1600000000.000000, IBI\n", "f: ", "no intervals"),
         ("1,800\n2,810\n3,790\n", "f:1: ", "`delimiter = \"comma\"` or `decimal = \"comma\"`"),
         ("800\n1600\n2400\n", "f:1: ", "`values"),
-        ("800\n1.114\n790\n", "f:2: ", "`decimal"),
-        ("1,114\n1,120\n998\n1,050\n", "f:3: ", "`decimal"),
+        ("800\n0.814\n790\n", "f:2: ", "another unit"),
         ("800\n1 114\n790\n800 5\n", "f:4: ", "is not a number"),
         ("800\n8l0\n790\n", "f:2: ", "`8l0` is not a number"),
         ("8o0\n810\n790\n", "f:1: ", "start the line with #"),
         ("t;rr\n1;about 800\n2;810\n3;790\n", "f:2: ", "start the line with #"),
-        ("n;rr\n1;800\n2;810\nTotal;1610\n", "f:4: ", "start the line with #"),
+        ("n;rr\n1;800\nPause;1610\n2;810\n", "f:3: ", "start the line with #"),
         ("800\n-5\n790\n", "f:2: ", "negative"),
         ("72\n75\n71\n", "f:1: ", "bpm"),
         ("time,hr\n0.0,72\n1.0,75\n2.0,71\n", "f:2: ", "bpm"),
         ("Phone timestamp;HR [bpm]\n10:00:01;70\n10:00:02;71\n", "f:2: ", "bpm"),
-        ("time,value\n0.000,512\n0.004,530\n0.008,490\n", "f:2: ", "beat detection"),
+        ("time,value\n0.000,512\n0.004,530\n0.008,490\n", "f:2: ", "`signal"),
         ("RR intervals, lying\n812,5\n790,2\n", "f:2: ", "`decimal = \"comma\"`"),
         ("10:00:01,800\n10:00:02,810\n10:00:02,790\n", "f:1: ", "`decimal = \"comma\"`"),
         ("duration,offline\nabout 800,false\n810,false\n", "f:2: ", "start the line with #"),
-        ("ecg\n512\n530\n498\n", "f:2: ", "beat detection"),
+        ("ecg\n512\n530\n498\n", "f: ", "`rate`"),
         ("rr_ms\n0.8\n0.81\n", "f:2: ", "`unit"),
         ("sample\n0\n400\n805\n", "f:2: ", "`rate"),
         ("800 810\n790 805\n", "f:1: ", "`column = \"all\"`"),
@@ -204,6 +289,9 @@ fn what_is_ambiguous_or_unsupported_is_refused_with_a_way_out() {
         ("<HealthData><Record/></HealthData>", "f: ", "no HRV record"),
         ("<HealthData>\n<Record>", "f:2: ", "export the file again"),
         ("<gpx/>", "f: ", "FIT"),
+        ("1644226140\n1644226435\n1644226707\n", "f:1: ", "times of events"),
+        ("1644226140\n", "f:1: ", "times of events"),
+        ("1644226140.0\n4.0\n0.81\n0.82\n", "f: ", "no heart beats"),
         ("{\"rr\": [800]}", "f: ", "JSON"),
         ("PK\x03\x04", "f: ", "unpack"),
     ] {
@@ -233,50 +321,8 @@ fn each_assumption_can_be_overridden() {
     check(HRM, |o| o.unit = Some(Unit::S), "f: the hrm format has no use for `unit`; remove it");
 }
 
-fn fit_of_records(records: &[u8]) -> Vec<u8> {
-    let size = (records.len() as u32).to_le_bytes();
-    let mut file = [&[12, 0x10, 0xdd, 0x07][..], &size, b".FIT", records].concat();
-    file.extend(super::fit::checksum(&file).to_le_bytes());
-    file
-}
-
-/// A FIT file with one message of type `message` for each group of five values.
-fn fit(message: u8, groups: &[[u16; 5]]) -> Vec<u8> {
-    let mut records = vec![0x40, 0, 0, message, 0, 1, 0, 10, 0x84];
-    for group in groups {
-        records.push(0);
-        records.extend(group.iter().flat_map(|value| value.to_le_bytes()));
-    }
-    fit_of_records(&records)
-}
-
-#[test]
-fn fit_records_may_be_big_endian_with_developer_fields_and_compressed_times() {
-    // The standard check value of CRC-16/ARC.
-    assert_eq!(super::fit::checksum(b"123456789"), 0xbb3d);
-    let definition = [0x61, 0, 1, 0, 78, 2, 9, 1, 2, 0, 2, 0x84, 1, 0, 2, 0];
-    let records = [&definition[..], &[0x01, 7, 3, 32, 9, 9], &[0xa5, 7, 3, 42, 9, 9]].concat();
-    assert_eq!(shown(fit_of_records(&records)), "800 810");
-}
-
-fn fit_with_hrv() -> Vec<u8> {
-    fit(78, &[[800, 0xffff, 0xffff, 0xffff, 0xffff], [0xffff; 5], [810, 790, 1005, 0xffff, 0xffff]])
-}
-
-#[test]
-fn fit_padding_is_no_gap_and_a_file_without_hrv_says_why() {
-    let file = fit_with_hrv();
-    assert_eq!(shown(&file), FOUR);
-    assert_eq!(shown(file.repeat(2)), format!("{FOUR} {FOUR}"));
-    assert!(shown(fit(20, &[[1; 5]])).contains("set to log HRV"));
-    assert!((12..file.len()).all(|length| shown(&file[..length]).contains("cut short")));
-}
-
 /// N, N, a rhythm note, V, N and N, at 1000 Hz.
 fn annotations() -> Vec<u8> {
-    let words = |all: &[(u16, u16)]| -> Vec<u8> {
-        all.iter().flat_map(|(code, step)| (code << 10 | step).to_le_bytes()).collect()
-    };
     let beats = words(&[(1, 5), (1, 800), (28, 100), (5, 400), (1, 1000), (1, 810), (0, 0)]);
     [&words(&[(22, 0), (63, 24)])[..], b"## time resolution: 1000", &beats].concat()
 }
@@ -287,20 +333,48 @@ fn annotations_give_normal_intervals_or_all() {
     let all = ReadOptions { lists_annotations: true, ..ReadOptions::default() };
     assert_eq!(shown_with(annotations(), &all), "800 500 1000 810");
     assert!(shown(&annotations()[28..]).contains("`rate"));
-    assert!(shown([annotations(), vec![7; 9]].concat()).contains("beat detection"));
+    assert!(shown([annotations(), vec![7; 9]].concat()).contains("is not text"));
+}
+
+fn words(all: &[(u16, u16)]) -> Vec<u8> {
+    all.iter().flat_map(|(code, step)| (code << 10 | step).to_le_bytes()).collect()
+}
+
+#[test]
+fn annotations_may_have_their_own_labels_several_leads_or_only_printable_bytes() {
+    let note = |text: &str| [words(&[(22, 0), (63, text.len() as u16)]), text.into(), vec![0; text.len() % 2]].concat();
+    let definitions = ["## annotation type definitions", "42 z Sinus beat", "43 y Premature beat", "44 w Cough", "## end of definitions"];
+    let beats = words(&[(42, 5), (42, 800), (44, 100), (42, 710), (43, 500), (42, 1000), (42, 790), (0, 0)]);
+    assert_eq!(shown_with([definitions.map(note).concat(), beats].concat(), &options("rate = 1000")), "800 810 _ 790");
+
+    let on_two_leads = [5, 792, 802, 782].map(|step| words(&[(1, step), (62, 0), (1, 8), (62, 1)])).concat();
+    assert_eq!(shown_with([on_two_leads, vec![0; 2]].concat(), &options("rate = 1000")), "800 810 790");
+
+    let paced = words(&[[(12, 0x335), (12, 0x337)].repeat(40), vec![(0, 0)]].concat());
+    assert!(shown_with(paced, &options("rate = 1000\nbeats = 'all'")).starts_with("823 821 823"));
+}
+
+#[test]
+fn suunto_json_and_a_bad_apple_record() {
+    let json = r#"{"DeviceLog": {"Header": {"DateTime": "2024-01-31T10:00:00+01:00"}, "Samples": [{}], "R-R": {"Data": [800, 810, 790, 1005]}}}"#;
+    assert_eq!(shown(json), FOUR);
+    assert!(only(json, "").1.contains("2024-01-31 10:00:00 UTC+1"));
+    let (rest, notes) = only(APPLE.replace("bpm=\"80\"", "bpm=\"\""), "");
+    assert!(rest.series.len() == 1 && notes.contains("left out 1 record"), "{notes}");
 }
 
 #[test]
 fn a_file_past_the_size_limit_is_refused_unread() {
-    let source = OpenFile { path: None, size: 1 << 40, bytes: std::io::repeat(b'8') };
-    let fault = source.read(&ReadOptions::default(), &mut Vec::new(), |_| Ok(())).unwrap_err();
-    assert!(fault.in_file("f").to_string().contains("limit of 512 MB"));
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, "800\n".repeat(2000)).unwrap();
+    file.as_file().set_len(1 << 30).unwrap();
+    assert!(crate::read(&file, "").unwrap_err().to_string().contains("limit of 512 MB"));
 }
 
 fn damaged_file() -> impl Strategy<Value = Vec<u8>> {
     let texts = LAYOUTS.iter().chain(BROKEN.iter().map(|(text, _)| text));
     let texts: Vec<Vec<u8>> = texts.map(|text| text.as_bytes().to_vec()).collect();
-    let others = vec![fit_with_hrv(), annotations(), APPLE.into(), SML.into(), HRM.into()];
+    let others = [fit::seeds(), edf::seeds(), archives::seeds(), hearts::seeds(), vec![annotations(), APPLE.into(), SML.into(), HRM.into()]].concat();
     let pieces =
         ["\n", ",", ";", " ", "\"", "-", ":", ".", "0", "9999999999", "e308", "NaN", "é", "#"];
     let piece = prop_oneof![
@@ -332,6 +406,9 @@ fn any_options() -> impl Strategy<Value = ReadOptions> {
         r#"{"delimiter": "space"}"#,
         r#"{"format": "text"}"#,
         r#"{"format": "fit"}"#,
+        r#"{"format": "edf"}"#,
+        r#"{"signal": "ecg"}"#,
+        r#"{"species": "mouse"}"#,
         r#"{"format": "wfdb", "rate": 1}"#,
     ];
     prop_oneof![Just("{}"), prop::sample::select(settings)]
@@ -340,21 +417,12 @@ fn any_options() -> impl Strategy<Value = ReadOptions> {
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: 20_000,
-        rng_seed: RngSeed::Fixed(5),
+        // PROPTEST_CASES and PROPTEST_RNG_SEED make this a fuzzer.
+        cases: ProptestConfig::default().cases.max(20_000),
+        rng_seed: if std::env::var_os("PROPTEST_RNG_SEED").is_some() { ProptestConfig::default().rng_seed } else { RngSeed::Fixed(5) },
         failure_persistence: None,
         ..ProptestConfig::default()
     })]
-
-    #[test]
-    fn scrambled_fit_records_under_a_right_checksum_do_not_panic(
-        at in 12..54usize,
-        bytes in prop::collection::vec(any::<u8>(), 0..8),
-    ) {
-        let file = fit_with_hrv();
-        let records = [&file[12..at], &bytes, &file[at + 1..]].concat();
-        prop_assert!(!shown(fit_of_records(&records)).is_empty());
-    }
 
     #[test]
     fn cut_and_scrambled_files_give_intervals_or_a_message(
@@ -364,9 +432,9 @@ proptest! {
         match read_with(&file, &options) {
             Ok((tracks, notes)) => {
                 prop_assert!(!tracks.is_empty() && tracks.iter().all(|t| !t.series.is_empty()));
-                prop_assert!(notes.starts_with("read as"));
+                prop_assert!(notes.starts_with("read as") || options.signal.is_some(), "{}", notes);
             }
-            Err(message) => prop_assert!(message.starts_with("f:") && message.len() < 2000),
+            Err(message) => prop_assert!(message.starts_with('f') && message.len() < 2000),
         }
     }
 }
