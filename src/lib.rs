@@ -45,7 +45,7 @@
 #[doc(inline)]
 pub use rrbench_core::{
     Analysis, AnalysisError, Contents, Error, Estimate, FeatureValue, Features, FileError,
-    Interval, Method, Missing, Note, Origin, PastLimit, ReadingNote, Recording, RrSeries,
+    Interval, Method, Missing, Note, Origin, PastLimit, Quality, ReadingNote, Recording, RrSeries,
     SeriesError, Undefined, Window, Windows, read,
 };
 

@@ -33,6 +33,8 @@ pub mod settings;
 pub mod signal;
 #[doc(hidden)]
 pub mod species;
+#[doc(hidden)]
+pub mod stop;
 #[cfg(any(test, feature = "testing"))]
 #[doc(hidden)]
 pub mod testing;
@@ -44,7 +46,7 @@ pub mod wording;
 #[doc(inline)]
 pub use crate::{
     analysis::{
-        Analysis, AnalysisError, Estimate, FeatureValue, Features, Method, Missing, PastLimit,
+        Analysis, AnalysisError, Estimate, FeatureValue, Features, Method, Missing, PastLimit, Quality,
         Window, Windows,
     },
     correct::Note,

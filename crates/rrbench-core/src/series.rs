@@ -17,7 +17,7 @@ pub const SHORTFALL: f64 = 2.0;
 pub(crate) const DROP_OUT: f64 = 3.0;
 
 /// Times beyond this (about three years) would lose the precision that [`SAME_TIME`] needs.
-pub(crate) const LATEST_TIME: f64 = 1e8;
+const LATEST_TIME: f64 = 1e8;
 
 /// Whether an interval was recorded, or supplied by a corrector.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -93,6 +93,11 @@ impl Interval {
 
     pub(crate) fn estimated(end: f64, duration: f64) -> Self {
         Self::new(end, duration, Origin::Estimated)
+    }
+
+    pub(crate) fn stretch(&mut self, factor: f64) {
+        (self.end, self.duration) = (factor * self.end, factor * self.duration);
+        self.errors = self.errors.map(|error| (factor * f64::from(error)).ceil() as u16);
     }
 
     /// The same interval, with other times.
@@ -190,12 +195,14 @@ impl RrSeries {
         self.species
     }
 
+    /// `intervals` are known to be a series.
+    pub(crate) fn with(&self, intervals: Vec<Interval>) -> Self {
+        Self { intervals, ..*self }
+    }
+
     /// With every time multiplied by `factor`.
     pub(crate) fn stretched(mut self, factor: f64) -> Self {
-        for own in &mut self.intervals {
-            (own.end, own.duration) = (factor * own.end, factor * own.duration);
-            own.errors = own.errors.map(|error| (factor * f64::from(error)).ceil() as u16);
-        }
+        self.intervals.iter_mut().for_each(|own| own.stretch(factor));
         if let Timing::Fitted { sample_period, .. } = &mut self.timing {
             *sample_period *= factor;
         }
@@ -305,7 +312,6 @@ pub struct Span {
 }
 
 impl Span {
-    #[cfg(test)]
     pub const ALL: Self = Self { start: f64::NEG_INFINITY, end: f64::INFINITY };
 
     pub(crate) fn stretched(self, factor: f64) -> Self {

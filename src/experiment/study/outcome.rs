@@ -86,12 +86,13 @@ impl CorrectionTotals {
             outcome.changed = outcome.given - unchanged(output);
         }
         let mut estimates = Vec::new();
+        let all = output.filter(|_| !damaged.0.is_empty()).map(Output::draws).unwrap_or_default();
         for &(truth, place) in &damaged.0 {
             estimates.clear();
             if let Some(output) = output {
                 let middle = truth.end - truth.duration / 2.0;
                 estimates.extend(
-                    output.draws().iter().filter_map(|draw| duration_at(output, draw, middle)),
+                    all.iter().filter_map(|draw| duration_at(output, draw, middle)),
                 );
             }
             let estimate = median(&mut estimates);
@@ -105,7 +106,7 @@ impl CorrectionTotals {
 }
 
 fn unchanged(output: &Output) -> f64 {
-    let count = match (output, output.draws().first()) {
+    let count = match (output, output.typical()) {
         (Output::BeatCount { counts, .. }, _) => {
             counts.windows(2).filter(|c| (c[1] - c[0] - 1.0).abs() < 1e-9).count()
         }

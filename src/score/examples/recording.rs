@@ -91,7 +91,7 @@ impl Score for Example {
         for &method in &methods {
             let label = &study.design.methods[method].label;
             if let Some((_, correction)) = study.trials.replay(0, condition, method)
-                && let Some(typical) = correction.output.draws().first()
+                && let Some(typical) = correction.output.typical()
             {
                 for (method, series) in [(CLEAN, clean), (label.as_str(), typical)] {
                     for interval in drawn(series.within(shown), origin) {

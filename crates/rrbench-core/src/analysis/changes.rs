@@ -30,7 +30,7 @@ impl Changes {
         self.trimmed += trimmed;
         self.intervals += input.len();
         correction.edits.iter().for_each(|edit| *self.causes.entry(edit.cause).or_default() += 1);
-        let Some(output) = correction.output.draws().first() else { return };
+        let Some(output) = correction.output.typical() else { return };
         let mut originals = input.intervals().iter().peekable();
         let mut kept =
             output.intervals().iter().filter(|own| own.origin == Origin::Retimed).count();

@@ -82,7 +82,7 @@ impl Method {
     pub fn retime(&self, series: &RrSeries, seed: u64) -> Result<Vec<RrSeries>> {
         let mended =
             self.try_mend(series, seed).map_err(|failure| Error::at(self.name, failure))?;
-        Ok(mended.correction.output.draws().to_vec())
+        Ok(mended.correction.output.draws())
     }
 
     #[doc(hidden)]

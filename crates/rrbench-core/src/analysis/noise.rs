@@ -3,7 +3,7 @@
 use std::f64::consts::{PI, TAU};
 
 use super::Mended;
-use crate::correct::Note;
+use crate::correct::{Note, Output};
 use crate::numeric::stats::{median, sum_by};
 use crate::series::{Interval, Origin, Span};
 use crate::timing::tick;
@@ -31,11 +31,17 @@ pub(super) fn taken_out(mended: &Mended, span: Span) -> Option<f64> {
         let was = recorded.get(recorded.partition_point(|interval| interval.end < middle));
         was.filter(|was| was.start() < middle).map(|was| own.duration - was.duration)
     };
-    let draws = mended.correction.output.draws().iter().take(DRAWS);
-    let retimed =
-        draws.flat_map(|draw| draw.within(span)).filter(|own| own.origin == Origin::Retimed);
-    let (count, squares) =
-        retimed.filter_map(change).fold((0.0, 0.0), |(n, sum), x| (n + 1.0, sum + x * x));
+    let Output::Draws(draws) = &mended.correction.output else { return None };
+    if !draws.typical().within(span).iter().any(|own| own.origin == Origin::Retimed) {
+        return None;
+    }
+    let (mut count, mut squares, mut laid) = (0.0, 0.0, Vec::new());
+    for draw in 0..draws.count().min(DRAWS) {
+        draws.lay(draw, span, &mut laid);
+        for step in laid.iter().filter(|own| own.origin == Origin::Retimed).filter_map(change) {
+            (count, squares) = (count + 1.0, squares + step * step);
+        }
+    }
     // An interval has the errors of two beats.
     (count > 0.0).then_some(f64::sqrt(squares / (2.0 * count)))
 }
@@ -43,7 +49,7 @@ pub(super) fn taken_out(mended: &Mended, span: Span) -> Option<f64> {
 /// The most noise, in seconds, that fits under the spectrum of the intervals at its highest frequencies,
 /// if that is much. A heart has little power there, while noise has most of its own.
 pub(super) fn suspected(Mended { input: recorded, correction, .. }: &Mended) -> Option<f64> {
-    let (series, notes) = (correction.output.draws().first()?, &correction.notes);
+    let (series, notes) = (correction.output.typical()?, &correction.notes);
     if notes.iter().any(|noted| matches!(noted.note, Note::IrregularRhythm | Note::Bigeminy)) {
         return None;
     }

@@ -1,10 +1,10 @@
 //! The options of an analysis, and its run over one recording.
 
 use super::window::Windows;
-use super::{Estimator, Method, Windowing};
+use super::{Method, Windowing};
 use crate::error::Error;
 use crate::features::{FeatureSet, SpectrumSettings};
-use crate::series::RrSeries;
+use crate::series::{RrSeries, SHORTFALL, Span};
 use crate::settings::{Document, Invalid, Map};
 use crate::species::Species;
 use crate::wording::{Vocabulary, Worded};
@@ -16,7 +16,10 @@ const USUAL_OF_BEAT_COUNT: &[&str] = &["lf_ipfm", "hf_ipfm", "lf_hf_ipfm"];
 /// A month in steps of one second fits.
 const MOST_WINDOWS: usize = 5_000_000;
 
-/// How recordings are analysed. Build it once and keep it: it reuses its plans and buffers.
+/// Of more empty windows in a row than this, as between two days of a study, none is given.
+const MOST_EMPTY: usize = 1000;
+
+/// How recordings are analysed.
 ///
 /// ```
 /// # use rrbench_core as rrbench;
@@ -33,7 +36,6 @@ pub struct Analysis {
     /// The spectral settings that the user gave. The others follow each recording's species.
     spectrum: Map,
     features: FeatureSet,
-    estimator: Estimator,
 }
 
 /// Why a recording has no analysis.
@@ -91,7 +93,6 @@ impl Analysis {
             seed: 1,
             windowing: None,
             spectrum: Map::new(),
-            estimator: Estimator::new(&features),
             features,
         })
     }
@@ -121,7 +122,7 @@ impl Analysis {
     }
 
     fn measuring(self, features: FeatureSet) -> Self {
-        Self { estimator: Estimator::new(&features), features, ..self }
+        Self { features, ..self }
     }
 
     /// Windows of `length` seconds, one every `step` seconds, in place of whole recordings.
@@ -137,6 +138,11 @@ impl Analysis {
     }
 
     #[doc(hidden)]
+    pub fn windowing(&self) -> Option<Windowing> {
+        self.windowing
+    }
+
+    #[doc(hidden)]
     pub fn method(&self) -> &Method {
         &self.method
     }
@@ -144,20 +150,41 @@ impl Analysis {
     /// Corrects `series`, and then gives its windows one at a time. There is none if the recording
     /// is shorter than a window. Drop-outs at its ends are left out, as by [`Method::correct`].
     pub fn run<'a>(&'a mut self, series: &'a RrSeries) -> Result<Windows<'a>, AnalysisError> {
-        if series.species() != self.features.settings().species {
+        self.run_in(series, None)
+    }
+
+    /// As [`Self::run`], with windows that lie wholly inside one of the `conditions`, if any are given.
+    #[doc(hidden)]
+    pub fn run_in<'a>(&self, series: &'a RrSeries, conditions: Option<&[Span]>) -> Result<Windows<'a>, AnalysisError> {
+        let mut features = self.features.clone();
+        if series.species() != features.settings().species {
             let settings = SpectrumSettings::of(series.species(), &self.spectrum);
-            self.features = self.features.with_settings(settings.map_err(|invalid| AnalysisError::UnfitSpectrum { reason: invalid.message })?);
-            self.estimator = Estimator::new(&self.features);
+            features = features.with_settings(settings.map_err(|invalid| AnalysisError::UnfitSpectrum { reason: invalid.message })?);
         }
         let mended = self.method.mend(series, self.seed)?;
-        let span = mended.input.span();
-        let spans = match self.windowing.map(|windowing| windowing.over(span)) {
-            Some(spans) if spans.len() > MOST_WINDOWS => {
-                return Err(AnalysisError::TooManyWindows { most: MOST_WINDOWS });
+        let (whole, mut spans, mut left_out) = ([mended.input.span()], Vec::new(), 0);
+        for (condition, &span) in conditions.unwrap_or(&whole).iter().enumerate() {
+            let Some(windowing) = self.windowing else {
+                spans.push((condition, span));
+                continue;
+            };
+            // A recording's last window may lack a moment, but none may pass the end of a condition.
+            let end = if conditions.is_some() { span.end - SHORTFALL + 1e-6 } else { span.end };
+            let mut windows = windowing.over(Span { end, ..span });
+            while let Some(window) = windows.next() {
+                let intervals = mended.input.intervals();
+                let next = intervals.get(window.select(intervals, |own| own.end).start).map_or(span.end, |own| own.end);
+                let empty = (((next - window.end) / windowing.step) as usize).min(windows.len());
+                if empty > MOST_EMPTY {
+                    windows.nth(empty - 1);
+                    left_out += empty + 1;
+                } else if spans.len() == MOST_WINDOWS {
+                    return Err(AnalysisError::TooManyWindows { most: MOST_WINDOWS });
+                } else {
+                    spans.push((condition, window));
+                }
             }
-            Some(spans) => spans.collect(),
-            None => vec![span],
-        };
-        Ok(Windows::new(mended, spans, &self.features, &mut self.estimator))
+        }
+        Ok(Windows::new(mended, spans, &features, left_out))
     }
 }

@@ -1,15 +1,22 @@
 //! What an analysis finds in each window.
 
+use std::collections::VecDeque;
+
+use rayon::prelude::*;
+
 use super::missing::{Lack, lacks};
-use super::{Estimate, Estimator, Mended, Missing, PastLimit, noise};
+use super::{Estimate, Estimator, Mended, Missing, PastLimit, Quality, noise};
 use crate::correct::{Note, NotedSpan};
 use crate::features::{FeatureSet, Undefined};
 use crate::numeric::stats::mean;
-use crate::series::{Interval, Span};
+use crate::series::{Interval, Origin, Span};
 use crate::species::Species;
 
 /// A constant series leaves rounding noise below this, which is no variability.
 const NOISE: f64 = 1e-9;
+
+/// Windows that are measured together, in parallel.
+const BATCH: usize = 256;
 
 /// The results for one stretch of a recording.
 #[derive(Debug, Clone, PartialEq)]
@@ -19,6 +26,13 @@ pub struct Window {
     pub start: f64,
     /// In seconds, on the recording's clock.
     pub end: f64,
+    /// The intervals that were recorded in it.
+    pub beats: usize,
+    /// How far it can be trusted.
+    pub quality: Quality,
+    /// The position of its condition among those that were given.
+    #[doc(hidden)]
+    pub condition: usize,
     /// How much of it was not recorded.
     pub missing: Missing,
     /// The standard deviation of the timing error that was taken out of its beats, in seconds.
@@ -44,31 +58,35 @@ pub struct FeatureValue {
     pub estimate: Result<Estimate, Undefined>,
     /// Set where more is missing than this feature is known to bear.
     pub past_limit: Option<PastLimit>,
+    /// Its value in each draw, where they differ.
+    #[doc(hidden)]
+    pub draws: Vec<f64>,
 }
 
-/// The windows of one corrected recording, in time order. Each is measured when it is asked for.
+/// The windows of one corrected recording, in time order. They are measured a few at a time, as
+/// they are asked for.
 pub struct Windows<'a> {
     mended: Mended<'a>,
-    spans: std::vec::IntoIter<Span>,
-    features: &'a FeatureSet,
-    estimator: &'a mut Estimator,
+    /// Each with the position of its condition.
+    spans: std::vec::IntoIter<(usize, Span)>,
+    /// Those that were asked for, and then RMSSD, on which the quality rests.
+    features: FeatureSet,
     lacks: Vec<Lack>,
-    /// The notes that no window has reached yet, the earliest last; and those that the last one met.
-    notes_ahead: Vec<NotedSpan>,
-    notes_here: Vec<NotedSpan>,
+    /// By their start, each with the latest end so far.
+    notes: Vec<(NotedSpan, f64)>,
+    ready: VecDeque<Window>,
+    /// Windows without a beat that were left out.
+    #[doc(hidden)]
+    pub left_out: usize,
 }
 
 impl<'a> Windows<'a> {
-    pub(super) fn new(
-        mended: Mended<'a>,
-        spans: Vec<Span>,
-        features: &'a FeatureSet,
-        estimator: &'a mut Estimator,
-    ) -> Self {
-        let mut notes_ahead = mended.correction.notes.clone();
-        notes_ahead.sort_by(|a, b| b.span.start.total_cmp(&a.span.start));
-        let (lacks, spans) = (lacks(&mended.input), spans.into_iter());
-        Self { mended, spans, features, estimator, lacks, notes_ahead, notes_here: Vec::new() }
+    pub(super) fn new(mended: Mended<'a>, spans: Vec<(usize, Span)>, features: &FeatureSet, left_out: usize) -> Self {
+        let mut notes: Vec<(NotedSpan, f64)> = mended.correction.notes.iter().map(|&noted| (noted, noted.span.end)).collect();
+        notes.sort_by(|a, b| a.0.span.start.total_cmp(&b.0.span.start));
+        (1..notes.len()).for_each(|index| notes[index].1 = notes[index].1.max(notes[index - 1].1));
+        let (lacks, spans, features) = (lacks(&mended.input), spans.into_iter(), features.and_rmssd());
+        Self { mended, spans, features, lacks, notes, ready: VecDeque::new(), left_out }
     }
 
     #[doc(hidden)]
@@ -76,17 +94,52 @@ impl<'a> Windows<'a> {
         &self.mended
     }
 
-    fn notes(&mut self, span: Span) -> Vec<Note> {
-        let reached = || self.notes_ahead.pop_if(|noted| noted.span.start < span.end);
-        self.notes_here.extend(std::iter::from_fn(reached));
-        self.notes_here.retain(|noted| noted.span.end > span.start);
+    /// The spectrum of the most typical draw in `span`, as Hz and ms²/Hz.
+    #[doc(hidden)]
+    pub fn density(&self, span: Span) -> Option<Vec<(f64, f64)>> {
+        let output = &self.mended.correction.output;
+        self.features.evaluator().density(output.within(output.typical()?, span))
+    }
+
+    fn notes(&self, span: Span) -> Vec<Note> {
+        let later = &self.notes[self.notes.partition_point(|&(_, end)| end <= span.start)..];
         let mut notes = Vec::new();
-        for noted in &self.notes_here {
-            if !notes.contains(&noted.note) {
+        for (noted, _) in later.iter().take_while(|(noted, _)| noted.span.start < span.end) {
+            if noted.span.end > span.start && !notes.contains(&noted.note) {
                 notes.push(noted.note);
             }
         }
         notes
+    }
+
+    fn measure(&self, estimator: &mut Estimator, (condition, span): (usize, Span)) -> Window {
+        let (input, notes) = (&self.mended.input, self.notes(span));
+        let missing = Missing::in_window(input, &self.lacks, span);
+        let mut estimates = estimator.in_window(&self.mended.correction.output, span).to_vec();
+        let rmssd = estimates.pop().and_then(Result::ok).map(without_noise);
+        let is_human = input.species() == Species::Human;
+        let features = self.features.features().iter().zip(estimates).enumerate();
+        let features = features.map(|(index, (feature, estimate))| FeatureValue {
+            name: &feature.name,
+            unit: feature.unit,
+            estimate: estimate.map(without_noise),
+            past_limit: PastLimit::of(&feature.name, missing).filter(|_| is_human),
+            draws: estimator.draws(index).to_vec(),
+        });
+        let qualities: Vec<f64> = input.within(span).iter().filter_map(Interval::quality).collect();
+        let beats = input.within(span).iter().filter(|own| own.origin == Origin::Measured).count();
+        Window {
+            start: span.start,
+            end: span.end,
+            beats,
+            quality: Quality::of(rmssd, beats, missing, &notes),
+            condition,
+            missing,
+            timing_noise: noise::taken_out(&self.mended, span),
+            signal_quality: (!qualities.is_empty()).then(|| mean(&qualities)),
+            features: features.collect(),
+            notes,
+        }
     }
 }
 
@@ -94,33 +147,17 @@ impl Iterator for Windows<'_> {
     type Item = Window;
 
     fn next(&mut self) -> Option<Window> {
-        let span = self.spans.next()?;
-        let missing = Missing::in_window(&self.mended.input, &self.lacks, span);
-        let estimates = self.estimator.in_window(&self.mended.correction.output, span);
-        let is_human = self.mended.input.species() == Species::Human;
-        let features = self.features.features().iter().zip(estimates);
-        let features = features.map(|(feature, estimate)| FeatureValue {
-            name: &feature.name,
-            unit: feature.unit,
-            estimate: estimate.map(without_noise),
-            past_limit: PastLimit::of(&feature.name, missing).filter(|_| is_human),
-        });
-        let features = features.collect();
-        let qualities: Vec<f64> =
-            self.mended.input.within(span).iter().filter_map(Interval::quality).collect();
-        Some(Window {
-            start: span.start,
-            end: span.end,
-            missing,
-            timing_noise: noise::taken_out(&self.mended, span),
-            signal_quality: (!qualities.is_empty()).then(|| mean(&qualities)),
-            features,
-            notes: self.notes(span),
-        })
+        if self.ready.is_empty() && !crate::stop::is_asked() {
+            let spans: Vec<(usize, Span)> = self.spans.by_ref().take(BATCH).collect();
+            let estimator = || Estimator::new(&self.features);
+            self.ready = spans.into_par_iter().map_init(estimator, |estimator, span| self.measure(estimator, span)).collect();
+        }
+        self.ready.pop_front()
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
-        self.spans.size_hint()
+        let count = self.spans.len() + self.ready.len();
+        (count, Some(count))
     }
 }
 

@@ -1,5 +1,6 @@
 //! What a corrector gives back.
 
+use super::draws::Draws;
 use super::messages::{Failure, Note};
 use crate::series::{Interval, RrSeries, Span};
 
@@ -15,8 +16,8 @@ pub struct Correction {
 pub enum Output {
     /// One series, on the recording's clock.
     Series(RrSeries),
-    /// Equally likely series on the recording's clock, the most typical first. Never empty.
-    Draws(Vec<RrSeries>),
+    /// Equally likely series on the recording's clock.
+    Draws(Draws),
     /// Values laid end to end, so that the clock drifts from the recording's. `recorded_at` says
     /// where on the recording's clock each one belongs, so windows still hold the same stretch.
     Joined { series: RrSeries, recorded_at: Vec<f64> },
@@ -70,7 +71,7 @@ impl Correction {
         }
         let output = match self.output {
             Output::Series(series) => Output::Series(series.stretched(factor)),
-            Output::Draws(draws) => Output::Draws(draws.into_iter().map(|draw| draw.stretched(factor)).collect()),
+            Output::Draws(draws) => Output::Draws(draws.stretched(factor)),
             Output::Joined { series, recorded_at } => Output::Joined { series: series.stretched(factor), recorded_at: each(recorded_at) },
             Output::BeatCount { times, counts } => Output::BeatCount { times: each(times), counts },
         };
@@ -115,16 +116,27 @@ impl Joining {
 }
 
 impl Output {
-    /// Every series; none for a beat count.
-    pub fn draws(&self) -> &[RrSeries] {
+    /// The one series, or the most typical draw; none for a beat count.
+    pub fn typical(&self) -> Option<&RrSeries> {
         match self {
-            Self::Series(series) | Self::Joined { series, .. } => std::slice::from_ref(series),
-            Self::Draws(draws) => draws,
-            Self::BeatCount { .. } => &[],
+            Self::Series(series) | Self::Joined { series, .. } => Some(series),
+            Self::Draws(draws) => Some(draws.typical()),
+            Self::BeatCount { .. } => None,
         }
     }
 
-    /// The intervals of one of [`Self::draws`] that belong to `span` on the recording's clock.
+    /// Lays out each series in turn, the most typical first.
+    pub fn each(&self) -> impl Iterator<Item = RrSeries> {
+        let others = if let Self::Draws(draws) = self { Some(draws) } else { None };
+        let others = others.into_iter().flat_map(|draws| (1..draws.count()).map(|draw| draws.series(draw)));
+        self.typical().cloned().into_iter().chain(others)
+    }
+
+    pub fn draws(&self) -> Vec<RrSeries> {
+        self.each().collect()
+    }
+
+    /// The intervals of one of [`Self::each`] that belong to `span` on the recording's clock.
     pub fn within<'a>(&self, draw: &'a RrSeries, span: Span) -> &'a [Interval] {
         match self {
             Self::Joined { recorded_at, .. } => &draw.intervals()[span.select(recorded_at, |&t| t)],

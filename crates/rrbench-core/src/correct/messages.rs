@@ -66,6 +66,10 @@ pub enum Failure {
     NoPace,
     #[error("a gap is longer than max_gap = {max_gap} s")]
     GapTooLong { max_gap: f64 },
+    #[error("{draws} draws of {intervals} intervals would take too long; ask for at most {most} draws")]
+    TooManyDraws { draws: usize, intervals: usize, most: usize },
+    #[error("it was stopped")]
+    Stopped,
     #[error("the result is not a series: {0}")]
     NotASeries(#[from] SeriesError),
     #[error(transparent)]
@@ -85,6 +89,8 @@ pub enum ProgramFailure {
     WrongId,
     #[error("the program declined: {0:.300}")]
     Declined(String),
+    #[error("the function failed: {0:.300}")]
+    Raised(String),
     #[error("the answer needs time_s and rr_ms, or draws")]
     NoIntervals,
     #[error("the cause {} is not filled, dropped, extra, ectopic or outlier", quoted(.0))]

@@ -6,10 +6,12 @@ mod command;
 mod concatenate;
 mod correction;
 mod curve;
+mod draws;
 mod dvc;
 mod gap_detector;
 mod gap_filling;
 mod heart_timing;
+pub mod hosted;
 mod interpolation;
 mod known_loss;
 mod lipponen;
@@ -35,6 +37,7 @@ pub use correction::{Cause, Correction, Edit, NotedSpan, Output};
 use curve::{Linear, Makima, Nearest, Pchip, Spline};
 use gap_filling::GapFilling;
 use interpolation::Interpolation;
+pub use draws::Draws;
 pub use known_loss::{KnownLoss, known_losses};
 pub use messages::Failure;
 pub use messages::Note;
@@ -98,6 +101,7 @@ pub static REGISTRY: &[Entry<dyn Corrector>] = &[
         detector = "moving-median",
         replacement = "median-5"
     ),
+    entry!("function", hosted::Function, "Runs a function of a Python program; see docs/python.md"),
     entry!("command", command::Command, "Runs your own program; see docs/own-corrector.md"),
 ];
 

@@ -40,6 +40,12 @@ impl FeatureSet {
         Self { features: self.features.clone(), settings }
     }
 
+    /// The same features, and RMSSD after them.
+    pub(crate) fn and_rmssd(&self) -> Self {
+        let features = self.features.iter().copied().chain(Feature::named("rmssd")).collect();
+        Self { features, settings: self.settings.clone() }
+    }
+
     /// Make one for each thread, and keep it: it holds FFT plans.
     pub fn evaluator(&self) -> Evaluator {
         Evaluator {
@@ -61,19 +67,32 @@ pub struct Evaluator {
 impl Evaluator {
     /// One value for each feature of the set.
     pub fn of_intervals(&mut self, intervals: &[Interval]) -> &[Value] {
-        self.tachogram.load(intervals);
-        self.evaluate(Beats::Intervals(intervals));
+        self.spectra.forget();
+        match self.spectra.detrend(intervals) {
+            Ok(trend) => {
+                self.tachogram.load(intervals, trend);
+                self.evaluate(Beats::Intervals(intervals));
+            }
+            Err(reason) => self.values = vec![Err(reason); self.features.len()],
+        }
         &self.values
+    }
+
+    /// Welch's spectrum, as Hz and ms²/Hz.
+    pub fn density(&mut self, intervals: &[Interval]) -> Option<Vec<(f64, f64)>> {
+        self.spectra.forget();
+        self.spectra.detrend(intervals).ok()?;
+        self.spectra.density(intervals)
     }
 
     /// As [`Self::of_intervals`], from the number of beats so far at each of `times`.
     pub fn of_beat_count(&mut self, times: &[f64], counts: &[f64]) -> &[Value] {
+        self.spectra.forget();
         self.evaluate(Beats::Counted { times, counts });
         &self.values
     }
 
     fn evaluate(&mut self, beats: Beats) {
-        self.spectra.forget();
         self.values.clear();
         self.values.extend(self.features.iter().map(|feature| match (feature.formula, beats) {
             (Formula::Intervals(formula), Beats::Intervals(_)) => formula(&self.tachogram),
@@ -105,6 +124,17 @@ mod tests {
             let ours = evaluator.of_intervals(series_ms(&case.list("rr_ms")).intervals());
             let ours: Vec<f64> = ours.iter().map(|value| value.unwrap()).collect();
             assert_close(&ours, &case.list("values"), 1e-8);
+        }
+    }
+
+    #[test]
+    fn the_geometric_and_nonlinear_features_and_detrending_agree_with_neurokit_and_scipy() {
+        for case in Expected::load("nonlinear") {
+            let settings = serde_json::from_str(case.text("spectrum")).unwrap();
+            let names: Vec<&str> = case.text("names").split(' ').collect();
+            let mut evaluator = FeatureSet::new(&names, settings).unwrap().evaluator();
+            let ours = evaluator.of_intervals(series_ms(&case.list("rr_ms")).intervals());
+            assert_close(&ours.iter().map(|value| value.unwrap()).collect::<Vec<_>>(), &case.list("values"), 1e-6);
         }
     }
 

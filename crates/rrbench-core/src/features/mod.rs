@@ -1,6 +1,9 @@
-//! HRV features of a window: time domain, Poincaré and spectral.
+//! HRV features of a window: time domain, geometric, Poincaré, nonlinear and spectral.
 
+mod entropy;
 mod evaluator;
+mod fluctuation;
+mod geometric;
 mod poincare;
 mod registry;
 mod spectral;
@@ -44,6 +47,12 @@ pub enum Undefined {
     /// The wavelet's bands are fixed, and fit humans only.
     #[error("the wavelet's bands fit humans only")]
     HumanBands,
+    /// Under two whole stretches of five minutes.
+    #[error("too short; it needs ten minutes")]
+    UnderTenMinutes,
+    /// No two runs of three intervals are alike.
+    #[error("no run of three intervals comes again")]
+    NoMatches,
 }
 
 pub type Value = Result<f64, Undefined>;

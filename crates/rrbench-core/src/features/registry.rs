@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use super::spectral::{BandName, Quantity, SpectrumKind};
 use super::time::{self, Tachogram};
-use super::{Value, poincare};
+use super::{Value, entropy, fluctuation, geometric, poincare};
 
 #[derive(Debug)]
 pub struct Feature {
@@ -43,6 +43,16 @@ const OF_INTERVALS: &[Listing<OfIntervals>] = &[
     ("poincare_area", "Poincaré S", "ms²", poincare::area),
     ("poincare_md", "Poincaré Md", "ms", poincare::mean_distance),
     ("poincare_sd", "Poincaré Sd", "ms", poincare::distance_deviation),
+    ("sdann", "SDANN", "ms", time::sdann),
+    ("sdnn_index", "SDNN index", "ms", time::sdnn_index),
+    ("triangular_index", "Triangular index", "", geometric::triangular_index),
+    ("tinn", "TINN", "ms", geometric::tinn),
+    ("stress_index", "Stress index", "", geometric::stress_index),
+    ("deceleration_capacity", "Deceleration capacity", "ms", time::deceleration_capacity),
+    ("sampen", "Sample entropy", "", entropy::sample),
+    ("apen", "Approximate entropy", "", entropy::approximate),
+    ("dfa_alpha1", "DFA α1", "", fluctuation::alpha1),
+    ("dfa_alpha2", "DFA α2", "", fluctuation::alpha2),
 ];
 
 /// Every estimator gives these.
@@ -55,6 +65,7 @@ const OF_BANDS: &[Listing<Quantity>] = &[
 ];
 
 const OF_WELCH_DENSITY: &[Listing<Quantity>] = &[
+    ("vlf", "VLF", "ms²", Quantity::VeryLow),
     ("tp", "Total power", "ms²", Quantity::Power(BandName::Total)),
     ("lf_tp", "LF/TP", "%", Quantity::ShareOfTotal(BandName::Low)),
     ("hf_tp", "HF/TP", "%", Quantity::ShareOfTotal(BandName::High)),

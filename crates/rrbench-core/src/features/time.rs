@@ -1,33 +1,81 @@
 //! Time-domain features (Task Force, Circulation 93:1043, 1996).
 
+use std::ops::Range;
+
 use super::{Undefined, Value, ratio};
 use crate::numeric::stats::{self, sum_by};
-use crate::series::{Interval, runs};
+use crate::series::{Interval, SHORTFALL, runs};
 
 /// 50 ms, and enough more that a difference of exactly 50 never counts through rounding.
 const NN50_THRESHOLD: f64 = 50.0 + 1e-4;
+
+/// The stretches of SDANN and the SDNN index, in seconds.
+const STRETCH: f64 = 300.0;
+
+/// A step of more than this share is no deceleration of the sinus node (Bauer et al., Lancet 367:1674, 2006).
+const LARGEST_DECELERATION: f64 = 0.05;
 
 /// A window's intervals in ms, laid out for the feature formulas.
 #[derive(Debug, Default)]
 pub(super) struct Tachogram {
     pub values: Vec<f64>,
+    /// What detrending took from each value; empty without it. Their mean stays.
+    trend: Vec<f64>,
     /// Each interval with the next, where no gap parts them.
     pub pairs: Vec<[f64; 2]>,
+    /// The values between gaps, and those of each whole five minutes that is at least half seen.
+    runs: Vec<Range<usize>>,
+    stretches: Vec<Range<usize>>,
 }
 
 impl Tachogram {
-    pub fn load(&mut self, intervals: &[Interval]) {
+    pub fn load(&mut self, intervals: &[Interval], trend: &[f64]) {
         self.values.clear();
         self.values.extend(intervals.iter().map(|interval| 1e3 * interval.duration));
+        self.values.iter_mut().zip(trend).for_each(|(value, trend)| *value -= trend);
+        trend.clone_into(&mut self.trend);
         self.pairs.clear();
+        self.runs.clear();
         for run in runs(intervals) {
-            self.pairs.extend(
-                run.windows(2).map(|pair| [1e3 * pair[0].duration, 1e3 * pair[1].duration]),
-            );
+            let start = self.runs.last().map_or(0, |earlier| earlier.end);
+            self.runs.push(start..start + run.len());
+            self.pairs.extend(self.values[start..start + run.len()].array_windows::<2>());
+        }
+        self.stretches.clear();
+        let (Some(first), Some(last)) = (intervals.first(), intervals.last()) else { return };
+        let (origin, mut start) = (first.start(), 0);
+        let count = ((last.end - origin + 2.0 * SHORTFALL) / STRETCH).floor();
+        while count >= 2.0 && let Some(next) = intervals.get(start) {
+            let number = ((next.end - origin) / STRETCH).ceil();
+            let length = intervals[start..].partition_point(|own| own.end - origin <= number * STRETCH).max(1);
+            let seen = sum_by(&intervals[start..start + length], |own| own.duration);
+            self.stretches.extend((number <= count && 2.0 * seen >= STRETCH && length > 1).then_some(start..start + length));
+            start += length;
         }
     }
 
-    fn values(&self, least: usize) -> Result<&[f64], Undefined> {
+    /// The values between gaps.
+    pub fn runs(&self) -> impl Iterator<Item = &[f64]> {
+        self.runs.iter().map(|run| &self.values[run.clone()])
+    }
+
+    /// The sum of `term` over the intervals in `range`, with their trend.
+    fn sum_of_recorded(&self, range: Range<usize>, term: impl Fn(f64) -> f64) -> f64 {
+        match self.trend.is_empty() {
+            true => sum_by(&self.values[range], |&ms| term(ms)),
+            false => range.map(|index| term(self.values[index] + self.trend[index])).sum(),
+        }
+    }
+
+    fn mean_of_recorded(&self, term: impl Fn(f64) -> f64) -> Value {
+        self.values(1).map(|all| self.sum_of_recorded(0..all.len(), term) / all.len() as f64)
+    }
+
+    fn of_stretches(&self, measure: impl Fn(&Range<usize>) -> f64) -> Result<Vec<f64>, Undefined> {
+        if self.stretches.len() < 2 { Err(Undefined::UnderTenMinutes) } else { Ok(self.stretches.iter().map(measure).collect()) }
+    }
+
+    pub fn values(&self, least: usize) -> Result<&[f64], Undefined> {
         if self.values.len() < least { Err(Undefined::TooFewIntervals) } else { Ok(&self.values) }
     }
 
@@ -41,7 +89,7 @@ pub(super) fn mean_rr(rr: &Tachogram) -> Value {
 }
 
 pub(super) fn mean_hr(rr: &Tachogram) -> Value {
-    rr.values(1).map(|values| sum_by(values, |ms| 60e3 / ms) / values.len() as f64)
+    rr.mean_of_recorded(|ms| 60e3 / ms)
 }
 
 pub(super) fn variance(rr: &Tachogram) -> Value {
@@ -72,7 +120,22 @@ pub(super) fn lag1(rr: &Tachogram) -> Value {
 
 /// Benchekroun et al., JETSAN 2021, equation 8.
 pub(super) fn non_physiological(rr: &Tachogram) -> Value {
-    let values = rr.values(1)?;
-    let outside = values.iter().filter(|&&ms| !(300.0 - 1e-4..=1300.0 + 1e-4).contains(&ms));
-    Ok(100.0 * outside.count() as f64 / values.len() as f64)
+    rr.mean_of_recorded(|ms| if (300.0 - 1e-4..=1300.0 + 1e-4).contains(&ms) { 0.0 } else { 100.0 })
+}
+
+pub(super) fn sdann(rr: &Tachogram) -> Value {
+    let means = rr.of_stretches(|own| rr.sum_of_recorded(own.clone(), |ms| ms) / own.len() as f64)?;
+    Ok(stats::standard_deviation(&means))
+}
+
+pub(super) fn sdnn_index(rr: &Tachogram) -> Value {
+    Ok(stats::mean(&rr.of_stretches(|own| stats::standard_deviation(&rr.values[own.clone()]))?))
+}
+
+/// The mean step around the intervals that are longer than the one before, over two on each side.
+pub(super) fn deceleration_capacity(rr: &Tachogram) -> Value {
+    let is_anchor = |[_, before, own, _]: &&[f64; 4]| own - before > 1e-4 && own - before <= LARGEST_DECELERATION * before;
+    let anchors = rr.runs().flat_map(<[f64]>::array_windows).filter(is_anchor);
+    let steps: Vec<f64> = anchors.map(|[a, b, c, d]| (c + d - a - b) / 4.0).collect();
+    if steps.len() < 10 { Err(Undefined::TooFewPairs) } else { Ok(stats::mean(&steps)) }
 }

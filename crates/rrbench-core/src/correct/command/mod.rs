@@ -1,6 +1,6 @@
 //! A corrector in any language: a program that answers one line of JSON for each trial.
 
-mod protocol;
+pub(super) mod protocol;
 mod worker;
 
 use std::path::{Path, PathBuf};

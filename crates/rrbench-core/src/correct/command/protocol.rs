@@ -4,7 +4,7 @@ use serde::Deserialize;
 use serde_json::json;
 
 use crate::correct::messages::ProgramFailure;
-use crate::correct::{Cause, Correction, Edit, Failure, Input, Output};
+use crate::correct::{Cause, Correction, Draws, Edit, Failure, Input, Output};
 use crate::numeric::stats::median;
 use crate::series::{Interval, Origin, RrSeries};
 use crate::settings::Map;
@@ -45,9 +45,9 @@ pub(super) struct Reply {
 }
 
 #[derive(Deserialize)]
-struct Lists {
-    time_s: Vec<f64>,
-    rr_ms: Vec<f64>,
+pub(in crate::correct) struct Lists {
+    pub time_s: Vec<f64>,
+    pub rr_ms: Vec<f64>,
 }
 
 #[derive(Deserialize)]
@@ -75,7 +75,7 @@ impl Reply {
         let output = match (self.time_s, self.rr_ms) {
             _ if !self.draws.is_empty() => {
                 let draws = self.draws.iter().map(|lists| lists.checked(input));
-                Output::Draws(draws.collect::<Result<_, _>>()?)
+                Output::Draws(Draws::new(&draws.collect::<Result<Vec<_>, _>>()?)?)
             }
             (Some(time_s), Some(rr_ms)) => Output::Series(Lists { time_s, rr_ms }.checked(input)?),
             _ => return Err(ProgramFailure::NoIntervals.into()),
@@ -100,7 +100,7 @@ impl Reported {
 }
 
 impl Lists {
-    fn checked(&self, input: &RrSeries) -> Result<RrSeries, Failure> {
+    pub fn checked(&self, input: &RrSeries) -> Result<RrSeries, Failure> {
         let (times, values) = (self.time_s.len(), self.rr_ms.len());
         if times != values || values == 0 {
             return Err(ProgramFailure::UnequalLists { times, values }.into());

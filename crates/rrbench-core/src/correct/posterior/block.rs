@@ -16,14 +16,15 @@ use crate::numeric::strata::Strata;
 use crate::seed::Stream;
 use crate::series::{Interval, Origin};
 
-/// Sweeps under the first reading. At least as many follow under refined ones, before draws are
-/// kept: one for every few draws, as a long warm-up is wasted on a short chain.
-const WARM_UP: usize = 10;
-const DRAWS_PER_SWEEP: usize = 6;
-const LONGEST_WARM_UP: usize = 50;
+/// Sweeps under the first reading. More follow under refined ones, before draws are kept: one for
+/// every few draws within these bounds, as a long warm-up is wasted on a short chain.
+const WARM_UP: usize = 8;
+const DRAWS_PER_WARMING_SWEEP: usize = 10;
+const SECOND_WARM_UP: [usize; 2] = [5, 50];
 
-/// From this many draws on, each sweep gives its mirror image too. Fewer are worth a sweep each.
-const MIRRORED_FROM: usize = 200;
+/// One factorisation serves up to this many draws, in mirrored pairs, once there are so many sweeps.
+const MOST_PER_SWEEP: usize = 4;
+const FEWEST_SWEEPS: usize = 9;
 
 /// One complete version of a block.
 #[derive(Debug, Clone, Default)]
@@ -77,14 +78,14 @@ pub(super) fn versions(
     count: usize,
     rng: &mut Stream,
 ) -> Vec<Version> {
-    let sweeps = (count / DRAWS_PER_SWEEP).clamp(WARM_UP, LONGEST_WARM_UP);
+    let sweeps = (count / DRAWS_PER_WARMING_SWEEP).clamp(SECOND_WARM_UP[0], SECOND_WARM_UP[1]);
     let (mut sampler, lattice) = refine(slots, &core, first, sweeps, rng);
     let best = lattice.best();
     if best.iter().all(|step| step.kind == StepKind::Kept || !core.contains(&step.from)) {
         return Vec::new();
     }
     let (mut versions, mut summaries) = (Vec::with_capacity(count), Vec::with_capacity(count));
-    let per_sweep = if count >= MIRRORED_FROM { 2 } else { 1 };
+    let per_sweep = (2 * (count / FEWEST_SWEEPS / 2)).clamp(1, MOST_PER_SWEEP);
     let mut strata = Strata::new(slots.len() + 1, count.div_ceil(per_sweep) - 1);
     let mut is_likeliest = true;
     for index in 0..count {
@@ -93,6 +94,8 @@ pub(super) fn versions(
                 if index == 0 { best.clone() } else { lattice.draw(|beat| strata.next(beat, rng)) };
             is_likeliest = has_same_beats(&path, &best);
             sampler.sweep(path, rng);
+        } else if index % 2 == 0 {
+            sampler.redraw(rng);
         } else {
             sampler.mirror();
         }
@@ -125,7 +128,7 @@ pub(super) fn retimed_versions(
     rng: &mut Stream,
 ) -> Vec<Version> {
     let is_sound = first.iter().all(|step| step.kind == StepKind::Kept);
-    let lattice = (!is_sound).then(|| refine(slots, &core, first, WARM_UP, rng).1);
+    let lattice = (!is_sound).then(|| refine(slots, &core, first, SECOND_WARM_UP[0], rng).1);
     let best = lattice.as_ref().map_or_else(|| first.to_vec(), Lattice::best);
     let mut retimer = Retimer::fit(slots, &best, device, rng);
     let mut strata = Strata::new(slots.len() + 1, count - 1);

@@ -3,6 +3,7 @@
 use crate::features::Undefined;
 use crate::numeric::interpolate::{Interpolant, Kind};
 use crate::numeric::stats::{dot, mean};
+use crate::numeric::trend::smoothness_priors;
 use crate::numeric::wavelet;
 use crate::series::Interval;
 
@@ -23,6 +24,8 @@ pub(super) struct EvenGrid {
     samples: Vec<f64>,
     /// The rate of `samples`, if they are of this window.
     sampled_at: Option<f64>,
+    /// What was taken from each interval of this window, in ms; empty without detrending.
+    pub trend: Vec<f64>,
     centred: Vec<f64>,
     detail: Vec<f64>,
     padded: Vec<f64>,
@@ -30,6 +33,22 @@ pub(super) struct EvenGrid {
 
 impl EvenGrid {
     pub fn forget(&mut self) {
+        self.sampled_at = None;
+        self.trend.clear();
+    }
+
+    /// Finds the trend on the even grid, and takes it off the intervals for all later samples.
+    pub fn detrend(&mut self, intervals: &[Interval], rate: f64, lambda: f64) {
+        let Ok(samples) = self.sample(intervals, rate) else { return };
+        let trend = smoothness_priors(samples, lambda);
+        let at = |interval: &Interval| {
+            let place = ((interval.end - intervals[0].end) * rate).min(trend.len() as f64 - 1.0);
+            let below = (place as usize).min(trend.len() - 2);
+            trend[below] + (place - below as f64) * (trend[below + 1] - trend[below])
+        };
+        self.trend.extend(intervals.iter().map(at));
+        let level = mean(&self.trend);
+        self.trend.iter_mut().for_each(|value| *value -= level);
         self.sampled_at = None;
     }
 
@@ -74,16 +93,20 @@ impl EvenGrid {
         self.times.clear();
         self.values.clear();
         let origin = intervals.first().map_or(0.0, |first| first.end);
+        let mut trend = self.trend.as_slice();
         for stretch in intervals.chunk_by(|a, b| b.start() - a.end <= LONGEST_CURVED_GAP) {
+            let own = trend.split_off(..stretch.len()).unwrap_or_default();
             if let (Some(&time), Some(&value)) = (self.times.last(), self.values.last()) {
-                let (seconds, rise) =
-                    (stretch[0].end - origin - time, 1e3 * stretch[0].duration - value);
+                let next = 1e3 * stretch[0].duration - own.first().unwrap_or(&0.0);
+                let (seconds, rise) = (stretch[0].end - origin - time, next - value);
                 let shares = (1..seconds as usize).map(|step| step as f64 / seconds.floor());
                 self.times.extend(shares.clone().map(|share| time + share * seconds));
                 self.values.extend(shares.map(|share| value + share * rise));
             }
+            let start = self.values.len();
             self.times.extend(stretch.iter().map(|interval| interval.end - origin));
             self.values.extend(stretch.iter().map(|interval| 1e3 * interval.duration));
+            self.values[start..].iter_mut().zip(own).for_each(|(value, trend)| *value -= trend);
         }
         self.spline.fit(Kind::Spline, &self.times, &self.values);
     }

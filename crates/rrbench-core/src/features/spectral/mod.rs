@@ -20,6 +20,10 @@ const FEWEST_INTERVALS: usize = 10;
 /// Bounds the memory of one spectrum: 145 days at 4 Hz.
 const MOST_SAMPLES: f64 = 5e7;
 
+/// VLF takes segments of at least this many seconds, since shorter ones cannot see it, and needs
+/// nearly one whole.
+const VERY_LOW_SEGMENT: f64 = 256.0;
+
 /// The lower edge of total power (Task Force, 1996).
 const VERY_LOW_HZ: f64 = 0.0033;
 
@@ -47,6 +51,7 @@ pub(super) enum BandName {
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Quantity {
     Power(BandName),
+    VeryLow,
     Balance,
     /// Over LF + HF.
     Normalised(BandName),
@@ -89,6 +94,8 @@ pub(super) struct Spectra {
     uneven: uneven::UnevenSegments,
     ipfm: ipfm::IpfmRate,
     welch: Welch,
+    /// For VLF; planned when first used.
+    long_welch: Option<Welch>,
     autoregression: Autoregression,
 }
 
@@ -103,6 +110,7 @@ impl Spectra {
             uneven: Default::default(),
             ipfm: ipfm::IpfmRate::new(&settings),
             welch: Welch::new(settings.segment_samples(), settings.taper),
+            long_welch: None,
             autoregression: Autoregression::default(),
             settings,
         }
@@ -115,10 +123,44 @@ impl Spectra {
         self.even.forget();
     }
 
+    /// Call before anything is read. Gives what is taken from each interval, in ms, if anything is.
+    pub fn detrend(&mut self, intervals: &[Interval]) -> Result<&[f64], Undefined> {
+        let SpectrumSettings { detrend, rate, .. } = self.settings;
+        if detrend > 0.0 {
+            if Beats::Intervals(intervals).seconds()? * rate > MOST_SAMPLES / 10.0 {
+                return Err(Undefined::TooLong);
+            }
+            self.even.detrend(intervals, rate, detrend);
+        }
+        Ok(&self.even.trend)
+    }
+
+    pub fn density(&mut self, intervals: &[Interval]) -> Option<Vec<(f64, f64)>> {
+        self.power(SpectrumKind::Welch, BandName::High, Beats::Intervals(intervals)).ok()?;
+        let Spectrum { step, density } = &self.densities[SpectrumKind::Welch as usize];
+        Some(density.iter().enumerate().map(|(bin, &density)| (bin as f64 * step, density)).collect())
+    }
+
+    fn very_low_power(&mut self, beats: Beats) -> Value {
+        let Beats::Intervals(intervals) = beats else { return Err(Undefined::NoIntervals) };
+        let (settings, seconds) = (&self.settings, beats.seconds()?);
+        if seconds - long_gaps(intervals) < 0.9 * VERY_LOW_SEGMENT {
+            return Err(Undefined::TooShort);
+        } else if seconds * settings.rate > MOST_SAMPLES {
+            return Err(Undefined::TooLong);
+        }
+        let samples = (settings.segment.max(VERY_LOW_SEGMENT) * settings.rate).round() as usize;
+        let welch = self.long_welch.get_or_insert_with(|| Welch::new(samples, settings.taper));
+        let mut density = Spectrum::default();
+        by_welch(welch, self.even.sample(intervals, settings.rate)?, intervals, settings, &mut density);
+        Some(density.power(settings.vlf, settings.edges)).filter(|power| power.is_finite()).ok_or(Undefined::TooCoarse)
+    }
+
     pub fn read(&mut self, estimator: SpectrumKind, reading: Quantity, beats: Beats) -> Value {
         let mut power = |band| self.power(estimator, band, beats);
         match reading {
             Quantity::Power(band) => power(band),
+            Quantity::VeryLow => self.very_low_power(beats),
             Quantity::Balance => ratio(power(BandName::Low)?, power(BandName::High)?),
             Quantity::Normalised(band) => {
                 ratio(100.0 * power(band)?, power(BandName::Low)? + power(BandName::High)?)
@@ -181,14 +223,7 @@ impl Spectra {
                 self.welch.estimate(&listed, rate, highest, out);
             }
             (SpectrumKind::Welch, Beats::Intervals(intervals)) => {
-                let signal = self.even.sample(intervals, rate)?;
-                self.welch.estimate(signal, rate, highest, out);
-                if restores(intervals) {
-                    let weights = self.welch.running_weights(signal.len());
-                    let weight =
-                        |time: f64| weights[((time * rate).round() as usize).min(signal.len())];
-                    BridgedGaps::new(intervals, weight).restore(out);
-                }
+                by_welch(&mut self.welch, self.even.sample(intervals, rate)?, intervals, settings, out);
             }
             (SpectrumKind::Autoregressive, Beats::Intervals(intervals)) => {
                 let signal = self.even.sample_centred(intervals, rate)?;
@@ -213,6 +248,16 @@ impl Spectra {
             }
         }
         Ok(())
+    }
+}
+
+/// `signal` is the even samples of the `intervals`.
+fn by_welch(welch: &mut Welch, signal: &[f64], intervals: &[Interval], settings: &SpectrumSettings, out: &mut Spectrum) {
+    welch.estimate(signal, settings.rate, settings.highest(), out);
+    if !settings.bridge_gaps && runs(intervals).nth(1).is_some() {
+        let weights = welch.running_weights(signal.len());
+        let weight = |time: f64| weights[((time * settings.rate).round() as usize).min(signal.len())];
+        BridgedGaps::new(intervals, weight).restore(out);
     }
 }
 

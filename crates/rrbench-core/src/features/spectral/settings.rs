@@ -10,6 +10,9 @@ use crate::species::Species;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 pub struct SpectrumSettings {
+    /// The λ of smoothness-priors detrending, at `rate`; 0 for none. It applies to the other features too.
+    pub detrend: f64,
+    pub vlf: Band,
     pub lf: Band,
     pub hf: Band,
     pub edges: Edges,
@@ -37,6 +40,8 @@ pub struct SpectrumSettings {
 impl Default for SpectrumSettings {
     fn default() -> Self {
         Self {
+            detrend: 0.0,
+            vlf: [0.0033, 0.04],
             lf: [0.04, 0.15],
             hf: [0.15, 0.4],
             edges: Edges::Exact,
@@ -58,6 +63,7 @@ impl SpectrumSettings {
     pub fn of(species: Species, given: &Map) -> Result<Self, Invalid> {
         let [low, middle, high] = species.band_edges();
         let mut keys = Map::from_iter([
+            ("vlf".to_owned(), [Self::default().vlf[0], low].into()),
             ("lf".to_owned(), [low, middle].into()),
             ("hf".to_owned(), [middle, high].into()),
             ("rate".to_owned(), (Self::default().rate * species.slowing()).into()),
@@ -69,6 +75,9 @@ impl SpectrumSettings {
 
     pub fn check(&self) -> Result<(), Invalid> {
         between("rate", self.rate, 1.0..=32.0)?;
+        between("detrend", self.detrend, 0.0..=1e5)?;
+        between("vlf", self.vlf[0], 0.0..=self.vlf[1])?;
+        between("vlf", self.vlf[1], 0.004..=self.highest())?;
         between("segment", self.segment, 16.0..=3600.0)?;
         between("min_cycles", self.min_cycles, 0.5..=100.0)?;
         between("ar_order", self.ar_order, 1..=200)?;
@@ -88,9 +97,10 @@ impl SpectrumSettings {
 
     /// One sentence for the user.
     pub fn describe(&self) -> String {
-        let Self { lf, hf, rate, segment, taper, .. } = self;
+        let Self { lf, hf, rate, segment, taper, detrend, .. } = self;
+        let trend = if *detrend > 0.0 { format!("smoothness-priors detrending with lambda {detrend}; ") } else { String::new() };
         format!(
-            "cubic spline at {rate} Hz; Welch with {segment} s segments, half overlap and taper {}; \
+            "cubic spline at {rate} Hz; {trend}Welch with {segment} s segments, half overlap and taper {}; \
              LF {}-{} Hz, HF {}-{} Hz",
             format!("{taper:?}").to_lowercase(),
             lf[0],

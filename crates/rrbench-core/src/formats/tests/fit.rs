@@ -35,7 +35,7 @@ fn swim() -> Vec<u8> {
 pub(super) fn seeds() -> Vec<Vec<u8>> {
     let mut unclosed = [activity(&heart()[..8], 1_000_000_000, |_| true), swim()];
     unclosed.iter_mut().for_each(|file| file[4..8].fill(0));
-    [vec![swim()], unclosed.into()].concat()
+    [vec![swim()], unclosed.to_vec()].concat()
 }
 
 #[test]

@@ -20,10 +20,10 @@ pub(super) use prior::assume_errors;
 use prior::{PARAMETERS, Prior};
 use process::{Site, Times};
 
-const POPULATION: usize = 64;
+const POPULATION: usize = 40;
 
 /// Rounds in which each member finds its outliers and lost samples, and then moves.
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 2;
 
 /// Degrees of freedom of the noise: now and then a beat is timed far worse than it seems.
 const NOISE_FREEDOM: f64 = 5.0;

@@ -1,0 +1,64 @@
+//! One word for how far a window can be trusted.
+
+use std::fmt::{self, Display};
+
+use super::{Estimate, Missing};
+use crate::correct::Note;
+
+/// The high end of RMSSD's interval over its low end: about 20% and 50% on either side.
+const WIDEST_GOOD: f64 = 1.5;
+const WIDEST_DOUBTFUL: f64 = 2.25;
+
+/// The shares of beats missing that stand in for those widths, where a method gives no interval.
+const MOST_MISSING: [f64; 2] = [0.05, 0.25];
+
+const FEWEST_BEATS: usize = 20;
+
+/// How far a window can be trusted, by the width of the 90% interval of its RMSSD. It displays as
+/// its name in lower case.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Quality {
+    /// The high end of that interval is at most 1.5 times the low one.
+    Good,
+    /// It is at most 2.25 times, or some of the window is in a rhythm that was left uncorrected.
+    Doubtful,
+    /// It is wider, there is no RMSSD, or fewer than 20 intervals were recorded.
+    Unusable,
+}
+
+impl Quality {
+    /// The rule, for a report.
+    #[doc(hidden)]
+    pub fn rule(has_intervals: bool) -> String {
+        let [good, doubtful] = MOST_MISSING.map(|share| 100.0 * share);
+        let rest = format!("and unusable beyond that or with fewer than {FEWEST_BEATS} recorded intervals");
+        match has_intervals {
+            true => format!(
+                "A window is good if the high end of the 90% interval of its RMSSD is at most {WIDEST_GOOD} times the low end, \
+                 doubtful up to {WIDEST_DOUBTFUL} times or with a rhythm that was left uncorrected, {rest}."
+            ),
+            false => format!("A window is good with up to {good}% of its beats missing, doubtful with up to {doubtful}%, {rest}."),
+        }
+    }
+
+    pub(super) fn of(rmssd: Option<Estimate>, beats: usize, missing: Missing, notes: &[Note]) -> Self {
+        let Some(rmssd) = rmssd.filter(|_| beats >= FEWEST_BEATS) else { return Self::Unusable };
+        let fits = match rmssd.interval {
+            Some([low, high]) => [WIDEST_GOOD, WIDEST_DOUBTFUL].map(|widest| high <= widest * low),
+            None => MOST_MISSING.map(|most| missing.share <= most),
+        };
+        let is_uncorrected = |note: &Note| matches!(note, Note::IrregularRhythm | Note::Bigeminy | Note::TooFewIntervals);
+        match fits {
+            [true, _] if !notes.iter().any(is_uncorrected) => Self::Good,
+            [_, true] => Self::Doubtful,
+            _ => Self::Unusable,
+        }
+    }
+}
+
+impl Display for Quality {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(["good", "doubtful", "unusable"][*self as usize])
+    }
+}
