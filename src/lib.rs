@@ -55,6 +55,8 @@ mod builtin;
 #[doc(hidden)]
 pub mod cli;
 #[cfg(feature = "harness")]
+mod cohort;
+#[cfg(feature = "harness")]
 mod dataset;
 #[cfg(feature = "harness")]
 mod degrade;
@@ -62,6 +64,9 @@ mod degrade;
 mod experiment;
 #[cfg(feature = "harness")]
 mod flags;
+#[cfg(feature = "harness")]
+#[doc(hidden)]
+pub mod jobs;
 #[cfg(feature = "harness")]
 mod paper;
 #[cfg(feature = "harness")]

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use rrbench_core::error::{Error, Result};
-use rrbench_core::formats::ReadOptions;
+use rrbench_core::formats::{ReadOptions, Source};
 use rrbench_core::settings::Choice;
 use rrbench_core::signal::Detection;
 use rrbench_core::species::Species;
@@ -34,7 +34,7 @@ pub(super) struct Arguments {
 pub(super) fn run(Arguments { file, signal, species, rate, errors, finding }: Arguments) -> Result<()> {
     let options =
         finding.options(ReadOptions { signal, species, rate, ..ReadOptions::default() })?;
-    let waveform = Detection::waveform_in(&file, &options)?;
+    let waveform = Detection::waveform_in(Source::File(&file), &options)?;
     let signal = waveform.sensor;
     let (detection, name) = (Detection::new(signal, &options), file.display().to_string());
     if errors && !detection.gives_errors() {

@@ -4,7 +4,9 @@ use std::path::PathBuf;
 
 use rrbench_core::error::Result;
 
-use super::study::{self, Overrides};
+use super::study::Overrides;
+use super::terminal::Terminal;
+use crate::jobs::study::load;
 use crate::table::short_number;
 
 #[derive(clap::Args)]
@@ -18,7 +20,7 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: Arguments) -> Result<()> {
     for config in &arguments.configs {
-        let run = study::load(arguments.overrides.plan(config)?)?;
+        let run = load(arguments.overrides.plan(config)?, &Terminal::default())?;
         let manifest = run.manifest();
         let mut text = format!(
             "{} is valid: {} methods under {} conditions\n",

@@ -12,8 +12,9 @@ use rrbench_core::series::RrSeries;
 use rrbench_core::timing::Timing;
 use rrbench_core::wording::{Worded, counted};
 
-use super::method::{self, decimal};
-use super::{STDOUT, note, printable, reading};
+use super::terminal::Terminal;
+use super::{STDOUT, method, note, printable, reading};
+use crate::cohort::decimal;
 use crate::flags::FLAGS;
 use crate::report::tachogram;
 use crate::table::csv_text;
@@ -56,15 +57,8 @@ enum Form {
 const MOST_NOTES: usize = 10;
 
 pub(super) fn run(arguments: Arguments) -> Result<()> {
-    let method = arguments.method.method()?;
-    if !method.corrector().gives_intervals() {
-        let problem = "gives a heart rate and no intervals; use it with `rrbench features`";
-        return Err(Error::at(format!("--method {}", method.name()), problem));
-    }
-    if arguments.retime && !method.corrector().retimes() {
-        let problem = "has no model of timing noise; use posterior, or remove --retime";
-        return Err(Error::at(format!("--method {}", method.name()), problem));
-    }
+    let (correcting, draws) = (arguments.method.correcting()?, arguments.draws.map(|count| count as usize));
+    let method = correcting.method_of_series(draws, arguments.retime, &Terminal::default())?;
     if arguments.to == Form::Ms && arguments.draws.is_some() {
         return Err(Error::new("--to ms holds one series; remove it, or remove --draws"));
     }
@@ -77,6 +71,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     let mut job = CorrectJob {
         arguments: &arguments,
         method: &method,
+        seed: correcting.seed(),
         name: &name,
         output: BufWriter::new(std::io::stdout().lock()),
         changes: Changes::default(),
@@ -121,6 +116,7 @@ fn check_picture(path: &Path) -> Result<()> {
 struct CorrectJob<'a, W> {
     arguments: &'a Arguments,
     method: &'a Method,
+    seed: u64,
     name: &'a str,
     output: W,
     changes: Changes,
@@ -157,7 +153,7 @@ impl<W: Write> CorrectJob<'_, W> {
             true => recording.series,
             false => recording.series.timed(Timing::Exact),
         };
-        let mended = match (self.method.mend(&series, self.arguments.method.seed()), label) {
+        let mended = match (self.method.mend(&series, self.seed), label) {
             (Ok(mended), _) => mended,
             (Err(error), None) => return Err(Error::at(self.name, error)),
             (Err(error), Some(label)) => {
@@ -172,8 +168,8 @@ impl<W: Write> CorrectJob<'_, W> {
         self.remarks.extend(correction.notes.iter().map(|NotedSpan { span, note }| {
             format!("{prefix}{:.1} to {:.1} s: {note}", span.start, span.end)
         }));
-        let draws = correction.output.draws();
         let wanted = self.arguments.draws.unwrap_or(1) as usize;
+        let draws: Vec<RrSeries> = correction.output.each().take(wanted).collect();
         let Some(draws) = draws.get(..wanted) else {
             let (method, count) = (self.method.name(), counted(draws.len(), "draw"));
             let remedy = "ask for fewer, or use a method with `draws` and raise that with --set";

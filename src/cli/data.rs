@@ -1,6 +1,6 @@
 //! `rrbench data`
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use indicatif::{ProgressBar, ProgressStyle};
 use rrbench_core::error::{Error, Result};
@@ -10,6 +10,7 @@ use rrbench_core::wording::counted;
 
 use super::{note, print};
 use crate::dataset;
+use crate::jobs::study::data_folder;
 use crate::dataset::fetch::{CATALOGUE, Fetch, Outcome, Public};
 
 #[derive(clap::Subcommand)]
@@ -40,11 +41,6 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
             fetch(dataset, &Fetch::plan(dataset, base_url.as_deref(), signals)?, &data_folder())
         }
     }
-}
-
-pub(super) fn data_folder() -> PathBuf {
-    let set = std::env::var_os("RRBENCH_DATA").filter(|folder| !folder.is_empty());
-    set.map_or_else(|| "data".into(), PathBuf::from)
 }
 
 fn how_to_get(name: &str) -> Option<String> {

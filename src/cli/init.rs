@@ -17,6 +17,10 @@ pub(super) struct Arguments {
     /// neurokit_fixpeaks.py
     #[arg(long, value_name = "NAME")]
     from: Option<String>,
+    /// Write a folder of simulated recordings with a table of events, for `rrbench analyse`
+    /// [default folder: example]
+    #[arg(long, conflicts_with = "from")]
+    example: bool,
 }
 
 const STARTER: (&str, &str) = ("study", include_str!("starter.toml"));
@@ -26,7 +30,14 @@ const CORRECTORS: [(&str, &str); 2] = [
     ("neurokit_fixpeaks.py", include_str!("../../examples/neurokit_fixpeaks.py")),
 ];
 
-pub(super) fn run(Arguments { mut file, from }: Arguments) -> Result<()> {
+pub(super) fn run(Arguments { mut file, from, example }: Arguments) -> Result<()> {
+    if example {
+        let folder = file.unwrap_or_else(|| "example".into());
+        crate::jobs::example::write(&folder)?;
+        let shown = folder.display();
+        note(format!("wrote the simulated study {shown}; next: rrbench analyse {shown} --events {shown}/events.csv --out analysis"));
+        return Ok(());
+    }
     let sources = || builtin::configs().chain(CORRECTORS);
     let named =
         |wanted: &str| sources().find(|(name, _)| *name == wanted.trim_end_matches(".toml"));

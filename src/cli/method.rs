@@ -1,12 +1,12 @@
 //! The flags that choose a method, which `correct` and `features` share.
 
-use rrbench_core::analysis::Method;
 use rrbench_core::error::{Error, Result};
-use rrbench_core::settings::{Map, read_label, typed_value};
+use rrbench_core::settings::{Map, typed_value};
 use rrbench_core::wording::quoted;
 use serde_json::Value;
 
-const DEFAULT: &str = "posterior";
+use crate::flags::FLAGS;
+use crate::jobs::settings::{Correcting, DEFAULT_METHOD};
 
 /// The parameter that takes what follows `--`.
 const PROGRAM_KEY: &str = "command";
@@ -17,7 +17,7 @@ const PROGRAM_KEY: &str = "command";
 pub(super) struct Arguments {
     /// The corrector; `rrbench list` shows them all, and `none` changes nothing. A label from a
     /// report, such as 'lwpls(buffer=100,past=2)', sets parameters too
-    #[arg(long, short, default_value = DEFAULT)]
+    #[arg(long, short, default_value = DEFAULT_METHOD)]
     method: String,
     /// A parameter of the method, such as max_gap=10; may be repeated
     #[arg(long, value_name = "KEY=VALUE")]
@@ -45,11 +45,9 @@ pub(super) fn key_values(flag: &str, pairs: &[String]) -> Result<Map> {
 }
 
 impl Arguments {
-    pub fn method(&self) -> Result<Method> {
-        let mut parameters = key_values("--set", &self.set)?;
-        let name = read_label(&self.method, &mut parameters)
-            .map_err(|invalid| Error::at("--method", invalid.message))?;
-        let entry = Method::entry(name)?;
+    pub fn correcting(&self) -> Result<Correcting> {
+        let mut correcting = Correcting { method: Some(self.method.clone()), set: key_values("--set", &self.set)?, seed: self.seed };
+        let (entry, parameters) = correcting.entry(FLAGS)?;
         let place = format!("--method {}", entry.name);
         match ((entry.defaults)().contains_key(PROGRAM_KEY), &self.command[..]) {
             (false, []) => {}
@@ -59,26 +57,9 @@ impl Arguments {
             (true, []) if parameters.contains_key(PROGRAM_KEY) => {}
             (true, []) => return Err(Error::at(place, "no program is named; give it after `--`")),
             (true, program) => {
-                drop(parameters.insert(PROGRAM_KEY.to_owned(), Value::from(program)))
+                drop(correcting.set.insert(PROGRAM_KEY.to_owned(), Value::from(program)))
             }
         }
-        let method = Method::of_entry(entry, &parameters)
-            .map_err(|invalid| Error::at(&place, invalid.message))?;
-        if self.seed.is_some() && !method.corrector().is_random() {
-            return Err(Error::at(place, "draws no random numbers; remove --seed"));
-        }
-        if let Some(key) = method.corrector().idle_setting() {
-            super::note(format!("{place}: `{key}` has no effect, and can be left out"));
-        }
-        Ok(method)
+        Ok(correcting)
     }
-
-    pub fn seed(&self) -> u64 {
-        self.seed.unwrap_or(1)
-    }
-}
-
-/// At most six decimals, without trailing zeros.
-pub(super) fn decimal(value: f64) -> f64 {
-    (value * 1e6).round() / 1e6 + 0.0
 }

@@ -1,5 +1,6 @@
 //! The command line: one file for each subcommand. Nothing outside this module prints.
 
+mod analyse;
 mod beats;
 mod check;
 mod correct;
@@ -7,6 +8,7 @@ mod data;
 mod features;
 mod init;
 mod list;
+mod measuring;
 mod merge;
 mod method;
 mod outcome;
@@ -14,12 +16,17 @@ mod reading;
 mod report;
 mod run;
 mod study;
+mod terminal;
 
+use std::ffi::OsString;
 use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 use rrbench_core::error::{AtPath, Error, Result};
+use rrbench_core::wording::Worded;
+
+use crate::flags::FLAGS;
 
 /// Benchmarks heart rate variability correctors, and corrects your own recordings.
 #[derive(Parser)]
@@ -28,12 +35,12 @@ struct Arguments {
     #[command(subcommand)]
     command: Action,
 }
-use rrbench_core::wording::Worded;
-
-use crate::flags::FLAGS;
 
 #[derive(Subcommand)]
 enum Action {
+    /// Analyse a whole study: features by subject and condition, comparisons, and a report
+    #[command(visible_alias = "analyze")]
+    Analyse(analyse::Arguments),
     /// Run one or more configs, and write their results and reports
     Run(run::Arguments),
     /// Redraw a run's report from its stored results
@@ -42,7 +49,7 @@ enum Action {
     Check(check::Arguments),
     /// Join the shards of a run, and write its results and report
     Merge(merge::Arguments),
-    /// Write a commented starter config, or a built-in one
+    /// Write a commented starter config, a built-in one, or a simulated study
     Init(init::Arguments),
     /// Print the methods, degradations, features and datasets, with their defaults
     List,
@@ -59,7 +66,13 @@ enum Action {
 
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
-    let result = match Arguments::parse().command {
+    run(std::env::args_os()).into()
+}
+
+/// Runs it on `arguments`, which start with its name, and gives the exit status.
+pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let result = match Arguments::parse_from(arguments).command {
+        Action::Analyse(arguments) => analyse::run(arguments),
         Action::Run(arguments) => run::run(arguments),
         Action::Report(arguments) => report::run(arguments),
         Action::Check(arguments) => check::run(arguments),
@@ -72,14 +85,14 @@ pub fn main() -> ExitCode {
         Action::Data(arguments) => data::run(arguments),
     };
     match result {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(()) => 0,
         // The reader, such as `head`, has all that it wants.
         Err(Error::Io { source, .. }) if source.kind() == ErrorKind::BrokenPipe => {
-            ExitCode::SUCCESS
+            0
         }
         Err(error) => {
             note(format!("error: {}", error.worded(FLAGS)));
-            ExitCode::FAILURE
+            1
         }
     }
 }

@@ -26,7 +26,7 @@ pub(super) fn describe(manifest: &Manifest, results: &Results) -> String {
 }
 
 /// Broken between words, with `indent` before each line.
-fn paragraph(text: &str, indent: &str) -> String {
+pub(super) fn paragraph(text: &str, indent: &str) -> String {
     let mut lines: Vec<String> = Vec::new();
     for word in text.split_whitespace().map(super::printable) {
         match lines.last_mut() {

@@ -5,14 +5,10 @@ use std::path::Path;
 
 use rrbench_core::error::{Error, Result};
 
-use super::data::data_folder;
-use super::{note, outcome, print};
-use crate::experiment::{
-    DatasetInfo, Manifest, Plan, Request, Results, Run, RunFolder, Scoring, StartedRun,
-};
-use crate::paper;
-use crate::report::{self, Titles};
-use crate::score::{self, FailureRow};
+use super::{outcome, print};
+use crate::experiment::{Plan, Request, RunFolder};
+use crate::jobs::study::{Reached, data_folder, plan};
+use crate::report;
 
 const MOST_THREADS: usize = 1024;
 
@@ -52,52 +48,14 @@ impl Threads {
     }
 }
 
-pub(super) fn plan(request: Request) -> Result<Plan> {
-    static SCORING: Scoring = Scoring {
-        scorer: score::scorer,
-        judge: paper::judge,
-        always: &[score::ALWAYS, paper::ALWAYS],
-        of_papers: paper::TABLES,
-    };
-    Plan::new(request, &SCORING)
-}
-
-pub(super) fn load(plan: Plan) -> Result<Run> {
-    plan.notices.iter().for_each(note);
-    let run = Run::load(plan)?;
-    run.skipped().iter().for_each(|line| note(format!("skipped: {line}")));
-    Ok(run)
-}
-
-/// Scores the stored parts, draws the report, and only then replaces the folder's results.
-pub(super) fn finish(started: &StartedRun, folder: &RunFolder) -> Result<()> {
-    let staging = folder.stage()?;
-    let mut manifest = started.score(&staging)?;
-    let results = manifest.results(staging.path())?;
-    report::write(&mut manifest, &results, Titles::Drawn, &staging)?;
-    staging.publish(manifest.clone())?;
-    conclude(&manifest, &results, folder)
-}
-
-/// Drops the parts, now that the results are whole, and prints the answer and the report's path.
-pub(super) fn conclude(manifest: &Manifest, results: &Results, folder: &RunFolder) -> Result<()> {
-    folder.all_work()?.iter().try_for_each(|work| work.discard())?;
-    let of_dataset = |dataset: &DatasetInfo| results.records::<FailureRow>(&dataset.name);
-    let failures = manifest.datasets.iter().flat_map(of_dataset);
-    let failures: Vec<FailureRow> = failures.filter(FailureRow::is_of_recordings).collect();
-    for method in &manifest.methods {
-        if let Some(first) = failures.iter().find(|row| row.key.of.method == method.label) {
-            note(format!(
-                "{} failed on some recordings (see failures.csv), for example: {}",
-                method.label, first.cause
-            ));
-        }
+/// Prints the answer and the report's path, or what is left to do.
+pub(super) fn conclude(reached: Reached, folder: &RunFolder) -> Result<()> {
+    let path = folder.path();
+    match reached {
+        Reached::Results(all) => print(&format!("{}Report: {}\n", outcome::describe(&all.0, &all.1), path.join(report::PAGE).display())),
+        Reached::EndOfShard(shard) => print(&format!("Shard {shard} is done. When all are: rrbench merge {}\n", path.display())),
+        Reached::AlreadyWhole => Ok(()),
     }
-    print(&format!(
-        "{}Report: {}\n",
-        outcome::describe(manifest, results),
-        folder.path().join(report::PAGE).display()
-    ))
 }
 
 /// Writes the page that lists the runs under `runs`, in `folder`.

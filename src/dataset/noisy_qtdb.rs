@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 use rrbench_core::error::Result;
-use rrbench_core::formats::waveform::Waveform;
+use rrbench_core::formats::{self, waveform::Waveform};
 use rrbench_core::numeric::filter::{Filter, Pass};
 use rrbench_core::numeric::interpolate::{Interpolant, Kind};
 use rrbench_core::numeric::stats::{median, standard_deviation};
@@ -56,10 +56,10 @@ impl Source for NoisyQtdb {
         }
         let options = waveform_options(Sensor::Ecg, Some(LEAD));
         let detection = Detection::new(Sensor::Ecg, &options);
-        let motion = Detection::waveform_in(&motion, &options)?;
+        let motion = Detection::waveform_in(formats::Source::File(&motion), &options)?;
         let pair = |(index, (name, path)): (usize, &(String, PathBuf))| {
             let truth = SubjectRecording::new(name, name, "", reference::of_ecg(path, LEAD)?);
-            let mut ecg = Detection::waveform_in(path, &options)?;
+            let mut ecg = Detection::waveform_in(formats::Source::File(path), &options)?;
             self.add_noise(&mut ecg, &truth.series.beats(), &motion, STAGGER * index as f64);
             let span = truth.series.span();
             DeviceRecording::of_waveform(ecg, detection, name)?.beside(truth, 0.0, span)

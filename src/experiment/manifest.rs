@@ -61,7 +61,7 @@ pub(crate) struct Program {
 }
 
 impl Program {
-    pub(super) fn this() -> Self {
+    pub fn this() -> Self {
         let [name, version, build] =
             [env!("CARGO_PKG_NAME"), env!("CARGO_PKG_VERSION"), env!("RRBENCH_BUILD")]
                 .map(str::to_owned);

@@ -17,9 +17,9 @@ mod tuning;
 
 pub(crate) use config::presentation::{Bold, FigureKind, FigureSpec, TableSpec};
 pub(crate) use config::{ScoreEntry, answer, entry_for};
-pub(crate) use manifest::{DatasetInfo, LevelAxis, Manifest, PaperInfo};
+pub(crate) use manifest::{DatasetInfo, LevelAxis, Manifest, PaperInfo, Program};
 pub(crate) use plan::Plan;
-pub(crate) use provenance::hash_json;
+pub(crate) use provenance::{hash_file, hash_json};
 pub(crate) use request::Request;
 pub(crate) use results::{Finding, Results, RowFilter, Tables};
 pub(crate) use run::{Run, StartedRun};

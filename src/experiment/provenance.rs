@@ -95,7 +95,7 @@ pub(crate) fn hash_json(value: &impl serde::Serialize) -> String {
     hex(&Sha256::digest(serde_json::json!(value).to_string()))
 }
 
-fn hash_file(path: &Path) -> Result<String> {
+pub(crate) fn hash_file(path: &Path) -> Result<String> {
     let (mut file, mut hasher, mut buffer) =
         (std::fs::File::open(path).at(path)?, Sha256::new(), vec![0; 1 << 16]);
     while let count @ 1.. = file.read(&mut buffer).at(path)? {

@@ -23,6 +23,9 @@ pub(crate) struct Request {
     pub data: PathBuf,
     pub dataset: Option<String>,
     pub repeats: Option<usize>,
+    /// Functions of the host that join the config's methods: the label of each, and its key.
+    #[serde(skip)]
+    pub functions: Vec<[String; 2]>,
 }
 
 impl Request {
@@ -34,7 +37,7 @@ impl Request {
             built_in(config)?.to_owned()
         };
         let directory = std::env::current_dir().at(".")?;
-        Ok(Self { config: config.to_owned(), text, directory, data, dataset: None, repeats: None })
+        Ok(Self { config: config.to_owned(), text, directory, data, dataset: None, repeats: None, functions: Vec::new() })
     }
 
     pub fn name(&self) -> String {

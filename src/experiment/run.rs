@@ -201,7 +201,12 @@ impl StartedRun<'_> {
                 self.datasets().filter(|(loaded, ..)| loaded.part_map.parts().contains(part))
             {
                 let (condition, trials) = loaded.part_map.contents(*part);
-                self.work.store(*part, &ready.protocol.run(trial_set, condition, trials)?)?;
+                let values = ready.protocol.run(trial_set, condition, trials)?;
+                // Trials that were cut short would pass for failures.
+                if rrbench_core::stop::is_asked() {
+                    return Err(Error::new("stopped"));
+                }
+                self.work.store(*part, &values)?;
             }
             done();
             Ok(())

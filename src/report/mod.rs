@@ -2,6 +2,7 @@
 
 mod answer;
 mod chart;
+pub(crate) mod cohort;
 mod export;
 mod figures;
 mod index;

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rrbench_core::error::{Error, Result};
 use rrbench_core::formats::waveform::{Detector, Waveform};
-use rrbench_core::formats::{ReadOptions, name_of};
+use rrbench_core::formats::{self, ReadOptions, name_of};
 use rrbench_core::reading::read_with;
 use rrbench_core::series::{RrSeries, Span};
 use rrbench_core::signal::Detection;
@@ -88,7 +88,7 @@ impl DeviceRecording {
         if let Some(kind) = options.signal {
             let detection = Detection::new(kind, options);
             return Self::of_waveform(
-                Detection::waveform_in(path, options)?,
+                Detection::waveform_in(formats::Source::File(path), options)?,
                 detection,
                 &name_of(path),
             );

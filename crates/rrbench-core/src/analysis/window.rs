@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::missing::{Lack, lacks};
 use super::{Estimate, Estimator, Mended, Missing, PastLimit, Quality, noise};
 use crate::correct::{Note, NotedSpan};
-use crate::features::{FeatureSet, Undefined};
+use crate::features::{FeatureSet, SpectrumSettings, Undefined};
 use crate::numeric::stats::mean;
 use crate::series::{Interval, Origin, Span};
 use crate::species::Species;
@@ -92,6 +92,11 @@ impl<'a> Windows<'a> {
     #[doc(hidden)]
     pub fn mended(&self) -> &Mended<'a> {
         &self.mended
+    }
+
+    #[doc(hidden)]
+    pub fn spectrum(&self) -> &SpectrumSettings {
+        self.features.settings()
     }
 
     /// The spectrum of the most typical draw in `span`, as Hz and ms²/Hz.

@@ -10,7 +10,7 @@ use super::options::Delimiter;
 use crate::error::{Error, Result};
 
 /// Of a file of text, or of the first sheet of a workbook with tabs between its cells.
-pub fn table_text(path: &Path) -> Result<String> {
+pub(super) fn table_text(path: &Path) -> Result<String> {
     let bytes = read_bytes(path, 16 << 20)?;
     Ok(match sheets(&bytes).map_err(|refusal| refusal.in_file(path.display()))? {
         Some(sheets) => sheets.into_iter().next().unwrap_or_default().1,

@@ -21,6 +21,24 @@ use crate::wording::{Vocabulary, Worded};
 const MOST_BYTES: u64 = 512 << 20;
 const MOST_SIGNAL_BYTES: u64 = 2 << 30;
 
+/// Where recordings come from.
+#[derive(Debug, Clone, Copy)]
+pub enum Source<'a> {
+    /// `-` is standard input.
+    File(&'a Path),
+    /// A table of a host such as Python, as text.
+    Table(&'a str),
+    /// One of its columns, under a name that may be empty.
+    Values(&'a [f64], &'a str),
+}
+
+impl Source<'_> {
+    /// How messages name it.
+    pub fn name(self) -> String {
+        if let Self::File(path) = self { name_of(path) } else { "data".to_owned() }
+    }
+}
+
 pub(crate) enum Found {
     Beats(Recording),
     Signal(Waveform),
@@ -45,25 +63,18 @@ pub fn name_of(path: &Path) -> String {
 
 /// Gives `take` each thing as it is read. `options` have passed their check.
 pub(crate) fn open(
-    path: &Path,
+    source: Source,
     options: &ReadOptions,
     notes: &mut Vec<ReadingNote>,
     mut take: impl FnMut(Found) -> Result<()>,
 ) -> Result<()> {
-    let (name, mut assumed) = (name_of(path), Vec::new());
+    let (name, mut assumed) = (source.name(), Vec::new());
     let mut reader =
         Reader { name: &name, options, notes: &mut assumed, take: &mut take, budget: &Budget::default(), depth: 0 };
-    let result = if path == "-" {
-        reader.read(&mut std::io::stdin().lock(), None, 0)
-    } else if path.is_dir() {
-        Err(Refusal::whole(Problem::IsFolder))
-    } else if let Some(header) = waveform::wfdb::header_of(path, options) {
-        let waveform = waveform::wfdb::read(&header, ChannelRequest::of(options));
-        waveform.and_then(|waveform| reader.signal(waveform, "WFDB"))
-    } else {
-        let mut file = File::open(path).at(path)?;
-        let size = file.metadata().at(path)?.len();
-        reader.read(&mut file, Some(path), size)
+    let result = match source {
+        Source::File(path) => reader.file(path),
+        Source::Table(text) => reader.text(text),
+        Source::Values(values, name) => reader.values(values, name),
     };
     let mut seen = HashSet::new();
     assumed.retain(|note| seen.insert(note.worded(&Vocabulary::KEYS)));
@@ -72,9 +83,9 @@ pub(crate) fn open(
 }
 
 /// The waveform of a file that must hold just one.
-pub(crate) fn read_waveform(path: &Path, options: &ReadOptions) -> Result<Waveform> {
+pub(crate) fn read_waveform(source: Source, options: &ReadOptions) -> Result<Waveform> {
     let (mut first, mut count) = (None, 0);
-    open(path, options, &mut Vec::new(), |found| {
+    open(source, options, &mut Vec::new(), |found| {
         if let Found::Signal(waveform) = found {
             first.get_or_insert(waveform);
             count += 1;
@@ -82,7 +93,7 @@ pub(crate) fn read_waveform(path: &Path, options: &ReadOptions) -> Result<Wavefo
         Ok(())
     })?;
     let problem = if count == 0 { Problem::HoldsNoWaveform } else { Problem::SeveralWaveforms(count) };
-    first.filter(|_| count == 1).ok_or_else(|| Error::in_file(name_of(path), None, problem))
+    first.filter(|_| count == 1).ok_or_else(|| Error::in_file(source.name(), None, problem))
 }
 
 /// One file, or one part of a file.
@@ -97,6 +108,32 @@ pub(super) struct Reader<'a> {
 }
 
 impl Reader<'_> {
+    fn file(&mut self, path: &Path) -> Parsed<()> {
+        if path == "-" {
+            self.read(&mut std::io::stdin().lock(), None, 0)
+        } else if path.is_dir() {
+            Err(Refusal::whole(Problem::IsFolder))
+        } else if let Some(header) = waveform::wfdb::header_of(path, self.options) {
+            self.signal(waveform::wfdb::read(&header, ChannelRequest::of(self.options))?, "WFDB")
+        } else {
+            let mut file = File::open(path).at(path)?;
+            let size = file.metadata().at(path)?.len();
+            self.read(&mut file, Some(path), size)
+        }
+    }
+
+    /// Intervals pass the same checks as those of a file. A waveform is too long to be spelt out.
+    fn values(&mut self, values: &[f64], name: &str) -> Parsed<()> {
+        if let (Some(sensor), Some(rate)) = (self.options.signal, self.options.rate) {
+            let samples = values.iter().map(|&value| if value.is_finite() { value } else { f64::NAN }).collect();
+            return self.signal(Waveform::new(sensor, rate, vec![samples], "0".to_owned()), "an array");
+        }
+        let mut text = name.replace(|c: char| !c.is_alphanumeric(), "_");
+        text.extend((!name.is_empty()).then_some('\n'));
+        text.extend(values.iter().map(|value| format!("{value}\n")));
+        self.text(&text)
+    }
+
     /// `path` is given where the `bytes` are a file's on disk, and `size` is 0 where it is not known.
     pub fn read(&mut self, bytes: &mut dyn Read, path: Option<&Path>, size: u64) -> Parsed<()> {
         let mut head = Vec::new();

@@ -43,6 +43,9 @@ pub struct ReadOptions {
     /// Unless `beats` is given, keep every beat of an annotation file.
     #[serde(skip)]
     pub lists_annotations: bool,
+    /// Keep enough of a waveform to draw it.
+    #[serde(skip)]
+    pub keeps_sketch: bool,
 }
 
 choices!(Format { Text, Hrm, Sml, Fit, Apple, Wfdb, Edf });

@@ -2,6 +2,7 @@
 
 use super::calendar::Epoch;
 use super::messages::{Problem, ReadingNote};
+use super::waveform::Sketch;
 use crate::error::{Error, Result};
 use crate::series::RrSeries;
 
@@ -27,6 +28,7 @@ pub struct Context {
     pub subject: Option<String>,
     pub condition: Option<String>,
     pub marks: Vec<Mark>,
+    pub sketch: Option<Sketch>,
 }
 
 /// An annotation of an EDF+ file. Times are in seconds, on the recording's clock.

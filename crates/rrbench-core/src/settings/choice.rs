@@ -14,6 +14,8 @@ pub trait Choice: Copy + Serialize + Send + Sync + 'static {
 }
 
 /// An enum whose values users write in kebab case. A value's doc comment is its line of help.
+#[macro_export]
+#[doc(hidden)]
 macro_rules! choices {
     ($(#[$own:meta])* $name:ident { $($(#[doc = $about:literal])? $choice:ident),+ $(,)? }) => {
         $(#[$own])*
@@ -26,4 +28,4 @@ macro_rules! choices {
         }
     };
 }
-pub(crate) use choices;
+pub use choices;

@@ -1,13 +1,12 @@
 //! From a waveform to beats: the steps that ECG and PPG, and all detectors, share.
 
 use std::ops::Range;
-use std::path::Path;
 
 use super::messages::{Flaw, InChannel, SignalNote, SignalProblem};
 use super::template::{self, Runs, Search};
 use super::{ecg, pace, peaks, ppg, quality, stretches};
 use crate::error::{Error, Result};
-use crate::formats::{ReadOptions, read_waveform};
+use crate::formats::{ReadOptions, Source, read_waveform};
 use crate::formats::waveform::{Detector, Fiducial, Polarity, Waveform};
 use crate::series::{DROP_OUT, Interval, RrSeries, SeriesError};
 use crate::species::Species;
@@ -56,8 +55,8 @@ impl Detection {
     }
 
     /// The one waveform in a file.
-    pub fn waveform_in(path: &Path, options: &ReadOptions) -> Result<Waveform> {
-        read_waveform(path, options)
+    pub fn waveform_in(source: Source, options: &ReadOptions) -> Result<Waveform> {
+        read_waveform(source, options)
     }
 
     /// The first note says what was read. Errors name the `file`.

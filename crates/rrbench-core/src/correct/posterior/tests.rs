@@ -4,6 +4,8 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 
 use super::*;
+use crate::correct::{Note, NotedSpan};
+use crate::series::Span;
 use crate::analysis::{Estimate, Estimator};
 use crate::correct::{Cause, corrected};
 use crate::features::{FeatureSet, SpectrumSettings, Undefined};

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display};
 
-use super::WaveformProblem;
+use super::{EventsProblem, WaveformProblem};
 use super::terms::{bad_records, first_few, listed, some, unit_name};
 use crate::error::Error;
 use crate::formats::options::{Format, Values};
@@ -78,6 +78,7 @@ pub(in crate::formats) enum Problem {
     InAnotherUnit(f64),
 
     // Tables, and the files of the public datasets
+    OfEvents(EventsProblem),
     NoHeader { names: String },
     RequiredCellIsEmpty(String),
     DatasetValue(String),
@@ -276,6 +277,7 @@ impl Worded for Problem {
                  or pass {} if it is right",
                 choice("decimal", "point"), choice("decimal", "comma"), setting("unit")),
 
+            OfEvents(problem) => problem.to_string(),
             NoHeader { names } => format!("has no header; start it with `{names}`"),
             RequiredCellIsEmpty(name) => format!("{name} is empty; fill it in"),
             DatasetValue(text) => format!("{} is not a number; get this file again", quoted(text)),

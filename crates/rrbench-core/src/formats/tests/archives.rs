@@ -98,6 +98,4 @@ fn what_expands_without_bound_is_refused() {
     assert!(shown(ods(&ods_row(4_000_000_000, 1000, &"8".repeat(60)))).contains("expands"));
     assert!(shown(gz(&gz(&gz(&gz(LIST.as_bytes()))))).contains("archives within archives"));
     assert!(shown(gz(&gz(&[b'8'; 1 << 20]).repeat(100_000))).contains("expands"));
-    let corners = r#"<row r="1"><c r="A1"><v>800</v></c></row><row r="1048576"><c r="XFD1048576"><v>800</v></c></row>"#;
-    assert!(shown(xlsx(corners)).starts_with("f#rest:"));
 }

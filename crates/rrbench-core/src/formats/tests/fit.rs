@@ -55,7 +55,7 @@ fn the_clock_shows_a_drop_out_and_a_pause_between_chained_files() {
     assert!(gaps(&whole).is_empty() && notes.contains("2021-09-08 01:46:4"), "{notes}");
     let lossy = activity(&heart(), 1_000_000_000, |end| !(100.0..190.0).contains(&end));
     assert!(matches!(gaps(&only(&lossy, "").0)[..], [89.0..=91.0]));
-    assert_eq!(gaps(&only(&lossy, "gaps = 'none'").0), []);
+    assert!(gaps(&only(&lossy, "gaps = 'none'").0).is_empty());
     let chain = |second| [activity(&heart(), 1_000_000_000, |_| true), activity(&heart(), second, |_| true)].concat();
     assert_eq!(gaps(&only(chain(1_000_001_000), "").0).len(), 1);
     assert_eq!(read_with(&chain(999_000_000), &options("")).unwrap().0.len(), 2);

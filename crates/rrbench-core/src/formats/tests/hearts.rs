@@ -53,7 +53,7 @@ fn sample_numbers_and_flags_need_their_rate() {
     let mut flags = vec![0; 80_000];
     numbers(250.0).iter().for_each(|number| flags[(number - 5e5) as usize] = 1);
     let text = "ECG_Clean,ECG_P_Peaks,ECG_R_Peaks\n".to_owned() + &flags.iter().map(|flag| format!("0.1,0,{flag}\n")).collect::<String>();
-    assert!(shown(&text).contains("`rate = HZ`"));
+    assert!(shown(&text).contains("`rate = HZ`"), "{}", shown(&text));
     assert_is_heart(&only(&text, "rate = 250").0, 4.0);
 }
 

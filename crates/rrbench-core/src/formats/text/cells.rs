@@ -51,7 +51,7 @@ impl Delimiter {
 }
 
 /// East Asian keyboards type digits and punctuation at full width.
-pub(super) fn narrowed(text: &str) -> Cow<'_, str> {
+pub(in crate::formats) fn narrowed(text: &str) -> Cow<'_, str> {
     let narrow = |c: char| matches!(c, '！'..='～').then(|| char::from((c as u32 - 0xfee0) as u8));
     if text.is_ascii() || !text.chars().any(|c| narrow(c).is_some()) {
         return text.into();

@@ -25,7 +25,7 @@ use super::options::{Gaps, KeptBeats, ReadOptions, Values};
 use super::recording::{Context, Recording};
 use super::waveform::{self, ChannelRequest, Waveform};
 use crate::timing::{Beat, Sensor, Timing};
-pub(super) use cells::is_spreadsheet_error;
+pub(super) use cells::{is_spreadsheet_error, narrowed};
 pub use cells::number;
 use layout::ColumnPlan;
 use names::{Label, NamedUnit};
@@ -117,7 +117,7 @@ impl Table<'_> {
                 recordings.push(Recording {
                     label: Some(label).filter(|label| !label.is_empty() || !layout.recording.is_empty()),
                     series: part.series.timed(self.timing()).of_species(self.preamble.species.unwrap_or_default()),
-                    context: Context { epoch, subject: subject.clone(), condition: condition.clone(), marks: Vec::new() },
+                    context: Context { epoch, subject: subject.clone(), condition: condition.clone(), ..Context::default() },
                 });
             }
         }

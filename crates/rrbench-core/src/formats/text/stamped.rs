@@ -98,14 +98,14 @@ impl Clock {
         }
         notes.extend((wall.changes > 0).then_some(Assumption::SummerTime(wall.changes)));
         fill_in_stamps(&mut rows, notes);
-        if !self.is_trusted {
-            put_in_order(&mut rows, notes);
-        }
         let parts = if self.is_trusted { vec![rows] } else { split_at_restarts(rows, notes) };
         parts.into_iter().map(|part| self.lay_part(part, unit, is_date, epoch, notes)).collect()
     }
 
     fn lay_part(&self, mut rows: Vec<RawInterval>, unit: f64, is_date: bool, epoch: Epoch, notes: &mut Vec<Assumption>) -> Parsed<Recording> {
+        if !self.is_trusted {
+            put_in_order(&mut rows, notes);
+        }
         let is_held = !self.is_trusted && self.check_pace(&mut rows, notes)?;
         let Some(&first) = rows.iter().find(|row| !row.duration.is_nan()) else { return Ok(Recording::default()) };
         let tolerance = tolerance(&rows);

@@ -4,10 +4,12 @@ mod channel;
 mod clock;
 pub(super) mod edf;
 mod settings;
+mod sketch;
 pub(super) mod text;
 pub(super) mod wfdb;
 
 pub use super::messages::WaveformNote;
 pub(super) use channel::ChannelRequest;
 pub use channel::Waveform;
+pub use sketch::Sketch;
 pub use settings::{Detector, Fiducial, Polarity};

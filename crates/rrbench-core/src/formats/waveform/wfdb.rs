@@ -260,7 +260,7 @@ mod tests {
     fn read_record(folder: &Path, channel: &str) -> Result<Waveform> {
         let signal = Some(crate::timing::Sensor::Ecg);
         let options = ReadOptions { channel: Some(channel.into()), signal, ..ReadOptions::default() };
-        crate::formats::read_waveform(&folder.join("r"), &options)
+        crate::formats::read_waveform(crate::formats::Source::File(&folder.join("r")), &options)
     }
 
     #[test]

@@ -1,0 +1,155 @@
+//! A window as a line of a table, or as a line for each feature.
+
+use rrbench_core::analysis::{FeatureValue, Window};
+use rrbench_core::correct::Note;
+use rrbench_core::features::Feature;
+use rrbench_core::wording::counted;
+
+use crate::table::Cell;
+
+/// The notes of a window that are spelt out.
+const MOST_NOTES: usize = 3;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Row {
+    pub subject: String,
+    /// With the recording's label, where the file holds several.
+    pub file: String,
+    pub condition: String,
+    /// None for a condition in which the subject has no recording.
+    pub window: Option<Window>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Layout {
+    /// A line for each feature; with events, the subject and the condition follow.
+    Long { has_conditions: bool },
+    Wide,
+}
+
+/// The cells of one line, each beside the name of its column.
+type Line = Vec<(&'static str, Cell)>;
+
+/// At most six decimals, without trailing zeros.
+pub(crate) fn decimal(value: f64) -> f64 {
+    (value * 1e6).round() / 1e6 + 0.0
+}
+
+fn time(seconds: Option<f64>) -> Cell {
+    seconds.map_or(Cell::Empty, |seconds| Cell::Number(decimal(seconds)))
+}
+
+/// The value, and the ends of its interval.
+fn numbers(feature: Option<&FeatureValue>) -> [Cell; 3] {
+    let estimate = feature.and_then(|feature| feature.estimate.ok());
+    let [low, high] = estimate.and_then(|estimate| estimate.interval).unwrap_or([f64::NAN; 2]);
+    [estimate.map_or(f64::NAN, |estimate| estimate.value), low, high].map(Cell::from)
+}
+
+/// In words, with a count of the rest.
+fn first_few(notes: &[Note]) -> impl Iterator<Item = String> {
+    let rest = notes.len().saturating_sub(MOST_NOTES);
+    notes.iter().take(MOST_NOTES).map(Note::to_string).chain((rest > 0).then(|| counted(rest, "more note")))
+}
+
+impl Layout {
+    pub fn columns(self, features: &[&Feature]) -> Vec<String> {
+        let blank = Row { subject: String::new(), file: String::new(), condition: String::new(), window: None };
+        let names = |line: Line| line.into_iter().map(|(name, _)| name.to_owned());
+        match self {
+            Self::Long { has_conditions } => names(blank.long_line("", "", numbers(None), String::new(), has_conditions)).collect(),
+            Self::Wide => {
+                let of_features = features.iter().flat_map(|own| ["", "_low", "_high"].map(|end| format!("{}{end}", own.name)));
+                names(blank.heading()).chain(of_features).chain(["note".to_owned()]).collect()
+            }
+        }
+    }
+
+    pub fn lines(self, row: &Row, features: &[&Feature]) -> Vec<Vec<Cell>> {
+        let cells = |line: Line| line.into_iter().map(|(_, cell)| cell);
+        match self {
+            Self::Long { has_conditions } => row.long_lines(has_conditions).into_iter().map(|line| cells(line).collect()).collect(),
+            Self::Wide => {
+                let of_features = (0..features.len()).flat_map(|index| numbers(row.window.as_ref().map(|window| &window.features[index])));
+                vec![cells(row.heading()).chain(of_features).chain([row.note().into()]).collect()]
+            }
+        }
+    }
+}
+
+impl Row {
+    pub fn quality(&self) -> rrbench_core::Quality {
+        self.window.as_ref().map_or(rrbench_core::Quality::Unusable, |window| window.quality)
+    }
+
+    fn heading(&self) -> Line {
+        let window = self.window.as_ref();
+        vec![
+            ("subject", (&self.subject).into()),
+            ("file", (&self.file).into()),
+            ("condition", (&self.condition).into()),
+            ("start_s", time(window.map(|own| own.start))),
+            ("end_s", time(window.map(|own| own.end))),
+            ("beats", window.map_or(0, |own| own.beats).into()),
+            ("missing_share", decimal(100.0 * window.map_or(1.0, |own| own.missing.share)).into()),
+            ("longest_gap", decimal(window.map_or(f64::NAN, |own| own.missing.longest_gap)).into()),
+            ("quality", self.quality().to_string().into()),
+        ]
+    }
+
+    /// Each reason once, after the features that lack a value for it.
+    fn note(&self) -> String {
+        let Some(window) = &self.window else { return "no beat was recorded in this condition".to_owned() };
+        let mut reasons: Vec<(_, Vec<&str>)> = Vec::new();
+        for (name, reason) in window.features.iter().filter_map(|own| Some((own.name, own.estimate.err()?))) {
+            match reasons.iter_mut().find(|known| known.0 == reason) {
+                Some((_, names)) => names.push(name),
+                None => reasons.push((reason, vec![name])),
+            }
+        }
+        let worded = reasons.into_iter().map(|(reason, names)| match names.len() == window.features.len() {
+            true => reason.to_string(),
+            false => format!("{}: {reason}", names.join(" ")),
+        });
+        worded.chain(first_few(&window.notes)).collect::<Vec<_>>().join("; ")
+    }
+
+    fn long_lines(&self, has_conditions: bool) -> Vec<Line> {
+        let Some(window) = &self.window else { return Vec::new() };
+        let of_recording = [
+            ("missing_share", Some(100.0 * window.missing.share), "%"),
+            ("longest_gap", Some(window.missing.longest_gap), "s"),
+            ("timing_noise", window.timing_noise.map(|seconds| 1e3 * seconds), "ms"),
+            ("signal_quality", window.signal_quality, ""),
+        ];
+        let of_recording = of_recording.into_iter().filter_map(|(name, value, unit)| {
+            Some(self.long_line(name, unit, [decimal(value?).into(), Cell::Empty, Cell::Empty], String::new(), has_conditions))
+        });
+        let of_feature = |feature: &FeatureValue| {
+            let reason = feature.estimate.err().map(|reason| reason.to_string());
+            let own = reason.into_iter().chain(feature.past_limit.map(|limit| limit.to_string()));
+            let note = own.chain(first_few(&window.notes)).collect::<Vec<_>>().join("; ");
+            self.long_line(feature.name, feature.unit, numbers(Some(feature)), note, has_conditions)
+        };
+        of_recording.chain(window.features.iter().map(of_feature)).collect()
+    }
+
+    fn long_line(&self, feature: &str, unit: &str, [value, low, high]: [Cell; 3], note: String, has_conditions: bool) -> Line {
+        let window = self.window.as_ref();
+        let mut line = vec![
+            ("file", (&self.file).into()),
+            ("start_s", time(window.map(|own| own.start))),
+            ("end_s", time(window.map(|own| own.end))),
+            ("feature", feature.into()),
+            ("value", value),
+            ("unit", unit.into()),
+            ("low", low),
+            ("high", high),
+            ("note", note.into()),
+        ];
+        if has_conditions {
+            line.extend([("subject", (&self.subject).into()), ("condition", (&self.condition).into())]);
+        }
+        line
+    }
+}

@@ -1,0 +1,102 @@
+//! A paragraph on how the numbers were made, ready for a paper.
+
+use maud::{Markup, html};
+use rrbench_core::Quality;
+use rrbench_core::analysis::Analysis;
+use rrbench_core::features::SpectrumSettings;
+use rrbench_core::wording::counted;
+
+use crate::cohort::Findings;
+
+/// What the recordings were like.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Provenance {
+    pub has_waveforms: bool,
+    pub has_noise: bool,
+}
+
+impl Provenance {
+    pub fn and(self, other: Self) -> Self {
+        Self { has_waveforms: self.has_waveforms || other.has_waveforms, has_noise: self.has_noise || other.has_noise }
+    }
+}
+
+const TASK_FORCE: &str = "Task Force of the European Society of Cardiology and the North American Society of Pacing and Electrophysiology, Circulation 93:1043, 1996";
+const HOLM: &str = "Holm, Scand. J. Stat. 6:65, 1979";
+const DETRENDING: &str = "Tarvainen et al., IEEE Trans. Biomed. Eng. 49(2):172, 2002";
+
+/// By the start of a method's or a feature's name.
+const SOURCES: [(&str, &str); 7] = [
+    ("lipponen", "Lipponen and Tarvainen, J. Med. Eng. Technol. 43(3):173, 2019"),
+    ("dvc", "Benchekroun et al., Sensors 22(5):1984, 2022"),
+    ("gap-", "Cajal et al., Sensors 22(15):5774, 2022"),
+    ("sampen", "Richman and Moorman, Am. J. Physiol. 278:H2039, 2000"),
+    ("apen", "Pincus, PNAS 88:2297, 1991"),
+    ("dfa", "Peng et al., Chaos 5:82, 1995"),
+    ("deceleration", "Bauer et al., Lancet 367:1674, 2006"),
+];
+
+#[derive(Default)]
+struct Citations(Vec<&'static str>);
+
+impl Citations {
+    fn cite(&mut self, source: &'static str) -> String {
+        if !self.0.contains(&source) {
+            self.0.push(source);
+        }
+        format!(" [{}]", 1 + self.0.iter().take_while(|known| **known != source).count())
+    }
+
+    fn of(&mut self, name: &str) -> String {
+        SOURCES.iter().find(|(start, _)| name.starts_with(start)).map(|(_, source)| self.cite(source)).unwrap_or_default()
+    }
+}
+
+pub(super) fn paragraph(findings: &Findings, analysis: &Analysis, provenance: Provenance, has_intervals: bool) -> Markup {
+    let (mut cited, method) = (Citations::default(), analysis.method());
+    let mut sentences = vec![format!("Recordings of {} were analysed with rrbench {}.", counted(findings.subjects.len(), "subject"), env!("CARGO_PKG_VERSION"))];
+    if provenance.has_waveforms {
+        sentences.push("In waveforms, beats were found and timed by matching each recording's own beat shape.".to_owned());
+    }
+    sentences.push(match method.corrector() {
+        corrector if corrector.changes_nothing() => "Intervals were not corrected.".to_owned(),
+        corrector if corrector.retimes() => format!(
+            "Lost, false and premature beats were corrected by multiple imputation under a model fitted to each recording (the method {}){}. \
+             Each value is the median over the imputed series, with the central 90% of them as its interval.",
+            method.name(),
+            if provenance.has_noise { ", which also inferred the heart's beat times from the sensor's noisy ones" } else { "" }
+        ),
+        _ => format!("Intervals were corrected by the method {}{}.", method.name(), cited.of(method.name())),
+    });
+    let SpectrumSettings { detrend, rate, segment, lf, hf, .. } = analysis.feature_set().settings();
+    if *detrend > 0.0 {
+        sentences.push(format!("Slow trends were removed by smoothness priors with λ = {detrend}{}.", cited.cite(DETRENDING)));
+    }
+    let standard = cited.cite(TASK_FORCE);
+    let features: Vec<String> = findings.features.iter().map(|own| format!("{}{}", own.label, cited.of(&own.name))).collect();
+    let whole = if findings.conditions.iter().all(String::is_empty) { "recording" } else { "condition" };
+    let windows = analysis.windowing().map_or(format!("over the whole of each {whole}"), |own| {
+        format!("in windows of {} s, one every {} s, that lay wholly inside one {whole}", own.length, own.step)
+    });
+    sentences.push(format!("These features{standard} were computed {windows}: {}.", features.join(", ")));
+    if findings.features.iter().any(|own| own.name.contains("lf") || own.name.contains("hf")) {
+        sentences.push(format!(
+            "For spectra, intervals were resampled at {rate} Hz by a cubic spline, and Welch's method took segments of {segment} s with half overlap; \
+             the low-frequency (LF) band was {}–{} Hz and the high-frequency (HF) band {}–{} Hz.",
+            lf[0], lf[1], hf[0], hf[1]
+        ));
+    }
+    let unusable = findings.rows.iter().filter(|row| row.quality() == Quality::Unusable).count();
+    sentences.push(Quality::rule(has_intervals).replace("window is", "window was rated"));
+    if !findings.comparisons.is_empty() {
+        sentences.push(format!(
+            "Unusable windows ({unusable} of {}) were left out, and the others averaged for each subject and condition. Conditions were compared by \
+             paired t tests{}. P values were adjusted by Holm's method{} over all {}.",
+            findings.rows.len(),
+            if has_intervals { ", with the variance raised by the uncertainty that the subjects' imputed values share" } else { "" },
+            cited.cite(HOLM),
+            counted(findings.comparisons.iter().filter(|own| !own.p.is_nan()).count(), "test")
+        ));
+    }
+    html! { p { (sentences.join(" ")) } ol.small { @for source in &cited.0 { li { (source) "." } } } }
+}
