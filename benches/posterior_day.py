@@ -11,12 +11,13 @@ import argparse
 import os
 import subprocess
 import tempfile
+import time
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import neurokit2 as nk
 import numpy as np
-from ecg_beats import measure
 from numpy.typing import NDArray
 from scipy import signal
 
@@ -32,6 +33,13 @@ def day(record: Path | None, loss: float) -> NDArray[np.int64]:
     else:
         beats = np.cumsum(np.loadtxt(record))
     return np.unique(np.round(RATE * beats[rng.random(len(beats)) >= loss]).astype(np.int64))
+
+
+def measure(task: Callable[[], int]) -> tuple[float, float, int]:
+    """Seconds on the clock and of the processor, children included, and the task's result."""
+    wall, cpu = time.perf_counter(), sum(os.times()[:4])
+    result = task()
+    return time.perf_counter() - wall, sum(os.times()[:4]) - cpu, result
 
 
 def with_rrbench(program: Path, intervals: Path) -> int:

@@ -42,8 +42,16 @@ impl Workers {
         }
         let stop = Arc::new(AtomicBool::new(false));
         let own = stop.clone();
-        let pool = ThreadPoolBuilder::new().num_threads(threads).start_handler(move |_| host::obey(own.clone())).build();
-        Ok(Self { pool: pool.map_err(|error| PyRuntimeError::new_err(error.to_string()))?, stop, process: std::process::id(), threads })
+        let pool = ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .start_handler(move |_| host::obey(own.clone()))
+            .build();
+        Ok(Self {
+            pool: pool.map_err(|error| PyRuntimeError::new_err(error.to_string()))?,
+            stop,
+            process: std::process::id(),
+            threads,
+        })
     }
 
     /// Call without the interpreter. It is taken now and then, to see whether a signal has come.
@@ -55,9 +63,14 @@ impl Workers {
                 match receiver.recv_timeout(POLL) {
                     Ok(Ok(result)) => return Ok(result),
                     Err(RecvTimeoutError::Timeout) => {
-                        Python::attach(|py| py.check_signals()).inspect_err(|_| self.stop.store(true, Ordering::Relaxed))?;
+                        Python::attach(|py| py.check_signals())
+                            .inspect_err(|_| self.stop.store(true, Ordering::Relaxed))?;
                     }
-                    _ => return Err(PyRuntimeError::new_err("rrbench failed inside; please report this, with the input")),
+                    _ => {
+                        return Err(PyRuntimeError::new_err(
+                            "rrbench failed inside; please report this, with the input",
+                        ));
+                    }
                 }
             }
         });
@@ -84,7 +97,9 @@ fn raised(error: Error) -> PyErr {
     match error {
         // Python picks the subclass, such as FileNotFoundError, by the number.
         Error::Io { path, source, .. } => match source.raw_os_error() {
-            Some(number) => PyOSError::new_err((number, source.kind().to_string(), path.into_os_string())),
+            Some(number) => {
+                PyOSError::new_err((number, source.kind().to_string(), path.into_os_string()))
+            }
             None => PyOSError::new_err(message),
         },
         Error::File(file) => FileError::new_err((message, file.line())),
@@ -98,7 +113,11 @@ fn in_python(py: Python, Reply { tables, facts }: Reply) -> PyResult<Py<PyDict>>
         let table = PyDict::new(py);
         for (name, column) in columns {
             let column = match column {
-                Column::Numbers(own) => PyBytes::new(py, &own.iter().flat_map(|number| number.to_ne_bytes()).collect::<Vec<_>>()).into_py_any(py)?,
+                Column::Numbers(own) => PyBytes::new(
+                    py,
+                    &own.iter().flat_map(|number| number.to_ne_bytes()).collect::<Vec<_>>(),
+                )
+                .into_py_any(py)?,
                 Column::Texts(own) => own.into_py_any(py)?,
             };
             table.set_item(name, column)?;
@@ -121,11 +140,18 @@ struct Data<'py> {
 
 /// Does one job. Its notes are added to `notes`, also where it fails.
 #[pyfunction]
-fn call(job: &str, keywords: &str, data: Data, threads: usize, notes: &Bound<PyAny>) -> PyResult<Py<PyDict>> {
+fn call(
+    job: &str,
+    keywords: &str,
+    data: Data,
+    threads: usize,
+    notes: &Bound<PyAny>,
+) -> PyResult<Py<PyDict>> {
     let mut call = Call::default();
     (call.paths, call.text) = (data.paths, data.text);
     call.values = data.values.map(|bytes| (numbers(bytes.as_bytes()), data.name));
-    call.functions = data.functions.into_iter().map(|(label, function)| (label, hosted(function))).collect();
+    call.functions =
+        data.functions.into_iter().map(|(label, function)| (label, hosted(function))).collect();
     let reply = notes.py().detach(|| Workers::take(threads)?.run(|| call.make(job, keywords)))?;
     notes.call_method1("extend", (call.notes(),))?;
     in_python(notes.py(), reply.map_err(raised)?)

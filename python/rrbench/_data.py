@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -21,6 +22,7 @@ Lists: TypeAlias = tuple[list[float] | None, list[float]]
 NEUROKIT_PEAKS = {"ECG_R_Peaks": "ecg", "PPG_Peaks": "ppg"}
 TEXT_COLUMNS = {"file", "subject", "condition", "unit", "note", "feature", "a", "b"}
 COUNT_COLUMNS = {"beats", "n", "draw"}
+TEXT = pd.Series([""]).dtype
 
 
 @dataclass
@@ -81,7 +83,7 @@ def of_table(source: Mapping[str, Any] | pd.DataFrame, reading: dict[str, Any]) 
 def of_array(source: Any, name: str) -> Data:
     try:
         if np.ma.isMaskedArray(source):
-            source = source.astype(float).filled(np.nan)
+            source = np.ma.filled(source.astype(float), np.nan)
         if isinstance(source, pd.Series) and source.dtype.kind != "m":
             source = source.to_numpy(dtype=float, na_value=np.nan)
         array = np.asarray(source)
@@ -95,6 +97,10 @@ def of_array(source: Any, name: str) -> Data:
     return Data(values=values.tobytes(), name=name)
 
 
+def as_list(values: ArrayLike) -> list[float]:
+    return list(np.asarray(values, dtype=float).ravel().tolist())
+
+
 def as_function(corrector: Corrector) -> Callable[[list[float], list[float]], list[Lists]]:
     """The native module passes lists, and takes one pair of lists for each draw."""
 
@@ -102,7 +108,6 @@ def as_function(corrector: Corrector) -> Callable[[list[float], list[float]], li
         if isinstance(answer, Mapping | pd.DataFrame):
             answer = answer["time_s"], answer["rr_ms"]
         times, rr = answer if isinstance(answer, tuple) and len(answer) == 2 else (None, answer)
-        as_list = lambda values: np.asarray(values, dtype=float).ravel().tolist()  # noqa: E731
         return None if times is None else as_list(times), as_list(rr)
 
     def function(time_s: list[float], rr_ms: list[float]) -> list[Lists]:
@@ -116,10 +121,20 @@ def as_function(corrector: Corrector) -> Callable[[list[float], list[float]], li
 def as_table(columns: dict[str, bytes | list[str | None]]) -> pd.DataFrame:
     def column(name: str, own: bytes | list[str | None]) -> Any:
         if isinstance(own, list):
-            return [text or "" for text in own]
+            return pd.array([text or "" for text in own], dtype=TEXT)
         numbers = np.frombuffer(own)
         if name in TEXT_COLUMNS:
-            return [""] * len(numbers)
-        return numbers.astype(np.int64) if name in COUNT_COLUMNS else numbers
+            return pd.array([""] * len(numbers), dtype=TEXT)
+        return numbers.astype(np.int64) if name in COUNT_COLUMNS else numbers.copy()
 
-    return pd.DataFrame({name: column(name, own) for name, own in columns.items()})
+    # Left to find the types and to index the names, pandas takes a third of a short call.
+    arrays = [column(name, own) for name, own in columns.items()]
+    rows = pd.RangeIndex(len(arrays[0]) if arrays else 0)
+    table = pd.DataFrame(dict(enumerate(arrays)), index=rows, copy=False)
+    table.columns = header(tuple(columns)).copy()
+    return table
+
+
+@cache
+def header(names: tuple[str, ...]) -> pd.Index:
+    return pd.Index(names)

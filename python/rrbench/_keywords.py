@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import json
+import math
 import os
 import warnings
 from collections.abc import Mapping, Sequence
@@ -73,7 +74,7 @@ GROUPS = {
 
 
 def grouped(job: str, given: Mapping[str, Any], known: type) -> dict[str, dict[str, Any]]:
-    """Sorts the keywords as the native module groups them. None stands for one that is not given."""
+    """Sorts the keywords as the native module groups them. None means not given."""
     for key in given.keys() - known.__annotations__.keys():
         near = difflib.get_close_matches(key, known.__annotations__, 1)
         hint = f"; did you mean {near[0]!r}?" if near else ""
@@ -86,6 +87,9 @@ def grouped(job: str, given: Mapping[str, Any], known: type) -> dict[str, dict[s
     if isinstance(rest.get("events"), pd.DataFrame):
         rest["events_text"] = rest.pop("events").to_csv(index=False)
     rest.pop("threads", None)
+    for key, value in rest.items():
+        if isinstance(value, float) and not math.isfinite(value):
+            raise InputError(f"{key}={value} cannot be used; pass a finite number")
     groups = {name: {k: rest.pop(k) for k in keys if k in rest} for name, keys in GROUPS.items()}
     return {"reading": rest, **groups}
 
@@ -106,7 +110,9 @@ def call(job: str, data: Data, threads: int | None, **keywords: Any) -> dict[str
     try:
         text = json.dumps(keywords, default=plain, allow_nan=False)
     except (TypeError, ValueError) as error:
-        raise InputError(f"a keyword cannot be used ({error}); pass finite numbers or text") from None
+        raise InputError(
+            f"a keyword cannot be used ({error}); pass finite numbers or text"
+        ) from None
     notes: list[str] = []
     try:
         return _native.call(job, text, data, threads or 0, notes)

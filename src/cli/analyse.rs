@@ -24,11 +24,15 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(Arguments { paths, out, measuring }: Arguments) -> Result<()> {
-    let Analysed { summary, failed, files, .. } = analyse(&paths, &out, &measuring.settings()?, &Terminal::default())?;
+    let Analysed { summary, failed, files, .. } =
+        analyse(&paths, &out, &measuring.settings()?, &Terminal::default())?;
     let summary: String = summary.iter().map(|sentences| paragraph(sentences, "") + "\n").collect();
     print(&format!("\n{summary}Report: {}\n", out.join(PAGE).display()))?;
     match failed {
         0 => Ok(()),
-        _ => Err(Error::new(format!("{failed} of {} failed; the report has the rest", counted(files, "file")))),
+        _ => Err(Error::new(format!(
+            "{failed} of {} failed; the report has the rest",
+            counted(files, "file")
+        ))),
     }
 }

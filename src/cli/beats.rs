@@ -31,7 +31,9 @@ pub(super) struct Arguments {
     finding: BeatFinding,
 }
 
-pub(super) fn run(Arguments { file, signal, species, rate, errors, finding }: Arguments) -> Result<()> {
+pub(super) fn run(
+    Arguments { file, signal, species, rate, errors, finding }: Arguments,
+) -> Result<()> {
     let options =
         finding.options(ReadOptions { signal, species, rate, ..ReadOptions::default() })?;
     let waveform = Detection::waveform_in(Source::File(&file), &options)?;

@@ -20,7 +20,9 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: Arguments) -> Result<()> {
     for config in &arguments.configs {
-        let run = load(arguments.overrides.plan(config)?, &Terminal::default())?;
+        let mut plan = arguments.overrides.plan(config)?;
+        plan.sample();
+        let run = load(plan, &Terminal::default())?;
         let manifest = run.manifest();
         let mut text = format!(
             "{} is valid: {} methods under {} conditions\n",

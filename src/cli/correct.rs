@@ -57,7 +57,8 @@ enum Form {
 const MOST_NOTES: usize = 10;
 
 pub(super) fn run(arguments: Arguments) -> Result<()> {
-    let (correcting, draws) = (arguments.method.correcting()?, arguments.draws.map(|count| count as usize));
+    let (correcting, draws) =
+        (arguments.method.correcting()?, arguments.draws.map(|count| count as usize));
     let method = correcting.method_of_series(draws, arguments.retime, &Terminal::default())?;
     if arguments.to == Form::Ms && arguments.draws.is_some() {
         return Err(Error::new("--to ms holds one series; remove it, or remove --draws"));

@@ -10,8 +10,8 @@ use rrbench_core::wording::counted;
 
 use super::{note, print};
 use crate::dataset;
-use crate::jobs::study::data_folder;
 use crate::dataset::fetch::{CATALOGUE, Fetch, Outcome, Public};
+use crate::jobs::study::data_folder;
 
 #[derive(clap::Subcommand)]
 pub(super) enum Arguments {

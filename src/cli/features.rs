@@ -35,14 +35,24 @@ pub(super) fn run(Arguments { files, wide, measuring }: Arguments) -> Result<()>
     note(format!("spectra: {} (--spectrum)", analysis.feature_set().settings().describe()));
     let inputs = inputs::list(&files, &mut notes);
     notes.iter().for_each(note);
-    let schedule = &Schedule::new(&settings.scheduling, &inputs.iter().flatten().collect::<Vec<_>>(), FLAGS)?;
-    let layout = if wide { Layout::Wide } else { Layout::Long { has_conditions: schedule.is_used } };
+    let schedule =
+        &Schedule::new(&settings.scheduling, &inputs.iter().flatten().collect::<Vec<_>>(), FLAGS)?;
+    let layout =
+        if wide { Layout::Wide } else { Layout::Long { has_conditions: schedule.is_used } };
 
-    let (features, mut output) = (analysis.feature_set().features(), csv::Writer::from_writer(io::stdout().lock()));
+    let (features, mut output) =
+        (analysis.feature_set().features(), csv::Writer::from_writer(io::stdout().lock()));
     let (mut header, mut errors) = (Some(layout.columns(features)), 0);
     let write = &mut |row| {
-        let lines = layout.lines(&row, features).into_iter().map(|line| line.iter().map(field).collect());
-        header.take().into_iter().chain(lines).try_for_each(|line: Vec<String>| output.write_record(line)).map_err(of_system).at(STDOUT)
+        let lines =
+            layout.lines(&row, features).into_iter().map(|line| line.iter().map(field).collect());
+        header
+            .take()
+            .into_iter()
+            .chain(lines)
+            .try_for_each(|line: Vec<String>| output.write_record(line))
+            .map_err(of_system)
+            .at(STDOUT)
     };
     let fail = &mut |error: Error| {
         if matches!(&error, Error::Io { path, .. } if path == Path::new(STDOUT)) {
@@ -52,7 +62,8 @@ pub(super) fn run(Arguments { files, wide, measuring }: Arguments) -> Result<()>
         errors += 1;
         Ok(())
     };
-    let count = Measurer { analysis, options, schedule, words: FLAGS }.files(inputs, terminal, write, fail)?;
+    let count = Measurer { analysis, options, schedule, words: FLAGS }
+        .files(inputs, terminal, write, fail)?;
     output.flush().at(STDOUT)?;
     match errors {
         0 => Ok(()),

@@ -35,7 +35,9 @@ pub(super) fn run(Arguments { mut file, from, example }: Arguments) -> Result<()
         let folder = file.unwrap_or_else(|| "example".into());
         crate::jobs::example::write(&folder)?;
         let shown = folder.display();
-        note(format!("wrote the simulated study {shown}; next: rrbench analyse {shown} --events {shown}/events.csv --out analysis"));
+        note(format!(
+            "wrote the simulated study {shown}; next: rrbench analyse {shown} --events {shown}/events.csv --out analysis"
+        ));
         return Ok(());
     }
     let sources = || builtin::configs().chain(CORRECTORS);

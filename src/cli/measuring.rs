@@ -57,7 +57,14 @@ impl Arguments {
         Ok(Settings {
             reading: self.read.options()?,
             correcting: self.method.correcting()?,
-            measuring: Measuring { window, step, features, preset, detrend, spectrum: key_values("--spectrum", &self.spectrum)? },
+            measuring: Measuring {
+                window,
+                step,
+                features,
+                preset,
+                detrend,
+                spectrum: key_values("--spectrum", &self.spectrum)?,
+            },
             scheduling: Scheduling { events, utc_offset, events_text: None },
         })
     }

@@ -7,7 +7,9 @@ use rrbench_core::error::{Error, Result};
 
 use super::note;
 use super::study::{self, Threads};
+use super::terminal::Terminal;
 use crate::experiment::{Manifest, RunFolder, Shard, Work};
+use crate::jobs::study::{Reached, finish, load, plan};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -34,9 +36,12 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     let Some(latest) = found.first() else {
         let manifest = Manifest::read(first.path())?;
         note(format!("{} holds a finished run, and no shards", first.path().display()));
-        return study::conclude(&manifest, &manifest.results(first.path())?, first);
+        return study::conclude(
+            Reached::Results(Box::new((manifest.clone(), manifest.results(first.path())?))),
+            first,
+        );
     };
-    let run = study::load(study::plan(latest.request()?)?)?;
+    let run = load(plan(latest.request()?)?, &Terminal::default())?;
     if run.manifest().fingerprint != latest.fingerprint {
         let problem = "the data, a file of the config or the program has changed since these shards ran; run them again";
         return Err(Error::at(first.path().display(), problem));
@@ -74,7 +79,7 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
             work.copy_part(holder, part)?;
         }
     }
-    study::finish(&run.start(&work, None)?, folder)
+    study::conclude(finish(&run.start(&work, None)?, folder, &Terminal::default())?, folder)
 }
 
 fn describe_missing(parts: &[usize], ours: &[&Work], foreign: &[&Work]) -> String {

@@ -46,7 +46,11 @@ pub(super) fn key_values(flag: &str, pairs: &[String]) -> Result<Map> {
 
 impl Arguments {
     pub fn correcting(&self) -> Result<Correcting> {
-        let mut correcting = Correcting { method: Some(self.method.clone()), set: key_values("--set", &self.set)?, seed: self.seed };
+        let mut correcting = Correcting {
+            method: Some(self.method.clone()),
+            set: key_values("--set", &self.set)?,
+            seed: self.seed,
+        };
         let (entry, parameters) = correcting.entry(FLAGS)?;
         let place = format!("--method {}", entry.name);
         match ((entry.defaults)().contains_key(PROGRAM_KEY), &self.command[..]) {

@@ -45,7 +45,8 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         )));
     }
     let terminal = &Terminal::default();
-    let runs: Vec<Run> = plans.into_iter().map(|plan| load(plan, terminal)).collect::<Result<_>>()?;
+    let runs: Vec<Run> =
+        plans.into_iter().map(|plan| load(plan, terminal)).collect::<Result<_>>()?;
 
     let parent = arguments.out.as_deref().unwrap_or(Path::new("results"));
     let is_one = runs.len() == 1;
@@ -56,7 +57,10 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     };
     let folders: Vec<RunFolder> = names.iter().map(open).collect::<Result<_>>()?;
     for (run, folder) in runs.into_iter().zip(folders) {
-        study::conclude(complete(&run, &folder, arguments.shard, arguments.fresh, terminal)?, &folder)?;
+        study::conclude(
+            complete(&run, &folder, arguments.shard, arguments.fresh, terminal)?,
+            &folder,
+        )?;
     }
     if is_one || arguments.shard.is_some() { Ok(()) } else { study::index(parent, parent) }
 }

@@ -52,8 +52,15 @@ impl Threads {
 pub(super) fn conclude(reached: Reached, folder: &RunFolder) -> Result<()> {
     let path = folder.path();
     match reached {
-        Reached::Results(all) => print(&format!("{}Report: {}\n", outcome::describe(&all.0, &all.1), path.join(report::PAGE).display())),
-        Reached::EndOfShard(shard) => print(&format!("Shard {shard} is done. When all are: rrbench merge {}\n", path.display())),
+        Reached::Results(all) => print(&format!(
+            "{}Report: {}\n",
+            outcome::describe(&all.0, &all.1),
+            path.join(report::PAGE).display()
+        )),
+        Reached::EndOfShard(shard) => print(&format!(
+            "Shard {shard} is done. When all are: rrbench merge {}\n",
+            path.display()
+        )),
         Reached::AlreadyWhole => Ok(()),
     }
 }

@@ -31,8 +31,10 @@ impl Listener for Terminal {
     }
 
     fn begin(&self, name: &str, steps: usize) {
-        let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}%  {elapsed}, ETA {eta}");
-        let bar = ProgressBar::new(steps as u64).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+        let style =
+            ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}%  {elapsed}, ETA {eta}");
+        let bar = ProgressBar::new(steps as u64)
+            .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
         bar.set_message(super::printable(name));
         if !bar.is_hidden() {
             bar.enable_steady_tick(Duration::from_millis(500));

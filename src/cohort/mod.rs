@@ -5,7 +5,7 @@ mod rows;
 
 use std::collections::BTreeMap;
 
-pub(crate) use compare::{Comparison, SubjectValues, compare, comparisons_table};
+pub(crate) use compare::{Comparison, NARROW_RULE, SubjectValues, compare, comparisons_table};
 pub(crate) use rows::{Layout, Row, decimal};
 use rrbench_core::features::Feature;
 

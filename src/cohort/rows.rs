@@ -23,7 +23,9 @@ pub(crate) struct Row {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Layout {
     /// A line for each feature; with events, the subject and the condition follow.
-    Long { has_conditions: bool },
+    Long {
+        has_conditions: bool,
+    },
     Wide,
 }
 
@@ -49,17 +51,31 @@ fn numbers(feature: Option<&FeatureValue>) -> [Cell; 3] {
 /// In words, with a count of the rest.
 fn first_few(notes: &[Note]) -> impl Iterator<Item = String> {
     let rest = notes.len().saturating_sub(MOST_NOTES);
-    notes.iter().take(MOST_NOTES).map(Note::to_string).chain((rest > 0).then(|| counted(rest, "more note")))
+    notes
+        .iter()
+        .take(MOST_NOTES)
+        .map(Note::to_string)
+        .chain((rest > 0).then(|| counted(rest, "more note")))
 }
 
 impl Layout {
     pub fn columns(self, features: &[&Feature]) -> Vec<String> {
-        let blank = Row { subject: String::new(), file: String::new(), condition: String::new(), window: None };
+        let blank = Row {
+            subject: String::new(),
+            file: String::new(),
+            condition: String::new(),
+            window: None,
+        };
         let names = |line: Line| line.into_iter().map(|(name, _)| name.to_owned());
         match self {
-            Self::Long { has_conditions } => names(blank.long_line("", "", numbers(None), String::new(), has_conditions)).collect(),
+            Self::Long { has_conditions } => {
+                names(blank.long_line("", "", numbers(None), String::new(), has_conditions))
+                    .collect()
+            }
             Self::Wide => {
-                let of_features = features.iter().flat_map(|own| ["", "_low", "_high"].map(|end| format!("{}{end}", own.name)));
+                let of_features = features
+                    .iter()
+                    .flat_map(|own| ["", "_low", "_high"].map(|end| format!("{}{end}", own.name)));
                 names(blank.heading()).chain(of_features).chain(["note".to_owned()]).collect()
             }
         }
@@ -68,9 +84,15 @@ impl Layout {
     pub fn lines(self, row: &Row, features: &[&Feature]) -> Vec<Vec<Cell>> {
         let cells = |line: Line| line.into_iter().map(|(_, cell)| cell);
         match self {
-            Self::Long { has_conditions } => row.long_lines(has_conditions).into_iter().map(|line| cells(line).collect()).collect(),
+            Self::Long { has_conditions } => row
+                .long_lines(has_conditions)
+                .into_iter()
+                .map(|line| cells(line).collect())
+                .collect(),
             Self::Wide => {
-                let of_features = (0..features.len()).flat_map(|index| numbers(row.window.as_ref().map(|window| &window.features[index])));
+                let of_features = (0..features.len()).flat_map(|index| {
+                    numbers(row.window.as_ref().map(|window| &window.features[index]))
+                });
                 vec![cells(row.heading()).chain(of_features).chain([row.note().into()]).collect()]
             }
         }
@@ -99,18 +121,23 @@ impl Row {
 
     /// Each reason once, after the features that lack a value for it.
     fn note(&self) -> String {
-        let Some(window) = &self.window else { return "no beat was recorded in this condition".to_owned() };
+        let Some(window) = &self.window else {
+            return "no beat was recorded in this condition".to_owned();
+        };
         let mut reasons: Vec<(_, Vec<&str>)> = Vec::new();
-        for (name, reason) in window.features.iter().filter_map(|own| Some((own.name, own.estimate.err()?))) {
+        for (name, reason) in
+            window.features.iter().filter_map(|own| Some((own.name, own.estimate.err()?)))
+        {
             match reasons.iter_mut().find(|known| known.0 == reason) {
                 Some((_, names)) => names.push(name),
                 None => reasons.push((reason, vec![name])),
             }
         }
-        let worded = reasons.into_iter().map(|(reason, names)| match names.len() == window.features.len() {
-            true => reason.to_string(),
-            false => format!("{}: {reason}", names.join(" ")),
-        });
+        let worded =
+            reasons.into_iter().map(|(reason, names)| match names.len() == window.features.len() {
+                true => reason.to_string(),
+                false => format!("{}: {reason}", names.join(" ")),
+            });
         worded.chain(first_few(&window.notes)).collect::<Vec<_>>().join("; ")
     }
 
@@ -123,7 +150,13 @@ impl Row {
             ("signal_quality", window.signal_quality, ""),
         ];
         let of_recording = of_recording.into_iter().filter_map(|(name, value, unit)| {
-            Some(self.long_line(name, unit, [decimal(value?).into(), Cell::Empty, Cell::Empty], String::new(), has_conditions))
+            Some(self.long_line(
+                name,
+                unit,
+                [decimal(value?).into(), Cell::Empty, Cell::Empty],
+                String::new(),
+                has_conditions,
+            ))
         });
         let of_feature = |feature: &FeatureValue| {
             let reason = feature.estimate.err().map(|reason| reason.to_string());
@@ -134,7 +167,14 @@ impl Row {
         of_recording.chain(window.features.iter().map(of_feature)).collect()
     }
 
-    fn long_line(&self, feature: &str, unit: &str, [value, low, high]: [Cell; 3], note: String, has_conditions: bool) -> Line {
+    fn long_line(
+        &self,
+        feature: &str,
+        unit: &str,
+        [value, low, high]: [Cell; 3],
+        note: String,
+        has_conditions: bool,
+    ) -> Line {
         let window = self.window.as_ref();
         let mut line = vec![
             ("file", (&self.file).into()),
@@ -148,7 +188,10 @@ impl Row {
             ("note", note.into()),
         ];
         if has_conditions {
-            line.extend([("subject", (&self.subject).into()), ("condition", (&self.condition).into())]);
+            line.extend([
+                ("subject", (&self.subject).into()),
+                ("condition", (&self.condition).into()),
+            ]);
         }
         line
     }

@@ -58,7 +58,8 @@ mod tests {
     #[test]
     fn an_ectopic_beat_takes_both_its_intervals() {
         let beats = [(0.0, 1), (0.8, 1), (1.0, 28), (1.3, 5), (2.4, 1), (3.2, 1)];
-        let annotations = beats.map(|(time, code)| Annotation { time, code, note: String::new() });
+        let annotations =
+            beats.map(|(time, code)| Annotation { time, code, lead: 0, note: String::new() });
         let series = normal_intervals(&annotations, Path::new("x")).unwrap();
         assert_close(&series.beats(), &[0.0, 0.8, 2.4, 3.2], 1e-12);
         assert_eq!(series.gaps().count(), 1);

@@ -4,7 +4,9 @@ use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 
 use rrbench_core::error::{Error, Result};
-use rrbench_core::formats::{Grid, ReadOptions, SUBJECTS_TABLE, files_in, is_named_as_other_data, passed_over};
+use rrbench_core::formats::{
+    Grid, ReadOptions, SUBJECTS_TABLE, files_in, is_named_as_other_data, passed_over,
+};
 use rrbench_core::reading::read_each;
 use rrbench_core::settings::{Invalid, Parameters};
 use rrbench_core::wording::{Worded, counted, quoted};

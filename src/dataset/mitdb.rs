@@ -111,7 +111,12 @@ mod tests {
             (4.5, 28, "(AFIB"),
             (5.0, 1, ""),
         ]
-        .map(|(time, code, note)| Annotation { time, code, note: note.to_owned() });
+        .map(|(time, code, note)| Annotation {
+            time,
+            code,
+            lead: 0,
+            note: note.to_owned(),
+        });
         assert_eq!(sinus_share(&annotations), 0.8);
         let recording = recording("100", &annotations, Path::new("x")).unwrap();
         assert_eq!(recording.observed.unwrap().durations(), [1.0, 0.5, 1.5, 1.0]);

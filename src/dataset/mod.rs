@@ -70,6 +70,11 @@ pub(crate) trait Source: Debug + Send + Sync {
     fn credit(&self) -> &str;
 
     /// A simulated cohort is labelled as such wherever it appears.
+    /// A few subjects of a cohort that is slow to make whole, and how many times as large that is.
+    fn sample(&self) -> Option<(Box<dyn Source>, f64)> {
+        None
+    }
+
     fn is_synthetic(&self) -> bool {
         false
     }

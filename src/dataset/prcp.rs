@@ -117,7 +117,8 @@ mod tests {
             (500.0, "Movement artifacts"),
             (650.0, "  Start slow tilt back dow"),
         ];
-        let events = notes.map(|(time, note)| Annotation { time, code: 22, note: note.into() });
+        let events =
+            notes.map(|(time, note)| Annotation { time, code: 22, lead: 0, note: note.into() });
         let span = |start, end| Span { start, end };
         assert_eq!(
             periods(&events, 20.0),

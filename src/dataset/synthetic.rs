@@ -31,7 +31,7 @@ const PPG_RATE: f64 = 64.0;
 /// Noises of equal variance with these time constants add up to a 1/f spectrum between them.
 const DRIFT_SECONDS: [f64; 4] = [3.0, 12.0, 48.0, 192.0];
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 pub(super) struct Synthetic {
     /// The number of subjects.
@@ -143,6 +143,13 @@ impl Source for Synthetic {
 
     fn credit(&self) -> &str {
         "Simulated by rrbench with an integral pulse frequency modulation model."
+    }
+
+    fn sample(&self) -> Option<(Box<dyn Source>, f64)> {
+        const SECONDS: f64 = 1e6;
+        let size = (SECONDS / (self.relaxed + self.stressed)).ceil() as usize;
+        (size < self.size / 2)
+            .then(|| (Box::new(Self { size, ..*self }) as _, self.size as f64 / size as f64))
     }
 
     fn is_synthetic(&self) -> bool {

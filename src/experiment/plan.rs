@@ -37,8 +37,14 @@ impl Plan {
     pub fn new(request: Request, scoring: &'static Scoring) -> Result<Self> {
         between("--repeats", request.repeats.unwrap_or(1), 1..=super::config::MOST_REPEATS)?;
         let document = Document::new(&request.config.display().to_string(), &request.text)?;
-        let mut plan = Self::check(request, document.parse()?, scoring)
-            .map_err(|invalid| document.error(invalid))?;
+        let mut config: Config = document.parse()?;
+        for [label, key] in &request.functions {
+            let entry =
+                serde_json::from_value(json!({"name": "function", "label": label, "key": key}));
+            config.method.push(entry.map_err(rrbench_core::error::Error::new)?);
+        }
+        let mut plan =
+            Self::check(request, config, scoring).map_err(|invalid| document.error(invalid))?;
         if let Some(name) = &plan.config.paper {
             let file = paper_file(name, &plan.request.folder(), &document)?;
             plan.paper = Some((scoring.judge)(&file, &plan.empty_results())?);
@@ -96,6 +102,19 @@ impl Plan {
         let lead = plan.config.lead.check(&plan.config.figure, labels);
         lead.map_err(|invalid| invalid.under("lead"))?;
         Ok(plan)
+    }
+
+    /// Makes each large simulated cohort small, for a plan that is only to be sized.
+    pub fn sample(&mut self) {
+        for dataset in &mut self.datasets {
+            if let Some((source, times)) = dataset.source.sample() {
+                self.notices.push(format!(
+                    "{}: its size is estimated from 1 subject in {times:.0}",
+                    dataset.label
+                ));
+                (dataset.source, dataset.stands_for) = (source, times);
+            }
+        }
     }
 
     pub fn name(&self) -> String {

@@ -32,6 +32,7 @@ pub(super) fn describe_dataset(
     } else {
         String::new()
     };
+    let whole = |count: usize| (count as f64 * dataset.stands_for).round() as usize;
     DatasetInfo {
         name: dataset.label.clone(),
         synthetic: dataset.source.is_synthetic(),
@@ -42,9 +43,9 @@ pub(super) fn describe_dataset(
             dataset.segments.describe(),
             all.len()
         ),
-        subjects: trial_set.subjects.len(),
-        segments: trial_set.recordings.len(),
-        windows: trial_set.windows.len(),
+        subjects: whole(trial_set.subjects.len()),
+        segments: whole(trial_set.recordings.len()),
+        windows: whole(trial_set.windows.len()),
         window: dataset.windows,
         repeats: dataset.repeats,
         sha256: segmented.sha256.clone(),

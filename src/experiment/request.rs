@@ -37,7 +37,15 @@ impl Request {
             built_in(config)?.to_owned()
         };
         let directory = std::env::current_dir().at(".")?;
-        Ok(Self { config: config.to_owned(), text, directory, data, dataset: None, repeats: None, functions: Vec::new() })
+        Ok(Self {
+            config: config.to_owned(),
+            text,
+            directory,
+            data,
+            dataset: None,
+            repeats: None,
+            functions: Vec::new(),
+        })
     }
 
     pub fn name(&self) -> String {

@@ -70,7 +70,12 @@ struct Job<'a> {
     folder: AnalysisFolder,
 }
 
-pub(crate) fn analyse(paths: &[PathBuf], out: &Path, settings: &Settings, listener: &dyn Listener) -> Result<Analysed> {
+pub(crate) fn analyse(
+    paths: &[PathBuf],
+    out: &Path,
+    settings: &Settings,
+    listener: &dyn Listener,
+) -> Result<Analysed> {
     let (words, mut problems) = (listener.words(), Vec::new());
     let options = ReadOptions { keeps_sketch: true, ..settings.reading.clone() };
     options.check()?;
@@ -79,12 +84,25 @@ pub(crate) fn analyse(paths: &[PathBuf], out: &Path, settings: &Settings, listen
     let mut all = inputs::list(paths, &mut problems).into_iter().collect::<Result<Vec<Input>>>()?;
     let mut schedule = Schedule::new(&settings.scheduling, &all.iter().collect::<Vec<_>>(), words)?;
     schedule.is_used = true;
-    all.retain(|input| !schedule.files().any(|table| is_same_file(table, &input.path)) && !is_of_an_analysis(input));
+    all.retain(|input| {
+        !schedule.files().any(|table| is_same_file(table, &input.path)) && !is_of_an_analysis(input)
+    });
     problems.extend(one_per_empatica(&mut all, &options, listener));
-    let rival = |name: &'static str| Ok((name, settings.measuring.analysis(&Correcting::named(name), options.species, listener)?));
-    let rivals = RIVALS.into_iter().filter(|&name| name != analysis.method().name() && analysis.method().corrector().gives_intervals());
+    let rival = |name: &'static str| {
+        Ok((
+            name,
+            settings.measuring.analysis(&Correcting::named(name), options.species, listener)?,
+        ))
+    };
+    let rivals = RIVALS.into_iter().filter(|&name| {
+        name != analysis.method().name() && analysis.method().corrector().gives_intervals()
+    });
     let measurer = Measurer { analysis: &analysis, options: &options, schedule: &schedule, words };
-    let job = Job { measurer, rivals: rivals.map(rival).collect::<Result<_>>()?, folder: AnalysisFolder::open(out)? };
+    let job = Job {
+        measurer,
+        rivals: rivals.map(rival).collect::<Result<_>>()?,
+        folder: AnalysisFolder::open(out)?,
+    };
 
     listener.begin("analysing", all.len());
     let one = |(number, input): (usize, &Input)| {
@@ -92,16 +110,22 @@ pub(crate) fn analyse(paths: &[PathBuf], out: &Path, settings: &Settings, listen
         listener.advance();
         part
     };
-    let mut parts = all.par_iter().enumerate().with_max_len(1).map(one).collect::<Result<Vec<Part>>>()?;
+    let mut parts =
+        all.par_iter().enumerate().with_max_len(1).map(one).collect::<Result<Vec<Part>>>()?;
     listener.end();
     go_on()?;
 
-    let is_other = |(input, part): (&Input, &Part)| part.outcome.is_passed_over.then(|| input.path.clone());
+    let is_other =
+        |(input, part): (&Input, &Part)| part.outcome.is_passed_over.then(|| input.path.clone());
     let passed_over: Vec<PathBuf> = all.iter().zip(&parts).filter_map(is_other).collect();
-    let failures: Vec<String> = parts.iter().filter_map(|part| Some(part.outcome.error.as_ref()?.worded(words))).collect();
-    let attendances: Vec<Attendance> = parts.iter().flat_map(|part| part.outcome.attendances.clone()).collect();
+    let failures: Vec<String> =
+        parts.iter().filter_map(|part| Some(part.outcome.error.as_ref()?.worded(words))).collect();
+    let attendances: Vec<Attendance> =
+        parts.iter().flat_map(|part| part.outcome.attendances.clone()).collect();
     problems.splice(..0, failures.iter().map(|failure| format!("error: {failure}")));
-    problems.extend(schedule.unmatched(&attendances).into_iter().chain(formats::passed_over(&passed_over)));
+    problems.extend(
+        schedule.unmatched(&attendances).into_iter().chain(formats::passed_over(&passed_over)),
+    );
     problems.iter().for_each(|problem| listener.note(problem.clone()));
     let notes = grouped_notes(&all, &parts, paths.len() == 1);
     let (failed, files) = (failures.len(), all.len() - passed_over.len());
@@ -113,35 +137,63 @@ pub(crate) fn analyse(paths: &[PathBuf], out: &Path, settings: &Settings, listen
         return Err(Error::new("no recording gave a window, so no report was written"));
     }
 
-    let mut rows: Vec<Row> = parts.iter_mut().flat_map(|part| std::mem::take(&mut part.rows)).collect();
+    let mut rows: Vec<Row> =
+        parts.iter_mut().flat_map(|part| std::mem::take(&mut part.rows)).collect();
     let missed = schedule.missed(&attendances).into_iter();
-    rows.extend(missed.map(|(own, condition, _)| Row { subject: own.subject.clone(), file: own.file.clone(), condition: condition.to_owned(), window: None }));
+    rows.extend(missed.map(|(own, condition, _)| Row {
+        subject: own.subject.clone(),
+        file: own.file.clone(),
+        condition: condition.to_owned(),
+        window: None,
+    }));
     let subjects = distinct(rows.iter().map(|row| &row.subject));
     rows.sort_by_cached_key(|row| subjects.iter().position(|subject| *subject == row.subject));
     let has_row = |condition: &&String| rows.iter().any(|row| row.condition == **condition);
-    let conditions = distinct(schedule.conditions().filter(has_row).chain(rows.iter().map(|row| &row.condition)));
-    let compared: Vec<String> = conditions.iter().filter(|name| !name.is_empty() && conditions.len() <= MOST_CONDITIONS).cloned().collect();
-    problems.extend((conditions.len() > MOST_CONDITIONS).then(|| format!("there are over {MOST_CONDITIONS} conditions, so none were compared")));
+    let conditions = distinct(
+        schedule.conditions().filter(has_row).chain(rows.iter().map(|row| &row.condition)),
+    );
+    let compared: Vec<String> = conditions
+        .iter()
+        .filter(|name| !name.is_empty() && conditions.len() <= MOST_CONDITIONS)
+        .cloned()
+        .collect();
+    problems
+        .extend((conditions.len() > MOST_CONDITIONS).then(|| {
+            format!("there are over {MOST_CONDITIONS} conditions, so none were compared")
+        }));
     let of_rival = |(index, (name, _)): (usize, &(&'static str, Analysis))| {
-        let rows: Vec<Row> = parts.iter_mut().flat_map(|part| std::mem::take(&mut part.rivals[index])).collect();
+        let rows: Vec<Row> =
+            parts.iter_mut().flat_map(|part| std::mem::take(&mut part.rivals[index])).collect();
         (*name, compare(&rows, &compared, &features))
     };
     let rivals = job.rivals.iter().enumerate().map(of_rival).collect();
-    let pages: BTreeMap<String, String> = parts.iter().flat_map(|part| part.pages.clone()).collect();
+    let pages: BTreeMap<String, String> =
+        parts.iter().flat_map(|part| part.pages.clone()).collect();
     let comparisons = compare(&rows, &compared, &features);
-    let findings = Findings { features, subjects, conditions, rows, comparisons, rivals, pages, problems };
+    let findings =
+        Findings { features, subjects, conditions, rows, comparisons, rivals, pages, problems };
     let provenance = parts.iter().fold(Provenance::default(), |all, part| all.and(part.provenance));
     let report = cohort::report(&findings, &analysis, provenance, &notes)?;
 
     let mut features = Table::with_columns(Layout::Wide.columns(&findings.features));
-    findings.rows.iter().flat_map(|row| Layout::Wide.lines(row, &findings.features)).for_each(|line| features.push(line));
+    findings
+        .rows
+        .iter()
+        .flat_map(|row| Layout::Wide.lines(row, &findings.features))
+        .for_each(|line| features.push(line));
     let comparisons = comparisons_table(&findings.comparisons);
     let mut written = report.files;
-    written.extend([("features.csv".to_owned(), features.to_csv()), ("comparisons.csv".to_owned(), comparisons.to_csv())]);
+    written.extend([
+        ("features.csv".to_owned(), features.to_csv()),
+        ("comparisons.csv".to_owned(), comparisons.to_csv()),
+    ]);
     written.iter().try_for_each(|(name, bytes)| job.folder.write(name, bytes))?;
     let page_names = parts.iter().flat_map(|part| part.pages.iter().map(|(_, page)| page.clone()));
-    let mut names: Vec<String> = written.into_iter().map(|(name, _)| name).chain(page_names).collect();
-    let hashed = |(input, part): (&Input, &Part)| Some(json!({"file": shown(input, paths.len() == 1), "sha256": part.sha256.as_ref()?}));
+    let mut names: Vec<String> =
+        written.into_iter().map(|(name, _)| name).chain(page_names).collect();
+    let hashed = |(input, part): (&Input, &Part)| {
+        Some(json!({"file": shown(input, paths.len() == 1), "sha256": part.sha256.as_ref()?}))
+    };
     let of_events = schedule.files().map(|path| Ok(json!({"file": path.file_name().map(|name| name.to_string_lossy()), "sha256": hash_file(path)?})));
     let manifest = json!({
         "kind": KIND,
@@ -170,19 +222,29 @@ impl Job<'_> {
             let rows: Vec<Row> = measured.rows().collect();
             self.add_rivals(&measured, &rows, &mut part.rivals);
             let timing = measured.recording.series.timing();
-            let own = Provenance { has_waveforms: matches!(timing, Timing::Fitted { .. }), has_noise: timing != Timing::Exact };
+            let own = Provenance {
+                has_waveforms: matches!(timing, Timing::Fitted { .. }),
+                has_noise: timing != Timing::Exact,
+            };
             part.provenance = part.provenance.and(own);
             if part.pages.len() < MOST_PAGES && of_output.is_ok() {
                 let name = format!("recordings/{number}-{}.html", part.pages.len() + 1);
                 let Measured { recording, windows, conditions, blank } = &measured;
-                let page = RecordingPage { recording, windows, conditions: conditions.unwrap_or_default(), blank, rows: &rows };
+                let page = RecordingPage {
+                    recording,
+                    windows,
+                    conditions: conditions.unwrap_or_default(),
+                    blank,
+                    rows: &rows,
+                };
                 of_output = self.folder.write(&name, page.html(self.measurer.analysis).as_bytes());
                 part.pages.push((blank.file.clone(), name));
             }
             part.rows.extend(rows);
             Ok(())
         };
-        part.outcome = self.measurer.file(Source::File(&input.path), input, &shown(input, is_only_path), take);
+        part.outcome =
+            self.measurer.file(Source::File(&input.path), input, &shown(input, is_only_path), take);
         part.sha256 = if part.outcome.is_passed_over { None } else { hash_file(&input.path).ok() };
         of_output.map(|()| part)
     }
@@ -193,10 +255,16 @@ impl Job<'_> {
             return;
         }
         for ((_, analysis), all) in self.rivals.iter().zip(all) {
-            let windows = analysis.run_in(&measured.recording.series, spans(measured.conditions).as_deref());
+            let windows =
+                analysis.run_in(&measured.recording.series, spans(measured.conditions).as_deref());
             all.extend(windows.into_iter().flatten().zip(rows).map(|(mut window, row)| {
                 window.quality = row.quality();
-                Row { subject: row.subject.clone(), file: String::new(), condition: row.condition.clone(), window: Some(window) }
+                Row {
+                    subject: row.subject.clone(),
+                    file: String::new(),
+                    condition: row.condition.clone(),
+                    window: Some(window),
+                }
             }));
         }
     }
@@ -204,20 +272,36 @@ impl Job<'_> {
 
 /// Its path from the folder, where that tells it from every other file.
 fn shown(input: &Input, is_only_path: bool) -> String {
-    let inside = input.root.as_ref().filter(|_| is_only_path).and_then(|root| input.path.strip_prefix(root).ok());
+    let inside = input
+        .root
+        .as_ref()
+        .filter(|_| is_only_path)
+        .and_then(|root| input.path.strip_prefix(root).ok());
     inside.unwrap_or(&input.path).display().to_string()
 }
 
 fn is_of_an_analysis(input: &Input) -> bool {
     let Some(root) = &input.root else { return false };
-    input.path.ancestors().skip(1).take_while(|folder| folder.starts_with(root)).any(|folder| written_in(folder).is_some())
+    input
+        .path
+        .ancestors()
+        .skip(1)
+        .take_while(|folder| folder.starts_with(root))
+        .any(|folder| written_in(folder).is_some())
 }
 
 /// An Empatica's intervals and its waveform are one heart, which must not count twice.
-fn one_per_empatica(all: &mut Vec<Input>, options: &ReadOptions, listener: &dyn Listener) -> Option<String> {
-    let [spare, kept] = if options.signal.is_some() { ["IBI.csv", "BVP.csv"] } else { ["BVP.csv", "IBI.csv"] };
+fn one_per_empatica(
+    all: &mut Vec<Input>,
+    options: &ReadOptions,
+    listener: &dyn Listener,
+) -> Option<String> {
+    let [spare, kept] =
+        if options.signal.is_some() { ["IBI.csv", "BVP.csv"] } else { ["BVP.csv", "IBI.csv"] };
     let is_spare = |input: &mut Input| {
-        input.root.is_some() && input.path.ends_with(spare) && input.path.with_file_name(kept).metadata().is_ok_and(|own| own.len() > 100)
+        input.root.is_some()
+            && input.path.ends_with(spare)
+            && input.path.with_file_name(kept).metadata().is_ok_and(|own| own.len() > 100)
     };
     let count = all.extract_if(.., is_spare).count();
     let other = (listener.words().choice)("signal", "ppg");
@@ -233,7 +317,9 @@ fn distinct<'a>(names: impl Iterator<Item = &'a String>) -> Vec<String> {
 fn grouped_notes(all: &[Input], parts: &[Part], is_only_path: bool) -> Vec<String> {
     let notes = distinct(parts.iter().flat_map(|part| &part.outcome.notes));
     let mut files: BTreeMap<&String, Vec<&Input>> = BTreeMap::new();
-    all.iter().zip(parts).for_each(|(input, part)| part.outcome.notes.iter().for_each(|note| files.entry(note).or_default().push(input)));
+    all.iter().zip(parts).for_each(|(input, part)| {
+        part.outcome.notes.iter().for_each(|note| files.entry(note).or_default().push(input))
+    });
     let line = |note: &String| match &files[note][..] {
         [only] => format!("{}: {note}", shown(only, is_only_path)),
         own => format!("{} files, such as {}: {note}", own.len(), shown(own[0], is_only_path)),

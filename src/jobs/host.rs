@@ -93,15 +93,21 @@ impl Listener for Call {
 /// In Python's terms.
 pub fn message(error: &Error) -> String {
     let flags = ["repeats", "dataset", "out", "fresh"].into_iter();
-    flags.fold(error.worded(KEYWORDS), |text, key| text.replace(&format!("--{key} "), &format!("{key}= ")))
+    flags.fold(error.worded(KEYWORDS), |text, key| {
+        text.replace(&format!("--{key} "), &format!("{key}= "))
+    })
 }
 
 fn columns(table: &Table) -> Vec<(String, Column)> {
     let column = |name: &String| {
         let cells = || table.rows().map(|row| row.get(name));
         let column = match cells().any(|cell| matches!(cell, Cell::Text(_))) {
-            true => Column::Texts(cells().map(|cell| (*cell != Cell::Empty).then(|| cell.to_string())).collect()),
-            false => Column::Numbers(cells().map(|cell| cell.number().unwrap_or(f64::NAN)).collect()),
+            true => Column::Texts(
+                cells().map(|cell| (*cell != Cell::Empty).then(|| cell.to_string())).collect(),
+            ),
+            false => {
+                Column::Numbers(cells().map(|cell| cell.number().unwrap_or(f64::NAN)).collect())
+            }
         };
         (name.clone(), column)
     };
@@ -140,9 +146,17 @@ impl Call {
         let analysis = &settings.measuring.analysis(&settings.correcting, options.species, self)?;
         let inputs = inputs::list(&self.paths, &mut notes);
         notes.into_iter().for_each(|note| self.note(note));
-        let schedule = &Schedule::new(&settings.scheduling, &inputs.iter().flatten().collect::<Vec<_>>(), KEYWORDS)?;
-        let layout = if *wide { Layout::Wide } else { Layout::Long { has_conditions: schedule.is_used } };
-        let (features, measurer) = (analysis.feature_set().features(), Measurer { analysis, options, schedule, words: KEYWORDS });
+        let schedule = &Schedule::new(
+            &settings.scheduling,
+            &inputs.iter().flatten().collect::<Vec<_>>(),
+            KEYWORDS,
+        )?;
+        let layout =
+            if *wide { Layout::Wide } else { Layout::Long { has_conditions: schedule.is_used } };
+        let (features, measurer) = (
+            analysis.feature_set().features(),
+            Measurer { analysis, options, schedule, words: KEYWORDS },
+        );
         let (mut table, mut errors) = (Table::with_columns(layout.columns(features)), Vec::new());
         let take = &mut |row| {
             layout.lines(&row, features).into_iter().for_each(|line| table.push(line));
@@ -151,9 +165,16 @@ impl Call {
         if self.paths.is_empty() {
             let (source, mut input) = (self.source()?, Input::of_file("data".into()));
             // An array has no name, so a table of one subject is its own.
-            input.subject = <[&str; 1]>::try_from(schedule.subjects()).ok().map(|[only]| only.to_owned());
-            let outcome = measurer.file(source, &input, &source.name(), &mut |mut measured| measured.rows().try_for_each(&mut *take));
-            outcome.notes.into_iter().chain(schedule.unmatched(&outcome.attendances)).for_each(|note| self.note(note));
+            input.subject =
+                <[&str; 1]>::try_from(schedule.subjects()).ok().map(|[only]| only.to_owned());
+            let outcome = measurer.file(source, &input, &source.name(), &mut |mut measured| {
+                measured.rows().try_for_each(&mut *take)
+            });
+            outcome
+                .notes
+                .into_iter()
+                .chain(schedule.unmatched(&outcome.attendances))
+                .for_each(|note| self.note(note));
             outcome.error.map_or_else(|| measurer.check_any(1, &outcome.attendances), Err)?;
         } else {
             let fail = &mut |error| {
@@ -172,46 +193,86 @@ impl Call {
 
     fn correct(&self, Keywords { settings, retime, draws, .. }: &Keywords) -> Result<Reply> {
         let method = settings.correcting.method_of_series(*draws, *retime, self)?;
-        let options = ReadOptions { lists_annotations: method.corrector().changes_nothing(), ..settings.reading.clone() };
+        let options = ReadOptions {
+            lists_annotations: method.corrector().changes_nothing(),
+            ..settings.reading.clone()
+        };
         let (source, wanted) = (self.source()?, draws.unwrap_or(1));
-        let (mut read, mut remarks, mut changes, mut facts) = (Vec::new(), Vec::new(), Changes::default(), Vec::new());
-        let (mut ends, mut lengths, mut origins, mut labels, mut numbers) = (Vec::new(), Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        let result = read_from(source, &options, &mut read, |Recording { label, series, context, .. }| {
-            go_on()?;
-            if facts.is_empty() {
-                let is_optical = !matches!(series.timing(), Timing::Exact | Timing::Fitted { sensor: Sensor::Ecg, .. });
-                facts.push(("species", series.species().word()));
-                facts.extend((is_optical && !retime).then(|| ("sensor", Sensor::Ppg.word())));
-                facts.extend((context.epoch.calendar != Calendar::Elapsed).then(|| ("start", context.epoch.to_string())));
-            }
-            let series = if *retime { series } else { series.timed(Timing::Exact) };
-            let mended = method.mend(&series, settings.correcting.seed()).map_err(|error| Error::at(source.name(), error))?;
-            changes.add(&mended);
-            let worded = |NotedSpan { span, note }: &NotedSpan| format!("{:.1} to {:.1} s: {note}", span.start, span.end);
-            remarks.extend(mended.correction.notes.iter().map(worded));
-            let mut count = 0;
-            for draw in mended.correction.output.each().take(wanted) {
-                count += 1;
-                for interval in draw.intervals() {
-                    ends.push(decimal(interval.end));
-                    lengths.push(decimal(1e3 * interval.duration));
-                    origins.push(Some(interval.origin.name().to_owned()));
-                    labels.push(label.clone());
-                    numbers.push(count as f64);
+        let (mut read, mut remarks, mut changes, mut facts) =
+            (Vec::new(), Vec::new(), Changes::default(), Vec::new());
+        let (mut ends, mut lengths, mut origins, mut labels, mut numbers) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let result = read_from(
+            source,
+            &options,
+            &mut read,
+            |Recording { label, series, context, .. }| {
+                go_on()?;
+                if facts.is_empty() {
+                    let is_optical = !matches!(
+                        series.timing(),
+                        Timing::Exact | Timing::Fitted { sensor: Sensor::Ecg, .. }
+                    );
+                    facts.push(("species", series.species().word()));
+                    facts.extend((is_optical && !retime).then(|| ("sensor", Sensor::Ppg.word())));
+                    facts.extend(
+                        (context.epoch.calendar != Calendar::Elapsed)
+                            .then(|| ("start", context.epoch.to_string())),
+                    );
                 }
-            }
-            match count == wanted && count > 0 {
-                true => Ok(()),
-                false => Err(Error::new(format!("draws={wanted}: {} gave {}; ask for another number", method.name(), counted(count, "draw")))),
-            }
-        });
-        let notes = read.iter().map(|note| note.worded(KEYWORDS)).chain(changes.describe(&method, KEYWORDS)).chain(remarks.into_iter().take(10));
+                let series = if *retime { series } else { series.timed(Timing::Exact) };
+                let mended = method
+                    .mend(&series, settings.correcting.seed())
+                    .map_err(|error| Error::at(source.name(), error))?;
+                changes.add(&mended);
+                let worded = |NotedSpan { span, note }: &NotedSpan| {
+                    format!("{:.1} to {:.1} s: {note}", span.start, span.end)
+                };
+                remarks.extend(mended.correction.notes.iter().map(worded));
+                let mut count = 0;
+                for draw in mended.correction.output.each().take(wanted) {
+                    count += 1;
+                    for interval in draw.intervals() {
+                        ends.push(decimal(interval.end));
+                        lengths.push(decimal(1e3 * interval.duration));
+                        origins.push(Some(interval.origin.name().to_owned()));
+                        labels.push(label.clone());
+                        numbers.push(count as f64);
+                    }
+                }
+                match count == wanted && count > 0 {
+                    true => Ok(()),
+                    false => Err(Error::new(format!(
+                        "draws={wanted}: {} gave {}; ask for another number",
+                        method.name(),
+                        counted(count, "draw")
+                    ))),
+                }
+            },
+        );
+        let notes = read
+            .iter()
+            .map(|note| note.worded(KEYWORDS))
+            .chain(changes.describe(&method, KEYWORDS))
+            .chain(remarks.into_iter().take(10));
         notes.for_each(|note| self.note(format!("{}: {note}", source.name())));
         result?;
-        let mut table = vec![("time_s", Column::Numbers(ends)), ("rr_ms", Column::Numbers(lengths)), ("origin", Column::Texts(origins))];
-        table.extend(labels.iter().any(Option::is_some).then_some(("recording", Column::Texts(labels))));
+        let mut table = vec![
+            ("time_s", Column::Numbers(ends)),
+            ("rr_ms", Column::Numbers(lengths)),
+            ("origin", Column::Texts(origins)),
+        ];
+        table.extend(
+            labels.iter().any(Option::is_some).then_some(("recording", Column::Texts(labels))),
+        );
         table.extend(draws.map(|_| ("draw", Column::Numbers(numbers))));
-        Ok(Reply { tables: vec![("intervals", table.into_iter().map(|(name, column)| (name.to_owned(), column)).collect())], facts })
+        Ok(Reply {
+            tables: vec![(
+                "intervals",
+                table.into_iter().map(|(name, column)| (name.to_owned(), column)).collect(),
+            )],
+            facts,
+        })
     }
 
     fn beats(&self, Keywords { settings, errors, .. }: &Keywords) -> Result<Reply> {
@@ -219,16 +280,23 @@ impl Call {
         let waveform = Detection::waveform_in(source, options)?;
         let detection = Detection::new(waveform.sensor, options);
         if *errors && !detection.gives_errors() {
-            return Err(Error::new("errors=True needs the detector `template`; leave out detector= and fiducial="));
+            return Err(Error::new(
+                "errors=True needs the detector `template`; leave out detector= and fiducial=",
+            ));
         }
         let found = detection.beats_in(waveform, &source.name())?;
         found.notes.iter().for_each(|note| self.note(format!("{}: {note}", source.name())));
         let beats = found.runs.join(&Beat { time: f64::NAN, error: f64::NAN, quality: f64::NAN });
         // As many decimals as the program prints.
-        let column = |of: fn(&Beat) -> f64, scale: f64| Column::Numbers(beats.iter().map(|beat| (scale * of(beat)).round() / scale).collect());
+        let column = |of: fn(&Beat) -> f64, scale: f64| {
+            Column::Numbers(beats.iter().map(|beat| (scale * of(beat)).round() / scale).collect())
+        };
         let mut table = vec![("time_s".to_owned(), column(|beat| beat.time, 1e4))];
         if *errors {
-            table.push((format!("{}_error_ms", detection.kind.word()), column(|beat| 1e3 * beat.error, 1e2)));
+            table.push((
+                format!("{}_error_ms", detection.kind.word()),
+                column(|beat| 1e3 * beat.error, 1e2),
+            ));
             table.push(("quality".to_owned(), column(|beat| beat.quality, 1e2)));
         }
         let facts = vec![("sensor", detection.kind.word()), ("species", found.species.word())];
@@ -236,25 +304,44 @@ impl Call {
     }
 
     fn analyse(&self, Keywords { settings, out, .. }: &Keywords) -> Result<Reply> {
-        let out = out.as_deref().ok_or_else(|| Error::new("name the folder for the report with out="))?;
+        let out =
+            out.as_deref().ok_or_else(|| Error::new("name the folder for the report with out="))?;
         let analysed = analyse(&self.paths, out, settings, self)?;
         Ok(Reply {
-            tables: vec![("features", columns(&analysed.features)), ("comparisons", columns(&analysed.comparisons))],
+            tables: vec![
+                ("features", columns(&analysed.features)),
+                ("comparisons", columns(&analysed.comparisons)),
+            ],
             facts: vec![("summary", analysed.summary.join("\n\n"))],
         })
     }
 
     fn run(&self, Keywords { out, dataset, repeats, fresh, .. }: &Keywords) -> Result<Reply> {
         let config = self.paths.first().map_or(Path::new(""), PathBuf::as_path);
-        let mut request = Request { dataset: dataset.clone(), repeats: *repeats, ..Request::new(config, study::data_folder())? };
-        let loans: Vec<Loan> = self.functions.iter().map(|(label, function)| Loan::new(label, function.clone())).collect();
-        request.functions = self.functions.iter().zip(&loans).map(|((label, _), loan)| [label.clone(), loan.key.clone()]).collect();
+        let mut request = Request {
+            dataset: dataset.clone(),
+            repeats: *repeats,
+            ..Request::new(config, study::data_folder())?
+        };
+        let loans: Vec<Loan> = self
+            .functions
+            .iter()
+            .map(|(label, function)| Loan::new(label, function.clone()))
+            .collect();
+        request.functions = self
+            .functions
+            .iter()
+            .zip(&loans)
+            .map(|((label, _), loan)| [label.clone(), loan.key.clone()])
+            .collect();
         let plan = study::plan(request)?;
         let out = out.clone().unwrap_or_else(|| Path::new("results").join(plan.name()));
         let (run, folder) = (study::load(plan, self)?, RunFolder::open(&out, None)?);
         let mut facts = vec![("out", out.display().to_string())];
         if let Reached::Results(all) = study::complete(&run, &folder, None, *fresh, self)? {
-            let answers = report::answers(&all.0, &all.1).into_iter().map(|answer| format!("{}. {}", answer.data, answer.text));
+            let answers = report::answers(&all.0, &all.1)
+                .into_iter()
+                .map(|answer| format!("{}. {}", answer.data, answer.text));
             facts.push(("summary", answers.collect::<Vec<_>>().join("\n\n")));
         }
         Ok(Reply { tables: Vec::new(), facts })

@@ -53,7 +53,9 @@ impl Measured<'_> {
     pub fn rows(&mut self) -> impl Iterator<Item = Row> {
         let (blank, conditions) = (&self.blank, self.conditions);
         self.windows.by_ref().map(move |window| Row {
-            condition: conditions.map_or(&blank.condition, |all| &all[window.condition].condition).clone(),
+            condition: conditions
+                .map_or(&blank.condition, |all| &all[window.condition].condition)
+                .clone(),
             window: Some(window),
             ..blank.clone()
         })
@@ -74,7 +76,13 @@ struct Tally {
 
 impl Measurer<'_> {
     /// `file` is what the rows call the `source`. An error of `take` is the outcome's.
-    pub fn file(&self, source: Source, input: &Input, file: &str, take: &mut dyn FnMut(Measured) -> Result<()>) -> FileOutcome {
+    pub fn file(
+        &self,
+        source: Source,
+        input: &Input,
+        file: &str,
+        take: &mut dyn FnMut(Measured) -> Result<()>,
+    ) -> FileOutcome {
         let mut outcome = FileOutcome::default();
         if input.root.is_some() && formats::is_named_as_other_data(&input.path) {
             return FileOutcome { is_passed_over: true, ..outcome };
@@ -91,30 +99,55 @@ impl Measurer<'_> {
         outcome.notes.splice(..0, read.iter().map(|note| note.worded(self.words)));
         outcome.notes.extend(tally.changes.describe(self.analysis.method(), self.words));
         if tally.too_short > 0 && tally.windows > 0 {
-            outcome.notes.push(format!("left out {} shorter than the window", counted(tally.too_short, "recording")));
+            outcome.notes.push(format!(
+                "left out {} shorter than the window",
+                counted(tally.too_short, "recording")
+            ));
         }
         outcome.error = result.err().or_else(|| match tally {
-            Tally { failures, .. } if !failures.is_empty() => Some(Error::new(failures.join("\nerror: "))),
-            Tally { windows: 0, too_short: 1.., .. } => {
-                Some(Error::at(source.name(), format!("is shorter than one window; lower {window}, or leave it out")))
+            Tally { failures, .. } if !failures.is_empty() => {
+                Some(Error::new(failures.join("\nerror: ")))
             }
+            Tally { windows: 0, too_short: 1.., .. } => Some(Error::at(
+                source.name(),
+                format!("is shorter than one window; lower {window}, or leave it out"),
+            )),
             _ => None,
         });
         outcome
     }
 
-    fn recording(&self, recording: &Recording, input: &Input, file: &str, tally: &mut Tally, outcome: &mut FileOutcome, take: &mut dyn FnMut(Measured) -> Result<()>) -> Result<()> {
-        let file = recording.label.as_ref().map_or_else(|| file.to_owned(), |label| format!("{file}#{label}"));
+    fn recording(
+        &self,
+        recording: &Recording,
+        input: &Input,
+        file: &str,
+        tally: &mut Tally,
+        outcome: &mut FileOutcome,
+        take: &mut dyn FnMut(Measured) -> Result<()>,
+    ) -> Result<()> {
+        let file = recording
+            .label
+            .as_ref()
+            .map_or_else(|| file.to_owned(), |label| format!("{file}#{label}"));
         let known = self.schedule.subjects();
-        let by_label = recording.label.as_deref().and_then(|label| label.split(['/', '#']).find(|part| known.contains(part)));
+        let by_label = recording
+            .label
+            .as_deref()
+            .and_then(|label| label.split(['/', '#']).find(|part| known.contains(part)));
         let subject = input.subject(recording.context.subject.as_deref().or(by_label), &known);
-        let mut attendance = Attendance { subject: subject.clone(), file: file.clone(), ..Attendance::default() };
-        let conditions = self.schedule.of(input, recording, &mut attendance, &mut outcome.notes, self.words);
+        let mut attendance =
+            Attendance { subject: subject.clone(), file: file.clone(), ..Attendance::default() };
+        let conditions =
+            self.schedule.of(input, recording, &mut attendance, &mut outcome.notes, self.words);
         outcome.attendances.push(attendance);
         if conditions.as_ref().is_some_and(Vec::is_empty) {
             return Ok(());
         }
-        let windows = match self.analysis.run_in(&recording.series, spans(conditions.as_deref()).as_deref()) {
+        let windows = match self
+            .analysis
+            .run_in(&recording.series, spans(conditions.as_deref()).as_deref())
+        {
             Ok(windows) => windows,
             Err(error) => {
                 tally.failures.push(format!("{file}: {}", error.worded(self.words)));
@@ -127,20 +160,43 @@ impl Measurer<'_> {
         }
         tally.windows += windows.len();
         tally.too_short += usize::from(windows.len() == 0 && conditions.is_none());
-        let is_short = |own: &&Placed| self.analysis.windowing().is_some_and(|windowing| own.span.length() + 1e-6 < windowing.length);
+        let is_short = |own: &&Placed| {
+            self.analysis
+                .windowing()
+                .is_some_and(|windowing| own.span.length() + 1e-6 < windowing.length)
+        };
         outcome.notes.extend(conditions.iter().flatten().filter(is_short).map(|own| {
-            format!("{} is shorter than one window, and has no row; lower {}", quoted(&own.condition), (self.words.setting)("window"))
+            format!(
+                "{} is shorter than one window, and has no row; lower {}",
+                quoted(&own.condition),
+                (self.words.setting)("window")
+            )
         }));
         if windows.left_out > 0 {
-            outcome.notes.push(format!("left out {} in long stretches without a beat", counted(windows.left_out, "window")));
+            outcome.notes.push(format!(
+                "left out {} in long stretches without a beat",
+                counted(windows.left_out, "window")
+            ));
         }
-        let condition = input.condition.clone().or(recording.context.condition.clone()).unwrap_or_default();
-        take(Measured { recording, windows, conditions: conditions.as_deref(), blank: Row { subject, file, condition, window: None } })
+        let condition =
+            input.condition.clone().or(recording.context.condition.clone()).unwrap_or_default();
+        take(Measured {
+            recording,
+            windows,
+            conditions: conditions.as_deref(),
+            blank: Row { subject, file, condition, window: None },
+        })
     }
 
     /// Gives `take` the rows of all `inputs` in their order. The error of a file goes to `fail`,
     /// which may end the job. Returns the number of files that were not passed over.
-    pub fn files(&self, inputs: Vec<Result<Input>>, listener: &dyn Listener, take: &mut dyn FnMut(Row) -> Result<()>, fail: &mut dyn FnMut(Error) -> Result<()>) -> Result<usize> {
+    pub fn files(
+        &self,
+        inputs: Vec<Result<Input>>,
+        listener: &dyn Listener,
+        take: &mut dyn FnMut(Row) -> Result<()>,
+        fail: &mut dyn FnMut(Error) -> Result<()>,
+    ) -> Result<usize> {
         let (mut passed_over, mut attendances, mut count) = (Vec::<PathBuf>::new(), Vec::new(), 0);
         let is_table = |path: &Path| self.schedule.files().any(|table| is_same_file(table, path));
         let mut good = Vec::new();
@@ -150,12 +206,22 @@ impl Measurer<'_> {
                 Err(error) => count += fail(error).map(|()| 1)?,
             }
         }
-        let is_small = |input: &Input| input.path.metadata().is_ok_and(|own| own.is_file() && own.len() < LARGE_FILE);
+        // A user's program may not expect a second copy of itself.
+        let is_alone = self.analysis.method().corrector().starts_program();
+        let is_small = |input: &Input| {
+            !is_alone
+                && input.path.metadata().is_ok_and(|own| own.is_file() && own.len() < LARGE_FILE)
+        };
         let measure = |input: &Input, take: &mut dyn FnMut(Row) -> Result<()>| {
             let file = input.path.display().to_string();
-            self.file(Source::File(&input.path), input, &file, &mut |mut measured| measured.rows().try_for_each(&mut *take))
+            self.file(Source::File(&input.path), input, &file, &mut |mut measured| {
+                measured.rows().try_for_each(&mut *take)
+            })
         };
-        for some in good.chunk_by(|a, b| is_small(a) && is_small(b)).flat_map(|run| run.chunks(FILES_AT_ONCE)) {
+        for some in good
+            .chunk_by(|a, b| is_small(a) && is_small(b))
+            .flat_map(|run| run.chunks(FILES_AT_ONCE))
+        {
             let in_memory = |input: &Input| {
                 let mut rows = Vec::new();
                 let keep = &mut |row| {
@@ -179,7 +245,10 @@ impl Measurer<'_> {
                 count += usize::from(!outcome.is_passed_over);
             }
         }
-        formats::passed_over(&passed_over).into_iter().chain(self.schedule.unmatched(&attendances)).for_each(|line| listener.note(line));
+        formats::passed_over(&passed_over)
+            .into_iter()
+            .chain(self.schedule.unmatched(&attendances))
+            .for_each(|line| listener.note(line));
         self.check_any(count, &attendances).map(|()| count)
     }
 
@@ -187,8 +256,13 @@ impl Measurer<'_> {
     pub fn check_any(&self, count: usize, attendances: &[Attendance]) -> Result<()> {
         if count == 0 {
             Err(Error::new("no file there holds heart beats; check the path"))
-        } else if self.schedule.has_tables() && !attendances.is_empty() && attendances.iter().all(|own| own.met.is_empty()) {
-            Err(Error::new("no event falls in any recording; check the subjects' names and the times"))
+        } else if self.schedule.has_tables()
+            && !attendances.is_empty()
+            && attendances.iter().all(|own| own.met.is_empty())
+        {
+            Err(Error::new(
+                "no event falls in any recording; check the subjects' names and the times",
+            ))
         } else {
             Ok(())
         }
@@ -196,5 +270,6 @@ impl Measurer<'_> {
 }
 
 pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
-    a.file_name() == b.file_name() && a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
+    a.file_name() == b.file_name()
+        && a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
 }

@@ -53,23 +53,38 @@ impl Correcting {
     }
 
     /// The method's entry, with every parameter that is set.
-    pub fn entry(&self, words: &Vocabulary) -> Result<(&'static rrbench_core::settings::Entry<dyn rrbench_core::correct::Corrector>, Map)> {
+    pub fn entry(
+        &self,
+        words: &Vocabulary,
+    ) -> Result<(&'static rrbench_core::settings::Entry<dyn rrbench_core::correct::Corrector>, Map)>
+    {
         let mut parameters = self.set.clone();
         let name = read_label(self.method.as_deref().unwrap_or(DEFAULT_METHOD), &mut parameters);
-        Ok((Method::entry(name.map_err(|invalid| Error::at((words.setting)("method"), invalid.message))?)?, parameters))
+        Ok((
+            Method::entry(
+                name.map_err(|invalid| Error::at((words.setting)("method"), invalid.message))?,
+            )?,
+            parameters,
+        ))
     }
 
     /// `least_draws` raises the number of draws, where the method has one and the user has not set it.
     pub fn method(&self, least_draws: Option<usize>, listener: &dyn Listener) -> Result<Method> {
         let Vocabulary { setting, choice, .. } = listener.words();
         let (entry, mut parameters) = self.entry(listener.words())?;
-        if let Some(draws) = least_draws.filter(|&draws| draws > 19 && (entry.defaults)().contains_key("draws")) {
+        if let Some(draws) =
+            least_draws.filter(|&draws| draws > 19 && (entry.defaults)().contains_key("draws"))
+        {
             parameters.entry("draws").or_insert(draws.max(119).into());
         }
         let place = choice("method", entry.name);
-        let method = Method::of_entry(entry, &parameters).map_err(|invalid| Error::at(&place, invalid.message))?;
+        let method = Method::of_entry(entry, &parameters)
+            .map_err(|invalid| Error::at(&place, invalid.message))?;
         if self.seed.is_some() && !method.corrector().is_random() {
-            return Err(Error::at(place, format!("draws no random numbers; remove {}", setting("seed"))));
+            return Err(Error::at(
+                place,
+                format!("draws no random numbers; remove {}", setting("seed")),
+            ));
         }
         if let Some(key) = method.corrector().idle_setting() {
             listener.note(format!("{place}: `{key}` has no effect, and can be left out"));
@@ -78,13 +93,22 @@ impl Correcting {
     }
 
     /// As [`Self::method`], for one that must give intervals and perhaps `retime` them.
-    pub fn method_of_series(&self, draws: Option<usize>, retime: bool, listener: &dyn Listener) -> Result<Method> {
-        let (method, Vocabulary { setting, choice, .. }) = (self.method(draws, listener)?, listener.words());
+    pub fn method_of_series(
+        &self,
+        draws: Option<usize>,
+        retime: bool,
+        listener: &dyn Listener,
+    ) -> Result<Method> {
+        let (method, Vocabulary { setting, choice, .. }) =
+            (self.method(draws, listener)?, listener.words());
         let refuse = |problem: String| Err(Error::at(choice("method", method.name()), problem));
         if !method.corrector().gives_intervals() {
-            refuse("gives a heart rate and no intervals; use it with `features`".to_owned())
+            refuse("gives a heart rate and no intervals; use it with `rrbench features`".to_owned())
         } else if retime && !method.corrector().retimes() {
-            refuse(format!("has no model of timing noise; use posterior, or remove {}", setting("retime")))
+            refuse(format!(
+                "has no model of timing noise; use posterior, or remove {}",
+                setting("retime")
+            ))
         } else {
             Ok(method)
         }
@@ -92,21 +116,40 @@ impl Correcting {
 }
 
 impl Measuring {
-    pub fn analysis(&self, correcting: &Correcting, species: Option<Species>, listener: &dyn Listener) -> Result<Analysis> {
+    pub fn analysis(
+        &self,
+        correcting: &Correcting,
+        species: Option<Species>,
+        listener: &dyn Listener,
+    ) -> Result<Analysis> {
         let setting = listener.words().setting;
-        let mut analysis = Analysis::after(correcting.method(None, listener)?)?.seed(correcting.seed());
+        let mut analysis =
+            Analysis::after(correcting.method(None, listener)?)?.seed(correcting.seed());
         match (self.window, self.step) {
             (Some(length), step) => {
                 between(&setting("window"), length, 5.0..=1e7)?;
                 analysis = analysis.windows(length, step.unwrap_or(length))?;
             }
-            (None, Some(_)) => return Err(Error::at(setting("step"), format!("needs {}; give both", setting("window")))),
+            (None, Some(_)) => {
+                return Err(Error::at(
+                    setting("step"),
+                    format!("needs {}; give both", setting("window")),
+                ));
+            }
             (None, None) => {}
         }
         let (mut spectrum, mut usual) = (Map::new(), "");
         if self.preset == Some(Preset::Kubios) {
-            let own = [("detrend", json!(500)), ("segment", json!(300)), ("ar_order", json!(16)), ("vlf", json!([0.0, 0.04]))];
-            (spectrum, usual) = (own.into_iter().map(|(key, value)| (key.to_owned(), value)).collect(), KUBIOS_FEATURES);
+            let own = [
+                ("detrend", json!(500)),
+                ("segment", json!(300)),
+                ("ar_order", json!(16)),
+                ("vlf", json!([0.0, 0.04])),
+            ];
+            (spectrum, usual) = (
+                own.into_iter().map(|(key, value)| (key.to_owned(), value)).collect(),
+                KUBIOS_FEATURES,
+            );
         }
         spectrum.extend(self.spectrum.clone());
         if let Some(lambda) = self.detrend {
@@ -114,10 +157,13 @@ impl Measuring {
             spectrum.insert("detrend".to_owned(), lambda.into());
         }
         let of_spectrum = |invalid: Invalid| Error::at(setting("spectrum"), invalid.message);
-        analysis = analysis.with_spectrum(spectrum, species.unwrap_or_default()).map_err(of_spectrum)?;
+        analysis =
+            analysis.with_spectrum(spectrum, species.unwrap_or_default()).map_err(of_spectrum)?;
         let names: Vec<String> = match &self.features[..] {
             [] => usual.split_whitespace().map(str::to_owned).collect(),
-            [all] if all == "all" => features::REGISTRY.iter().map(|feature| feature.name.clone()).collect(),
+            [all] if all == "all" => {
+                features::REGISTRY.iter().map(|feature| feature.name.clone()).collect()
+            }
             given => given.iter().map(|name| name.trim().to_lowercase()).collect(),
         };
         if names.is_empty() { Ok(analysis) } else { analysis.features(&names) }

@@ -6,7 +6,9 @@ use rayon::prelude::*;
 use rrbench_core::error::Result;
 
 use super::Listener;
-use crate::experiment::{DatasetInfo, Manifest, Plan, Request, Results, Run, RunFolder, Scoring, Shard, StartedRun, Work};
+use crate::experiment::{
+    DatasetInfo, Manifest, Plan, Request, Results, Run, RunFolder, Scoring, Shard, StartedRun, Work,
+};
 use crate::paper;
 use crate::report::{self, Titles};
 use crate::score::{self, FailureRow};
@@ -42,7 +44,13 @@ pub(crate) fn load(plan: Plan, listener: &dyn Listener) -> Result<Run> {
 }
 
 /// Does what the `folder` does not hold yet of the run, or of one `shard` of it.
-pub(crate) fn complete(run: &Run, folder: &RunFolder, shard: Option<Shard>, fresh: bool, listener: &dyn Listener) -> Result<Reached> {
+pub(crate) fn complete(
+    run: &Run,
+    folder: &RunFolder,
+    shard: Option<Shard>,
+    fresh: bool,
+    listener: &dyn Listener,
+) -> Result<Reached> {
     let (name, fingerprint) = (&run.manifest().name, &run.manifest().fingerprint);
     let finished = folder.manifest();
     if let Some(manifest) = finished
@@ -52,7 +60,8 @@ pub(crate) fn complete(run: &Run, folder: &RunFolder, shard: Option<Shard>, fres
     {
         listener.note(format!(
             "{name}: {} already holds this run; {} computes it again",
-            folder.path().display(), (listener.words().setting)("fresh")
+            folder.path().display(),
+            (listener.words().setting)("fresh")
         ));
         return if shard.is_some() {
             Ok(Reached::AlreadyWhole)
@@ -72,8 +81,7 @@ pub(crate) fn complete(run: &Run, folder: &RunFolder, shard: Option<Shard>, fres
         ));
     }
     // Another config's shards may still be at work, so a shard removes nothing.
-    let stale =
-        others.iter().chain(mine.iter().filter(|_| fresh)).filter(|_| shard.is_none());
+    let stale = others.iter().chain(mine.iter().filter(|_| fresh)).filter(|_| shard.is_none());
     stale.into_iter().try_for_each(Work::discard)?;
 
     let (work, parts) = (folder.work(fingerprint), run.parts(shard));
@@ -88,13 +96,18 @@ pub(crate) fn complete(run: &Run, folder: &RunFolder, shard: Option<Shard>, fres
     let started = run.start(&work, shard)?;
     listener.begin(name, to_do.len());
     started.compute(&to_do, || listener.advance())?;
-    let reached = shard.map_or_else(|| finish(&started, folder, listener), |shard| Ok(Reached::EndOfShard(shard)));
+    let reached = shard
+        .map_or_else(|| finish(&started, folder, listener), |shard| Ok(Reached::EndOfShard(shard)));
     listener.end();
     reached
 }
 
 /// Scores the stored parts, draws the report, and only then replaces the folder's results.
-pub(crate) fn finish(started: &StartedRun, folder: &RunFolder, listener: &dyn Listener) -> Result<Reached> {
+pub(crate) fn finish(
+    started: &StartedRun,
+    folder: &RunFolder,
+    listener: &dyn Listener,
+) -> Result<Reached> {
     let staging = folder.stage()?;
     let mut manifest = started.score(&staging)?;
     let results = manifest.results(staging.path())?;
@@ -105,7 +118,12 @@ pub(crate) fn finish(started: &StartedRun, folder: &RunFolder, listener: &dyn Li
 }
 
 /// Drops the parts, now that the results are whole.
-fn conclude(manifest: Manifest, results: Results, folder: &RunFolder, listener: &dyn Listener) -> Result<Reached> {
+fn conclude(
+    manifest: Manifest,
+    results: Results,
+    folder: &RunFolder,
+    listener: &dyn Listener,
+) -> Result<Reached> {
     folder.all_work()?.iter().try_for_each(|work| work.discard())?;
     let of_dataset = |dataset: &DatasetInfo| results.records::<FailureRow>(&dataset.name);
     let failures = manifest.datasets.iter().flat_map(of_dataset);

@@ -40,7 +40,7 @@ const METHODS: &[(&str, u32, Marker)] = &[
     ("textbook", 0x00_9988, Square),
     ("posterior", 0xd5_5e00, Diamond),
     ("command", 0x22_5555, Square),
-    ("function", 0x66_3333, Diamond),
+    ("function", 0x55_3377, Diamond),
 ];
 
 /// For what is no method, and for a method's further variants.

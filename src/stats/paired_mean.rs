@@ -19,10 +19,14 @@ impl Uncertain {
     /// The sum of the `terms`, each with its weight, draw by draw.
     pub fn sum(terms: &[(f64, &Self)]) -> Self {
         let count = terms.iter().map(|(_, own)| own.draws.len()).max().unwrap_or(0);
-        let at = |own: &Self, draw: usize| if own.draws.is_empty() { own.value } else { own.draws[draw % own.draws.len()] };
+        let at = |own: &Self, draw: usize| {
+            if own.draws.is_empty() { own.value } else { own.draws[draw % own.draws.len()] }
+        };
         Self {
             value: terms.iter().map(|(weight, own)| weight * own.value).sum(),
-            draws: (0..count).map(|draw| terms.iter().map(|(weight, own)| weight * at(own, draw)).sum()).collect(),
+            draws: (0..count)
+                .map(|draw| terms.iter().map(|(weight, own)| weight * at(own, draw)).sum())
+                .collect(),
         }
     }
 
@@ -49,7 +53,8 @@ pub(crate) struct PairedMean {
 pub(crate) fn paired_mean(differences: &[Uncertain]) -> PairedMean {
     let values: Vec<f64> = differences.iter().map(|own| own.value).collect();
     let (n, centre) = (values.len() as f64, mean(&values));
-    let untested = PairedMean { n: values.len(), mean: centre, interval: [f64::NAN; 2], p: f64::NAN };
+    let untested =
+        PairedMean { n: values.len(), mean: centre, interval: [f64::NAN; 2], p: f64::NAN };
     let own_errors = mean(&differences.iter().map(Uncertain::variance).collect::<Vec<_>>()) / n;
     // Subjects that agree better than their own errors allow do so by luck.
     let scatter = if n < 2.0 { return untested } else { (variance(&values) / n).max(own_errors) };
@@ -57,11 +62,18 @@ pub(crate) fn paired_mean(differences: &[Uncertain]) -> PairedMean {
     // Satterthwaite's rule; the shared part is known, and not estimated from the subjects.
     let freedom = ((n - 1.0) * (1.0 + shared / scatter).powi(2)).min(1e6);
     let error = (scatter + shared).sqrt();
-    let Some(student) = StudentsT::new(0.0, 1.0, freedom).ok().filter(|_| error > 1e-12 * centre.abs() && error.is_finite()) else {
+    let Some(student) = StudentsT::new(0.0, 1.0, freedom)
+        .ok()
+        .filter(|_| error > 1e-12 * centre.abs() && error.is_finite())
+    else {
         return untested;
     };
     let reach = student.inverse_cdf(0.975) * error;
-    PairedMean { interval: [centre - reach, centre + reach], p: 2.0 * student.sf(centre.abs() / error), ..untested }
+    PairedMean {
+        interval: [centre - reach, centre + reach],
+        p: 2.0 * student.sf(centre.abs() / error),
+        ..untested
+    }
 }
 
 #[cfg(test)]
@@ -77,7 +89,11 @@ mod tests {
     fn exact_values_give_students_test() {
         let test = paired_mean(&GAINS.map(|value| Uncertain { value, draws: Vec::new() }));
         // scipy.stats.ttest_1samp
-        assert_close(&[test.mean, test.interval[0], test.interval[1], test.p], &[1.58, 0.700_114, 2.459_886, 0.002_833], 1e-5);
+        assert_close(
+            &[test.mean, test.interval[0], test.interval[1], test.p],
+            &[1.58, 0.700_114, 2.459_886, 0.002_833],
+            1e-5,
+        );
     }
 
     #[test]
@@ -85,12 +101,19 @@ mod tests {
         let width = |error: fn(usize, usize) -> f64| {
             let one = |subject: usize| {
                 let value = GAINS[subject];
-                Uncertain { value, draws: (0..100).map(|draw| value + error(subject, draw)).collect() }
+                Uncertain {
+                    value,
+                    draws: (0..100).map(|draw| value + error(subject, draw)).collect(),
+                }
             };
             let [low, high] = paired_mean(&(0..10).map(one).collect::<Vec<_>>()).interval;
             high - low
         };
-        assert_close(&[width(|subject, draw| ((subject + draw) % 2) as f64 - 0.5)], &[width(|_, _| 0.0)], 1e-9);
+        assert_close(
+            &[width(|subject, draw| ((subject + draw) % 2) as f64 - 0.5)],
+            &[width(|_, _| 0.0)],
+            1e-9,
+        );
         assert!(width(|_, draw| (draw % 2) as f64 - 0.5) > 1.3 * width(|_, _| 0.0));
     }
 }

@@ -179,7 +179,7 @@ fn recordings_in_one_file_are_never_joined() {
 #[test]
 fn a_path_that_is_no_recording_is_named() {
     let scratch = Scratch::new();
-    scratch.write("100.hea", "100 2 360 650000\n");
+    scratch.write("100.hea", "100 0 360 650000\n");
     for (path, message) in
         [("absent.txt", "absent.txt: "), (".", "is a folder"), ("100.hea", ".atr")]
     {

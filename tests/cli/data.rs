@@ -21,6 +21,9 @@ struct Site {
     /// Cuts the connection before any byte of a resumed file.
     stalls: bool,
     ignores_ranges: bool,
+    /// Sends no length, so that a cut looks like the end.
+    hides_lengths: bool,
+    retry_after: &'static str,
     /// Each path asked for, with the first byte wanted.
     requests: Vec<(String, usize)>,
 }
@@ -35,18 +38,20 @@ impl Site {
         self.requests.push((path.to_owned(), from));
         let from = if self.ignores_ranges { 0 } else { from };
         let head = |status: u16, length: usize, more: &str| {
-            format!(
-                "HTTP/1.1 {status} X\r\nContent-Length: {length}\r\nConnection: close\r\n{more}\r\n"
-            )
+            let name = if self.hides_lengths { "X-Length" } else { "Content-Length" };
+            format!("HTTP/1.1 {status} X\r\n{name}: {length}\r\nConnection: close\r\n{more}\r\n")
         };
         let file = match (self.statuses.pop(), self.files.get(path)) {
-            (Some(status), _) => return head(status, 0, ""),
+            (Some(status), _) => return head(status, 0, self.retry_after),
             (_, None) => return head(404, 0, ""),
             (_, Some(file)) if from >= file.len() => return head(416, 0, ""),
             (_, Some(file)) => file,
         };
         let (body, size) = (&file[from..], file.len());
-        let cut = self.cut_after.filter(|_| path.ends_with(".ecg")).unwrap_or(size);
+        let cut = self
+            .cut_after
+            .filter(|_| path.ends_with(".ecg") || path.ends_with(".tsv"))
+            .unwrap_or(size);
         let sent = &body[..if self.stalls && from > 0 { 0 } else { cut.min(body.len()) }];
         match from {
             0 => head(200, size, "") + sent,
@@ -241,4 +246,39 @@ fn a_name_that_cannot_be_fetched_gets_its_way_out() {
     let (server, scratch) = (Server::new(), Scratch::new());
     server.fetch(&scratch, "nsr2").fails().says("did you mean `nsr2db`");
     server.fetch(&scratch, "galaxyppg").fails().says("unpack the archive");
+}
+
+#[test]
+fn a_cut_file_without_a_length_or_a_checksum_is_not_taken_for_whole() {
+    let path = "subject_00/sitting/annotation_cs.tsv";
+    let server = Server::new().with(|site| {
+        site.files.insert(format!("/ECG-GUDB/experiment_data/{path}"), "10\n210\n410\n".into());
+        (site.cut_after, site.hides_lengths, site.ignores_ranges) = (Some(5), true, true);
+    });
+    let scratch = Scratch::new();
+    server.fetch(&scratch, "gudb").fails().says("cut short");
+    assert!(!scratch.path(&format!("data/gudb/{path}")).exists());
+}
+
+#[test]
+fn a_server_that_asks_for_a_long_pause_is_not_asked_again() {
+    let server = Server::new()
+        .with(|site| (site.statuses, site.retry_after) = (vec![429], "Retry-After: 86400\r\n"));
+    server.fetch(&Scratch::new(), "nsr2db").fails();
+    assert_eq!(server.requests("").len(), 1);
+}
+
+#[test]
+fn https_goes_through_its_own_proxy_and_a_certificate_file_that_is_named_must_exist() {
+    let (own, general, scratch) = (Server::new(), Server::new(), Scratch::new());
+    let origin = Server::new().url.replace("http:", "https:");
+    let fetch = || {
+        let mut command = scratch.command(&["data", "fetch", "nsr2db", "--base-url", &origin]);
+        command.env_remove("NO_PROXY").env_remove("no_proxy").env_remove("SSL_CERT_DIR");
+        command.env("HTTPS_PROXY", &own.url).env("ALL_PROXY", &general.url);
+        command
+    };
+    Ran::of(fetch().env("SSL_CERT_FILE", "absent.pem")).fails().says("SSL_CERT_FILE");
+    Ran::of(&mut fetch()).fails();
+    assert!(!own.requests("").is_empty() && general.requests("").is_empty());
 }

@@ -1,5 +1,6 @@
 //! The program as users run it. One test binary, because each costs a link.
 
+mod analyse;
 mod beats;
 #[cfg(unix)]
 mod command;

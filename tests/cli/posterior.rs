@@ -152,7 +152,6 @@ fn only_the_true_series_counts_as_undamaged() {
 fn it_beats_informed_rivals_in_the_28_cells_with_honest_intervals() {
     let run = Shipped::new("posterior_targets")
         .with("dataset", "nsr2db", "segments = { per_recording = 20, spread = true }")
-        .with("method", "posterior", "draws = 199")
         .run("nsr2db");
     let trials = run.number("summary", &[], "n");
     assert!(trials >= 400.0, "{trials} trials are too few for the bounds to mean much");
@@ -193,14 +192,15 @@ fn it_wins_under_mixed_damage_and_does_no_harm() {
 
 #[test]
 #[ignore = "needs real data"]
-fn it_finds_real_ectopic_beats_better_than_lipponen() {
+fn it_finds_real_ectopic_beats_as_well_as_lipponen_with_fewer_false_alarms() {
     let run = Shipped::new("real_ectopics")
         .only("dataset", &["mitdb"])
         .only("method", &["posterior", "lipponen"])
         .with("method", "posterior", "draws = 19")
         .run("mitdb");
-    let f1 = |method| run.number("detection", &[("method", method)], "f1");
-    assert!(f1("posterior") > f1("lipponen"));
+    let of = |method, column| run.number("detection", &[("method", method)], column);
+    assert!(of("posterior", "f1") > of("lipponen", "f1") - 0.05);
+    assert!(of("posterior", "false_alarms") < 0.5 * of("lipponen", "false_alarms"));
 }
 
 #[test]

@@ -47,3 +47,60 @@ fn gaps_fall_where_the_devices_left_them() {
     assert_eq!(ppi.rows().len(), 442 - 21);
     assert_near(ppi.numbers("time_s")[420], 510.32, 1e-6);
 }
+
+/// Values of NeuroKit2, pandas, fitdecode and pyedflib: intervals, their mean, and RMSSD.
+#[test]
+#[ignore = "needs real data"]
+fn signals_sheets_and_reports_need_no_flag() {
+    for (file, expected) in [
+        ("opensignals_ecg.txt", &[(28.0, 772.3, Some(24.8))][..]),
+        ("apple_watch_ecg.csv", &[(36.0, 790.8, Some(26.6))]),
+        ("actiwave_ecg.edf", &[(308.0, 582.2, Some(25.3))]),
+        ("polar_sensor_logger_ppg.txt", &[(98.0, 1161.0, None)]),
+        ("physiozoo_dog_peaks.txt", &[(635.0, 557.2, Some(35.3))]),
+        ("kubios_report.txt", &[(713.0, 792.8, Some(59.1))]),
+        ("garmin_swim.fit", &[(7255.0, 551.0, None)]),
+        (
+            "biopsykit_rpeaks.xlsx",
+            &[
+                (91.0, 701.0, Some(36.3)),
+                (139.0, 780.0, Some(53.1)),
+                (419.0, 680.0, Some(35.7)),
+                (193.0, 699.0, Some(29.3)),
+            ],
+        ),
+    ] {
+        let path = format!("{}/{file}", required("RRBENCH_SAMPLES"));
+        let ran = Scratch::new().run(&["features", &path, "--wide"]).ok();
+        assert_eq!(ran.rows().len(), expected.len(), "{file}");
+        for (row, &(beats, mean, rmssd)) in expected.iter().enumerate() {
+            assert_near(ran.numbers("beats")[row], beats, 0.05 * beats);
+            assert_near(ran.numbers("mean_rr")[row], mean, 0.01 * mean);
+            rmssd
+                .into_iter()
+                .for_each(|own| assert_near(ran.numbers("rmssd")[row], own, 0.03 * own));
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs real data"]
+fn a_watch_that_was_paused_has_its_gaps_where_its_clock_shows_them() {
+    let ran = run("correct", "RRBENCH_SAMPLES", "garmin_paused.fit");
+    let (time, ms) = (ran.numbers("time_s"), ran.numbers("rr_ms"));
+    let gaps = ran.gaps().into_iter().map(|k| time[k] - time[k - 1] - ms[k] / 1e3);
+    let long: Vec<f64> = gaps.filter(|&seconds| seconds > 15.0).collect();
+    assert_eq!((ms.len(), long.len()), (95_768, 4));
+    // The clock stops for 192 s and for 188 s. Events inside the first pause place 9 s of beats there.
+    assert_near(long[0] + long[1], 192.0 - 9.0, 3.0);
+    assert_near(long[3], 188.0, 3.0);
+}
+
+#[test]
+#[ignore = "needs real data"]
+fn a_diastolic_wave_is_no_beat() {
+    let path = format!("{}/heartpy_ppg.csv", required("RRBENCH_SAMPLES"));
+    let ran = Scratch::new().run(&["features", &path, "--signal", "ppg", "--wide"]).ok();
+    assert_near(ran.numbers("beats")[0], 1096.0, 30.0);
+    assert_near(ran.numbers("mean_rr")[0], 616.0, 6.0);
+}

@@ -77,12 +77,26 @@ impl Error {
         line: Option<usize>,
         problem: impl Worded + 'static,
     ) -> Self {
-        Self::File(FileError { file: file.to_string(), line, problem: Box::new(problem), is_other_data: false })
+        Self::File(FileError {
+            file: file.to_string(),
+            line,
+            problem: Box::new(problem),
+            is_other_data: false,
+        })
     }
 
     /// For a file that is whole, and holds something other than heart beats.
-    pub(crate) fn of_other_data(file: impl Display, line: Option<usize>, problem: impl Worded + 'static) -> Self {
-        Self::File(FileError { file: file.to_string(), line, problem: Box::new(problem), is_other_data: true })
+    pub(crate) fn of_other_data(
+        file: impl Display,
+        line: Option<usize>,
+        problem: impl Worded + 'static,
+    ) -> Self {
+        Self::File(FileError {
+            file: file.to_string(),
+            line,
+            problem: Box::new(problem),
+            is_other_data: true,
+        })
     }
 
     /// Whether the file holds something other than heart beats, so that a folder can do without it.

@@ -46,8 +46,8 @@ pub mod wording;
 #[doc(inline)]
 pub use crate::{
     analysis::{
-        Analysis, AnalysisError, Estimate, FeatureValue, Features, Method, Missing, PastLimit, Quality,
-        Window, Windows,
+        Analysis, AnalysisError, Estimate, FeatureValue, Features, Method, Missing, PastLimit,
+        Quality, Window, Windows,
     },
     correct::Note,
     error::{Error, FileError},

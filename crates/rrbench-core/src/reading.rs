@@ -3,10 +3,12 @@
 use std::path::Path;
 
 use crate::error::{Error, Result};
-use crate::formats::{self, Contents, Found, Handover, ReadOptions, ReadingNote, Recording, Source, name_of};
+use crate::formats::waveform::Sketch;
+use crate::formats::{
+    self, Contents, Found, Handover, ReadOptions, ReadingNote, Recording, Source, name_of,
+};
 use crate::settings::Document;
 use crate::signal::Detection;
-use crate::formats::waveform::Sketch;
 
 /// Reads a file: intervals or beat times as text or in a spreadsheet, an export of a Polar, Suunto,
 /// Garmin, Empatica or Apple device, WFDB annotations, or an ECG or PPG whose beats are then found.
@@ -29,21 +31,33 @@ pub fn read_with(path: &Path, options: &ReadOptions) -> Result<Contents> {
 }
 
 /// Hands each recording to `visit` as it is read, so that a large export is never held whole.
-pub fn read_each(path: &Path, options: &ReadOptions, notes: &mut Vec<ReadingNote>, visit: impl FnMut(Recording) -> Result<()>) -> Result<()> {
+pub fn read_each(
+    path: &Path,
+    options: &ReadOptions,
+    notes: &mut Vec<ReadingNote>,
+    visit: impl FnMut(Recording) -> Result<()>,
+) -> Result<()> {
     read_from(Source::File(path), options, notes, visit)
 }
 
-pub fn read_from(source: Source, options: &ReadOptions, notes: &mut Vec<ReadingNote>, visit: impl FnMut(Recording) -> Result<()>) -> Result<()> {
+pub fn read_from(
+    source: Source,
+    options: &ReadOptions,
+    notes: &mut Vec<ReadingNote>,
+    visit: impl FnMut(Recording) -> Result<()>,
+) -> Result<()> {
     options.check().map_err(|invalid| Error::new(invalid.message))?;
     let (name, mut of_signals) = (source.name(), Vec::new());
     let mut handover = Handover::new(&name, options, visit);
     let read = formats::open(source, options, notes, |found| match found {
         Found::Beats(recording) => handover.add(recording),
         Found::Signal(mut waveform) => {
-            let (label, mut context) = (waveform.label.take(), std::mem::take(&mut waveform.context));
+            let (label, mut context) =
+                (waveform.label.take(), std::mem::take(&mut waveform.context));
             waveform.species = options.species.or(waveform.species);
             context.sketch = options.keeps_sketch.then(|| Sketch::of(&waveform));
-            let place = label.as_ref().map_or_else(|| name.clone(), |label| format!("{name}#{label}"));
+            let place =
+                label.as_ref().map_or_else(|| name.clone(), |label| format!("{name}#{label}"));
             let beats = Detection::new(waveform.sensor, options).beats_in(waveform, &place)?;
             let series = beats.series().map_err(|error| Error::at(place, error))?;
             of_signals.extend(beats.notes.into_iter().map(ReadingNote::of_signal));

@@ -9,6 +9,7 @@ use sha2::{Digest, Sha256};
 pub type Stream = rand_chacha::ChaCha8Rng;
 
 /// A draw from the standard normal distribution.
+#[inline]
 pub fn normal(rng: &mut Stream) -> f64 {
     rng.sample(StandardNormal)
 }

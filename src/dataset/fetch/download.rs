@@ -87,7 +87,8 @@ impl Client {
                 let mut response = self.get(url, 0)?;
                 let is_sized = is_sized(&response);
                 let body = response.body_mut().with_config().limit(LARGEST_LIST).lossy_utf8(true);
-                let text = body.read_to_string().map_err(|error| Fault::Passing(error.to_string()))?;
+                let text =
+                    body.read_to_string().map_err(|error| Fault::Passing(error.to_string()))?;
                 match is_sized || text.ends_with('\n') {
                     true => Ok(text),
                     false => Err(Fault::Passing("the list ends within a line".to_owned())),
@@ -137,10 +138,14 @@ impl Client {
     /// Where neither a length nor a checksum shows that a file is whole, a second transfer must agree.
     fn confirm_end(&self, url: &str, file: &mut File, part: &Path) -> Result<(), Fault> {
         let first = fs::read(part).at(part)?;
-        if self.append(url, file, part)? || first.ends_with(b"\n") && first == fs::read(part).at(part)? {
+        if self.append(url, file, part)?
+            || first.ends_with(b"\n") && first == fs::read(part).at(part)?
+        {
             return Ok(());
         }
-        Err(Fault::Passing("the server gives no length, and the file seems to be cut short".to_owned()))
+        Err(Fault::Passing(
+            "the server gives no length, and the file seems to be cut short".to_owned(),
+        ))
     }
 
     /// Whether the server's own words show that the file is now whole.
@@ -189,7 +194,9 @@ impl Client {
         match response.status().as_u16() {
             200 => Ok(response),
             206 | 416 if from > 0 => Ok(response),
-            408 | 429 | 500.. => Err(pause_asked(&response).map_or(Fault::Passing(answer), Fault::Busy)),
+            408 | 429 | 500.. => {
+                Err(pause_asked(&response).map_or(Fault::Passing(answer), Fault::Busy))
+            }
             _ => Err(Fault::Refused(answer)),
         }
     }
@@ -197,7 +204,9 @@ impl Client {
 
 /// Whether a cut in its body would show. Without a length or chunks, a closed connection is its end.
 fn is_sized(response: &Response<ureq::Body>) -> bool {
-    ["content-length", "transfer-encoding"].iter().any(|name| response.headers().contains_key(*name))
+    ["content-length", "transfer-encoding"]
+        .iter()
+        .any(|name| response.headers().contains_key(*name))
 }
 
 /// `Retry-After` is a number of seconds, or a date.

@@ -129,7 +129,13 @@ fn explain(url: &str, fault: Fault) -> Error {
         Fault::Passing(cause) => {
             Error::at(url, format!("{cause}; check the connection, and run this again to resume"))
         }
-        Fault::Busy(wait) => Error::at(url, format!("the server asks to be left alone for {} s; run this again then", wait.as_secs())),
+        Fault::Busy(wait) => Error::at(
+            url,
+            format!(
+                "the server asks to be left alone for {} s; run this again then",
+                wait.as_secs()
+            ),
+        ),
         Fault::Corrupt(cause) | Fault::Refused(cause) => Error::at(url, cause),
         Fault::Local(error) => error,
     }

@@ -46,6 +46,8 @@ pub(in crate::experiment) struct Dataset {
     pub label: String,
     pub name: &'static str,
     pub source: Box<dyn Source>,
+    /// How many times as large the real cohort is, where `source` is a sample of it.
+    pub stands_for: f64,
     pub windows: Option<Windowing>,
     pub segments: Segments,
     pub spectrum: SpectrumSettings,
@@ -148,7 +150,7 @@ impl DatasetEntry {
                 }),
                 label,
                 name: entry.name,
-                source: built.instance,
+                source: built.instance, stands_for: 1.0,
                 windows,
                 segments: segments.clone(),
                 spectrum: spectrum.clone(),

@@ -91,9 +91,7 @@ impl CorrectionTotals {
             estimates.clear();
             if let Some(output) = output {
                 let middle = truth.end - truth.duration / 2.0;
-                estimates.extend(
-                    all.iter().filter_map(|draw| duration_at(output, draw, middle)),
-                );
+                estimates.extend(all.iter().filter_map(|draw| duration_at(output, draw, middle)));
             }
             let estimate = median(&mut estimates);
             outcome.interval_errors[0].add(estimate, truth.duration);

@@ -6,7 +6,7 @@ use rrbench_core::analysis::Analysis;
 use rrbench_core::features::SpectrumSettings;
 use rrbench_core::wording::counted;
 
-use crate::cohort::Findings;
+use crate::cohort::{Findings, NARROW_RULE};
 
 /// What the recordings were like.
 #[derive(Debug, Clone, Copy, Default)]
@@ -17,7 +17,10 @@ pub(crate) struct Provenance {
 
 impl Provenance {
     pub fn and(self, other: Self) -> Self {
-        Self { has_waveforms: self.has_waveforms || other.has_waveforms, has_noise: self.has_noise || other.has_noise }
+        Self {
+            has_waveforms: self.has_waveforms || other.has_waveforms,
+            has_noise: self.has_noise || other.has_noise,
+        }
     }
 }
 
@@ -48,15 +51,31 @@ impl Citations {
     }
 
     fn of(&mut self, name: &str) -> String {
-        SOURCES.iter().find(|(start, _)| name.starts_with(start)).map(|(_, source)| self.cite(source)).unwrap_or_default()
+        SOURCES
+            .iter()
+            .find(|(start, _)| name.starts_with(start))
+            .map(|(_, source)| self.cite(source))
+            .unwrap_or_default()
     }
 }
 
-pub(super) fn paragraph(findings: &Findings, analysis: &Analysis, provenance: Provenance, has_intervals: bool) -> Markup {
+pub(super) fn paragraph(
+    findings: &Findings,
+    analysis: &Analysis,
+    provenance: Provenance,
+    has_intervals: bool,
+) -> Markup {
     let (mut cited, method) = (Citations::default(), analysis.method());
-    let mut sentences = vec![format!("Recordings of {} were analysed with rrbench {}.", counted(findings.subjects.len(), "subject"), env!("CARGO_PKG_VERSION"))];
+    let mut sentences = vec![format!(
+        "Recordings of {} were analysed with rrbench {}.",
+        counted(findings.subjects.len(), "subject"),
+        env!("CARGO_PKG_VERSION")
+    )];
     if provenance.has_waveforms {
-        sentences.push("In waveforms, beats were found and timed by matching each recording's own beat shape.".to_owned());
+        sentences.push(
+            "In waveforms, beats were found and timed by matching each recording's own beat shape."
+                .to_owned(),
+        );
     }
     sentences.push(match method.corrector() {
         corrector if corrector.changes_nothing() => "Intervals were not corrected.".to_owned(),
@@ -70,15 +89,29 @@ pub(super) fn paragraph(findings: &Findings, analysis: &Analysis, provenance: Pr
     });
     let SpectrumSettings { detrend, rate, segment, lf, hf, .. } = analysis.feature_set().settings();
     if *detrend > 0.0 {
-        sentences.push(format!("Slow trends were removed by smoothness priors with λ = {detrend}{}.", cited.cite(DETRENDING)));
+        sentences.push(format!(
+            "Slow trends were removed by smoothness priors with λ = {detrend}{}.",
+            cited.cite(DETRENDING)
+        ));
     }
     let standard = cited.cite(TASK_FORCE);
-    let features: Vec<String> = findings.features.iter().map(|own| format!("{}{}", own.label, cited.of(&own.name))).collect();
-    let whole = if findings.conditions.iter().all(String::is_empty) { "recording" } else { "condition" };
+    let features: Vec<String> = findings
+        .features
+        .iter()
+        .map(|own| format!("{}{}", own.label, cited.of(&own.name)))
+        .collect();
+    let whole =
+        if findings.conditions.iter().all(String::is_empty) { "recording" } else { "condition" };
     let windows = analysis.windowing().map_or(format!("over the whole of each {whole}"), |own| {
-        format!("in windows of {} s, one every {} s, that lay wholly inside one {whole}", own.length, own.step)
+        format!(
+            "in windows of {} s, one every {} s, that lay wholly inside one {whole}",
+            own.length, own.step
+        )
     });
-    sentences.push(format!("These features{standard} were computed {windows}: {}.", features.join(", ")));
+    sentences.push(format!(
+        "These features{standard} were computed {windows}: {}.",
+        features.join(", ")
+    ));
     if findings.features.iter().any(|own| own.name.contains("lf") || own.name.contains("hf")) {
         sentences.push(format!(
             "For spectra, intervals were resampled at {rate} Hz by a cubic spline, and Welch's method took segments of {segment} s with half overlap; \
@@ -90,9 +123,10 @@ pub(super) fn paragraph(findings: &Findings, analysis: &Analysis, provenance: Pr
     sentences.push(Quality::rule(has_intervals).replace("window is", "window was rated"));
     if !findings.comparisons.is_empty() {
         sentences.push(format!(
-            "Unusable windows ({unusable} of {}) were left out, and the others averaged for each subject and condition. Conditions were compared by \
+            "Unusable windows ({unusable} of {}) were left out{}, and the other values averaged for each subject and condition. Conditions were compared by \
              paired t tests{}. P values were adjusted by Holm's method{} over all {}.",
             findings.rows.len(),
+            if has_intervals { format!(", apart from {NARROW_RULE}") } else { String::new() },
             if has_intervals { ", with the variance raised by the uncertainty that the subjects' imputed values share" } else { "" },
             cited.cite(HOLM),
             counted(findings.comparisons.iter().filter(|own| !own.p.is_nan()).count(), "test")

@@ -12,7 +12,7 @@ use rrbench_core::error::Result;
 
 use super::PAGE;
 use super::page::document;
-use crate::cohort::{Comparison, Findings, Row};
+use crate::cohort::{Comparison, Findings, NARROW_RULE, Row};
 use crate::table::short_number;
 pub(crate) use methods::Provenance;
 pub(crate) use recording::RecordingPage;
@@ -29,20 +29,51 @@ pub(crate) struct Report {
 }
 
 /// `notes` say how the files were read.
-pub(crate) fn report(findings: &Findings, analysis: &Analysis, provenance: Provenance, notes: &[String]) -> Result<Report> {
+pub(crate) fn report(
+    findings: &Findings,
+    analysis: &Analysis,
+    provenance: Provenance,
+    notes: &[String],
+) -> Result<Report> {
     let lead = Lead::of(findings);
     let summary = summary::paragraphs(findings, lead.as_ref());
-    let has_intervals = findings.rows.iter().flat_map(|row| &row.window).flat_map(|window| &window.features).any(|own| own.estimate.is_ok_and(|own| own.interval.is_some()));
+    let has_intervals = findings
+        .rows
+        .iter()
+        .flat_map(|row| &row.window)
+        .flat_map(|window| &window.features)
+        .any(|own| own.estimate.is_ok_and(|own| own.interval.is_some()));
     let mut files = Vec::new();
     let mut drawn = |name: &str, figure: super::plot::Figure, caption: &str| -> Result<Markup> {
         let (svg, path) = (figure.svg(), format!("figures/{name}"));
-        files.extend([(format!("{path}.svg"), svg.clone().into()), (format!("{path}.png"), figure.png()?)]);
-        Ok(html! { figure { (PreEscaped(svg)) figcaption { (caption) " " a href={(path) ".svg"} { "SVG" } " " a href={(path) ".png"} { "PNG" } } } })
+        files.extend([
+            (format!("{path}.svg"), svg.clone().into()),
+            (format!("{path}.png"), figure.png()?),
+        ]);
+        Ok(
+            html! { figure { (PreEscaped(svg)) figcaption { (caption) " " a href={(path) ".svg"} { "SVG" } " " a href={(path) ".png"} { "PNG" } } } },
+        )
     };
-    let paired = drawn("paired", figures::paired(findings), "Each grey line is a subject, with the 90% interval of each value. Unusable windows are left out.")?;
-    let of_rivals = "The same windows after each corrector, with the 95% interval of the mean difference.";
+    let paired = drawn(
+        "paired",
+        figures::paired(findings),
+        "Each grey line is a subject, with the 90% interval of each value. These are the values that were compared.",
+    )?;
+    let of_rivals =
+        "The same windows after each corrector, with the 95% interval of the mean difference.";
     let rivals = lead.as_ref().filter(|_| !findings.rivals.is_empty());
-    let rivals = rivals.map(|lead| Ok::<_, rrbench_core::Error>((lead, drawn("correctors", figures::correctors(findings, lead, analysis.method().name()), of_rivals)?))).transpose()?;
+    let rivals = rivals
+        .map(|lead| {
+            Ok::<_, rrbench_core::Error>((
+                lead,
+                drawn(
+                    "correctors",
+                    figures::correctors(findings, lead, analysis.method().name()),
+                    of_rivals,
+                )?,
+            ))
+        })
+        .transpose()?;
     let body = html! {
         header {
             p.study { "Heart rate variability, analysed by rrbench" }
@@ -96,8 +127,13 @@ fn cell_quality(rows: &[&Row]) -> Option<Quality> {
 
 fn quality_map(findings: &Findings) -> Markup {
     let cell = |own: &[&Row], condition: &String| {
-        let rows: Vec<&Row> = own.iter().copied().filter(|row| row.condition == *condition).collect();
-        let missing = rows.iter().map(|row| row.window.as_ref().map_or(1.0, |window| window.missing.share)).sum::<f64>() / rows.len() as f64;
+        let rows: Vec<&Row> =
+            own.iter().copied().filter(|row| row.condition == *condition).collect();
+        let missing = rows
+            .iter()
+            .map(|row| row.window.as_ref().map_or(1.0, |window| window.missing.share))
+            .sum::<f64>()
+            / rows.len() as f64;
         let usable = rows.iter().filter(|row| row.quality() != Quality::Unusable).count();
         html! {
             @match cell_quality(&rows) {
@@ -134,7 +170,7 @@ fn comparisons(findings: &Findings) -> Markup {
         }
     };
     html! {
-        p.caption { "The mean difference within the subjects who have a usable value in both conditions. The adjusted p allows for every test in this table." }
+        p.caption { "The mean difference within the subjects who have a usable value in both conditions. From an unusable window only " (NARROW_RULE) " counts, which is mostly the mean rate; it then stands for the moments that were recorded. The adjusted p allows for every test in this table." }
         div.table { table {
             thead { tr { th { "Feature" } th { "Conditions" } @for name in ["Subjects", "Difference", "95% interval", "p", "Adjusted p"] { th.number { (name) } } } }
             @for (own, feature) in findings.comparisons.chunks(findings.comparisons.len() / findings.features.len()).zip(&findings.features) {

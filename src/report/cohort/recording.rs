@@ -31,7 +31,11 @@ fn packed(intervals: &[Interval]) -> Vec<i64> {
     let mut previous = 0;
     let three = |own: &Interval| {
         let end = (1e3 * own.end).round() as i64;
-        [end - std::mem::replace(&mut previous, end), (1e3 * own.duration).round() as i64, i64::from(own.origin == Origin::Estimated)]
+        [
+            end - std::mem::replace(&mut previous, end),
+            (1e3 * own.duration).round() as i64,
+            i64::from(own.origin == Origin::Estimated),
+        ]
     };
     intervals.iter().flat_map(three).collect()
 }
@@ -51,7 +55,11 @@ impl RecordingPage<'_> {
         let correction = &self.windows.mended().correction;
         let sketch = self.recording.context.sketch.as_ref().map(|own| {
             // One character for each sample, from those that need no escape.
-            let samples: String = own.samples.iter().map(|&sample| char::from(if sample == 0 { b'!' } else { b'?' + sample / 4 })).collect();
+            let samples: String = own
+                .samples
+                .iter()
+                .map(|&sample| char::from(if sample == 0 { b'!' } else { b'?' + sample / 4 }))
+                .collect();
             json!({"rate": own.rate, "pauses": own.pauses, "samples": samples})
         });
         json!({
@@ -65,13 +73,27 @@ impl RecordingPage<'_> {
 
     fn figure(&self, analysis: &Analysis) -> Markup {
         let output = &self.windows.mended().correction.output;
-        let whole = [(self.blank.condition.as_str(), Span::ALL)].into_iter().filter(|_| self.conditions.is_empty());
-        let spans = self.conditions.iter().map(|own| (own.condition.as_str(), own.span)).chain(whole).take(MOST_STRETCHES);
+        let whole = [(self.blank.condition.as_str(), Span::ALL)]
+            .into_iter()
+            .filter(|_| self.conditions.is_empty());
+        let spans = self
+            .conditions
+            .iter()
+            .map(|own| (own.condition.as_str(), own.span))
+            .chain(whole)
+            .take(MOST_STRETCHES);
         let stretch = |(name, span)| {
-            Some(Stretch { name, intervals: output.within(output.typical()?, span), density: self.windows.density(span).unwrap_or_default() })
+            Some(Stretch {
+                name,
+                intervals: output.within(output.typical()?, span),
+                density: self.windows.density(span).unwrap_or_default(),
+            })
         };
         let settings = self.windows.spectrum();
-        let figure = spectrum_and_poincare(&spans.filter_map(stretch).collect::<Vec<_>>(), [settings.lf[0], settings.lf[1], settings.hf[1]]);
+        let figure = spectrum_and_poincare(
+            &spans.filter_map(stretch).collect::<Vec<_>>(),
+            [settings.lf[0], settings.lf[1], settings.hf[1]],
+        );
         html! { figure { (PreEscaped(figure.svg())) figcaption { "After correction by " (analysis.method().name()) "; of several draws, the most typical." } } }
     }
 

@@ -5,7 +5,7 @@
 const data = JSON.parse(document.getElementById("data").textContent);
 const LEFT = 56, RIGHT = 10, TOP = 24, BOTTOM = 24;
 const INK = "#222", GAP = "#dcdcdc", EDIT = "#d55e00", BEAT = "#0072b2";
-const TINTS = ["#e3f0f9", "#fdf0dc", "#e2f4ec", "#f7e8f1"];
+const TINTS = ["#e3edf7", "#fde8ea", "#e2f2e4", "#f8f4dc"];
 const SHORTEST_VIEW = 2, LONGEST_WAVEFORM = 120;
 
 function unpack(numbers) {
@@ -75,11 +75,13 @@ function frame(id, title) {
     if (right > left) pen.fillRect(left, TOP, right - left, height - TOP - BOTTOM);
     return [left, right];
   };
-  data.conditions.forEach(([start, end, name], index) => {
-    const [left, right] = band(start, end, TINTS[index % TINTS.length]);
-    pen.fillStyle = INK;
-    if (right - left > 24) pen.fillText(name, left + 4, TOP + 13, right - left - 8);
-  });
+  const spans = data.conditions.map(([start, end], index) => band(start, end, TINTS[index % TINTS.length]));
+  const nameConditions = () => {
+    [pen.fillStyle, pen.textAlign] = [INK, "left"];
+    spans.forEach(([left, right], index) => {
+      if (right - left > 24) pen.fillText(data.conditions[index][2], left + 4, TOP + 13, right - left - 8);
+    });
+  };
   pen.fillStyle = INK;
   pen.fillText(title, LEFT, 15);
   const steps = [1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21600, 86400];
@@ -95,11 +97,11 @@ function frame(id, title) {
     pen.rect(LEFT, TOP - 8, width - LEFT - RIGHT, height - TOP - BOTTOM + 8);
     pen.clip();
   };
-  return { pen, x, band, clip, bottom: height - BOTTOM };
+  return { pen, x, band, clip, nameConditions, bottom: height - BOTTOM };
 }
 
 function drawIntervals(id, title, series, [low, high]) {
-  const { pen, x, band, clip, bottom } = frame(id, title);
+  const { pen, x, band, clip, nameConditions, bottom } = frame(id, title);
   const y = (ms) => bottom - ((Math.min(ms, high) - low) / (high - low)) * (bottom - TOP);
   const step = [5, 10, 20, 50, 100, 200, 500, 1000].find((own) => own >= (high - low) / 5) ?? (high - low) / 5;
   pen.textAlign = "right";
@@ -136,6 +138,7 @@ function drawIntervals(id, title, series, [low, high]) {
   }
   pen.fillStyle = EDIT;
   pen.fill(marks);
+  nameConditions();
 }
 
 function drawWaveform({ rate, pauses, samples }) {

@@ -41,7 +41,13 @@ pub struct Estimator {
 impl Estimator {
     pub fn new(set: &FeatureSet) -> Self {
         let draws = vec![Vec::new(); set.features().len()];
-        Self { evaluator: set.evaluator(), draws, estimates: Vec::new(), laid: Vec::new(), completed: Vec::new() }
+        Self {
+            evaluator: set.evaluator(),
+            draws,
+            estimates: Vec::new(),
+            laid: Vec::new(),
+            completed: Vec::new(),
+        }
     }
 
     /// One estimate for each feature of the set.
@@ -91,13 +97,22 @@ impl Estimator {
                     }
                 }
             }
-            for (estimate, values) in self.estimates.iter_mut().zip(&self.draws).filter(|(_, own)| 2 * own.len() > draws.count()) {
-                *estimate = Ok(Estimate { value: median(&mut values.clone()), interval: central_90(values) });
+            for (estimate, values) in self
+                .estimates
+                .iter_mut()
+                .zip(&self.draws)
+                .filter(|(_, own)| 2 * own.len() > draws.count())
+            {
+                *estimate = Ok(Estimate {
+                    value: median(&mut values.clone()),
+                    interval: central_90(values),
+                });
             }
         } else {
             let sure = |value| Estimate { value, interval: is_bounded.then_some([value; 2]) };
             self.estimates.clear();
-            self.estimates.extend(self.evaluator.of_intervals(typical).iter().map(|value| value.map(sure)));
+            self.estimates
+                .extend(self.evaluator.of_intervals(typical).iter().map(|value| value.map(sure)));
         }
         if unseen > 0.0 && is_bounded {
             self.widen(draws, window);
@@ -109,7 +124,8 @@ impl Estimator {
     fn widen(&mut self, draws: &Draws, window: Span) {
         let mut rng = Seed::new(0).named(window.start).stream();
         self.draws.iter_mut().for_each(Vec::clear);
-        for draw in (0..draws.count().min(MOST_COMPLETED)).take_while(|_| !crate::stop::is_asked()) {
+        for draw in (0..draws.count().min(MOST_COMPLETED)).take_while(|_| !crate::stop::is_asked())
+        {
             draws.lay(draw, window, &mut self.laid);
             unseen::complete(&self.laid, window, &mut rng, &mut self.completed);
             let values = self.evaluator.of_intervals(&self.completed);
@@ -141,7 +157,7 @@ mod tests {
     #[test]
     fn draws_give_their_median_and_the_ranks_that_bound_90_percent() {
         let draws: Vec<_> = (1..=39).map(|k| series_ms(&[800.0 + f64::from(k)])).collect();
-let draws = Draws::new(&draws).unwrap();
+        let draws = Draws::new(&draws).unwrap();
         let set = FeatureSet::new(&["mean_rr"], SpectrumSettings::default()).unwrap();
         let estimate = Estimator::new(&set).in_window(&Output::Draws(draws), Span::ALL)[0].unwrap();
         let [low, high] = estimate.interval.unwrap();

@@ -65,6 +65,6 @@ mod tests {
         let names = crate::features::REGISTRY.iter().map(|feature| feature.name.as_str());
         let without: Vec<&str> = names.filter(|name| PastLimit::of(name, lost).is_none()).collect();
         let unlike = "non_physiological sdann sdnn_index triangular_index tinn stress_index deceleration_capacity sampen apen dfa_alpha1 dfa_alpha2 vlf";
-assert_eq!(without.join(" "), unlike);
+        assert_eq!(without.join(" "), unlike);
     }
 }

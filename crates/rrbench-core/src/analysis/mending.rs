@@ -43,9 +43,12 @@ pub fn mend<'a>(
         corrector.correct(Input { series: &input, losses }, rng)?
     } else {
         let slowed = |loss: &KnownLoss| KnownLoss { span: loss.span.stretched(slowing), ..*loss };
-        let losses: Option<Vec<KnownLoss>> = losses.map(|losses| losses.iter().map(slowed).collect());
+        let losses: Option<Vec<KnownLoss>> =
+            losses.map(|losses| losses.iter().map(slowed).collect());
         let series = &input.as_ref().clone().stretched(slowing);
-        corrector.correct(Input { series, losses: losses.as_deref() }, rng)?.stretched(1.0 / slowing)
+        corrector
+            .correct(Input { series, losses: losses.as_deref() }, rng)?
+            .stretched(1.0 / slowing)
     };
     Ok(Mended { trimmed: series.len() - input.len(), input, correction })
 }

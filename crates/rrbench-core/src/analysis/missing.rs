@@ -85,9 +85,13 @@ impl Missing {
             series.within(window).iter().filter(|i| i.origin == Origin::Measured).count();
         // A condition may begin before the first beat, or go on after the last.
         let (whole, inside) = (series.span(), series.within(window));
-        let beyond = [whole.start.min(window.end) - window.start, window.end - whole.end.max(window.start)];
-        for seconds in beyond.into_iter().filter(|seconds| seconds.is_finite() && *seconds > SHORTFALL + 1e-3) {
-            lost += seconds / median(&mut inside.iter().map(|own| own.duration).collect::<Vec<_>>());
+        let beyond =
+            [whole.start.min(window.end) - window.start, window.end - whole.end.max(window.start)];
+        for seconds in
+            beyond.into_iter().filter(|seconds| seconds.is_finite() && *seconds > SHORTFALL + 1e-3)
+        {
+            lost +=
+                seconds / median(&mut inside.iter().map(|own| own.duration).collect::<Vec<_>>());
             longest_gap = longest_gap.max(seconds);
         }
         let share = if recorded == 0 { 1.0 } else { lost / (lost + recorded as f64) };

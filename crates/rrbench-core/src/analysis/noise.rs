@@ -3,9 +3,10 @@
 use std::f64::consts::{PI, TAU};
 
 use super::Mended;
-use crate::correct::{Note, Output};
-use crate::numeric::stats::{median, sum_by};
+use crate::correct::{Note, NotedSpan, Output};
+use crate::numeric::stats::{dot, median, sum_by};
 use crate::series::{Interval, Origin, Span};
+use crate::species::Species;
 use crate::timing::tick;
 
 /// Draws that are compared with the recording.
@@ -50,7 +51,9 @@ pub(super) fn taken_out(mended: &Mended, span: Span) -> Option<f64> {
 /// if that is much. A heart has little power there, while noise has most of its own.
 pub(super) fn suspected(Mended { input: recorded, correction, .. }: &Mended) -> Option<f64> {
     let (series, notes) = (correction.output.typical()?, &correction.notes);
-    if notes.iter().any(|noted| matches!(noted.note, Note::IrregularRhythm | Note::Bigeminy)) {
+    let is_odd = |noted: &NotedSpan| matches!(noted.note, Note::IrregularRhythm | Note::Bigeminy);
+    // An animal may breathe once in two or three beats, which looks the same.
+    if recorded.species() != Species::Human || notes.iter().any(is_odd) {
         return None;
     }
     let is_joined =
@@ -67,29 +70,30 @@ pub(super) fn suspected(Mended { input: recorded, correction, .. }: &Mended) -> 
     }
     // A median of such powers is ln 2 of their mean.
     let floor = |cycles_per_beat: &[f64]| {
-        let each = steps
-            .iter()
-            .flat_map(|steps| cycles_per_beat.iter().map(|&own| noise_variance(steps, own)));
+        let tones = cycles_per_beat.iter().map(|&own| tone(own));
+        let each = tones.flat_map(|[sine, cosine]| {
+            steps.iter().map(move |steps| dot(steps, &sine).powi(2) + dot(steps, &cosine).powi(2))
+        });
         median(&mut each.collect::<Vec<_>>()) / 2f64.ln()
     };
     let variance = floor(&[0.31, 0.35, 0.39]).min(floor(&[0.41, 0.44, 0.47]));
+    if variance.sqrt() <= LEAST_NOISE {
+        return None;
+    }
     let mut squares: Vec<f64> =
         steps.iter().map(|own| sum_by(own, |step| step * step) / PIECE as f64).collect();
     // Only optical devices have so coarse a clock.
     let is_coarse = tick(recorded.intervals()).is_some_and(|tick| tick > COARSE_TICK);
     let least_share = if is_coarse { LEAST_SHARE / 3.0 } else { LEAST_SHARE };
-    let noise = variance.sqrt();
-    (noise > LEAST_NOISE && 6.0 * variance > least_share * median(&mut squares)).then_some(noise)
+    (6.0 * variance > least_share * median(&mut squares)).then_some(variance.sqrt())
 }
 
-/// The variance of the timing noise that would alone give `steps` their power at one frequency.
-fn noise_variance(steps: &[f64], cycles_per_beat: f64) -> f64 {
-    let (mut sums, mut weight) = ([0.0; 2], 0.0);
-    for (k, step) in steps.iter().enumerate() {
-        let taper = (PI * (k as f64 + 0.5) / steps.len() as f64).sin();
-        let (sine, cosine) = (TAU * cycles_per_beat * k as f64).sin_cos();
-        sums = [sums[0] + taper * step * sine, sums[1] + taper * step * cosine];
-        weight += taper * taper;
-    }
-    sums[0].hypot(sums[1]).powi(2) / weight / (2.0 * (PI * cycles_per_beat).sin()).powi(4)
+/// A tapered sine and cosine. They are scaled so that the power which they find in a piece's steps is
+/// the variance of the timing noise that would alone give it.
+fn tone(cycles_per_beat: f64) -> [[f64; PIECE]; 2] {
+    let taper = |k: usize| (PI * (k as f64 + 0.5) / PIECE as f64).sin();
+    let scale = (PIECE as f64 / 2.0).sqrt() * (2.0 * (PI * cycles_per_beat).sin()).powi(2);
+    [f64::sin, f64::cos].map(|wave| {
+        std::array::from_fn(|k| taper(k) * wave(TAU * cycles_per_beat * k as f64) / scale)
+    })
 }

@@ -88,13 +88,7 @@ impl Analysis {
     pub fn after(method: Method) -> Result<Self, Invalid> {
         let names = if method.corrector().gives_intervals() { USUAL } else { USUAL_OF_BEAT_COUNT };
         let features = FeatureSet::new(names, SpectrumSettings::default())?;
-        Ok(Self {
-            method,
-            seed: 1,
-            windowing: None,
-            spectrum: Map::new(),
-            features,
-        })
+        Ok(Self { method, seed: 1, windowing: None, spectrum: Map::new(), features })
     }
 
     /// These features, in this order, in place of the usual ones.
@@ -107,7 +101,8 @@ impl Analysis {
     /// has the keys.
     pub fn spectrum(self, settings: &str) -> Result<Self, Error> {
         let document = Document::new("spectrum", settings)?;
-        self.with_spectrum(document.parse()?, Species::Human).map_err(|invalid| document.error(invalid))
+        self.with_spectrum(document.parse()?, Species::Human)
+            .map_err(|invalid| document.error(invalid))
     }
 
     #[doc(hidden)]
@@ -155,11 +150,18 @@ impl Analysis {
 
     /// As [`Self::run`], with windows that lie wholly inside one of the `conditions`, if any are given.
     #[doc(hidden)]
-    pub fn run_in<'a>(&self, series: &'a RrSeries, conditions: Option<&[Span]>) -> Result<Windows<'a>, AnalysisError> {
+    pub fn run_in<'a>(
+        &self,
+        series: &'a RrSeries,
+        conditions: Option<&[Span]>,
+    ) -> Result<Windows<'a>, AnalysisError> {
         let mut features = self.features.clone();
         if series.species() != features.settings().species {
             let settings = SpectrumSettings::of(series.species(), &self.spectrum);
-            features = features.with_settings(settings.map_err(|invalid| AnalysisError::UnfitSpectrum { reason: invalid.message })?);
+            features = features.with_settings(
+                settings
+                    .map_err(|invalid| AnalysisError::UnfitSpectrum { reason: invalid.message })?,
+            );
         }
         let mended = self.method.mend(series, self.seed)?;
         let (whole, mut spans, mut left_out) = ([mended.input.span()], Vec::new(), 0);
@@ -173,7 +175,9 @@ impl Analysis {
             let mut windows = windowing.over(Span { end, ..span });
             while let Some(window) = windows.next() {
                 let intervals = mended.input.intervals();
-                let next = intervals.get(window.select(intervals, |own| own.end).start).map_or(span.end, |own| own.end);
+                let next = intervals
+                    .get(window.select(intervals, |own| own.end).start)
+                    .map_or(span.end, |own| own.end);
                 let empty = (((next - window.end) / windowing.step) as usize).min(windows.len());
                 if empty > MOST_EMPTY {
                     windows.nth(empty - 1);

@@ -12,6 +12,9 @@ const WIDEST_DOUBTFUL: f64 = 2.25;
 /// The shares of beats missing that stand in for those widths, where a method gives no interval.
 const MOST_MISSING: [f64; 2] = [0.05, 0.25];
 
+/// Where more of the beats than this are missing, the interval is the model's and not the recording's.
+const MOST_MISSING_AT_ALL: f64 = 0.5;
+
 const FEWEST_BEATS: usize = 20;
 
 /// How far a window can be trusted, by the width of the 90% interval of its RMSSD. It displays as
@@ -23,7 +26,7 @@ pub enum Quality {
     Good,
     /// It is at most 2.25 times, or some of the window is in a rhythm that was left uncorrected.
     Doubtful,
-    /// It is wider, there is no RMSSD, or fewer than 20 intervals were recorded.
+    /// It is wider, there is no RMSSD, over half the beats are missing, or fewer than 20 were recorded.
     Unusable,
 }
 
@@ -32,23 +35,35 @@ impl Quality {
     #[doc(hidden)]
     pub fn rule(has_intervals: bool) -> String {
         let [good, doubtful] = MOST_MISSING.map(|share| 100.0 * share);
-        let rest = format!("and unusable beyond that or with fewer than {FEWEST_BEATS} recorded intervals");
+        let rest = format!(
+            "and unusable beyond that, with over half of its beats missing, or with fewer than {FEWEST_BEATS} recorded intervals"
+        );
         match has_intervals {
             true => format!(
                 "A window is good if the high end of the 90% interval of its RMSSD is at most {WIDEST_GOOD} times the low end, \
                  doubtful up to {WIDEST_DOUBTFUL} times or with a rhythm that was left uncorrected, {rest}."
             ),
-            false => format!("A window is good with up to {good}% of its beats missing, doubtful with up to {doubtful}%, {rest}."),
+            false => format!(
+                "A window is good with up to {good}% of its beats missing, doubtful with up to {doubtful}%, and unusable beyond that or with fewer than {FEWEST_BEATS} recorded intervals."
+            ),
         }
     }
 
-    pub(super) fn of(rmssd: Option<Estimate>, beats: usize, missing: Missing, notes: &[Note]) -> Self {
-        let Some(rmssd) = rmssd.filter(|_| beats >= FEWEST_BEATS) else { return Self::Unusable };
+    pub(super) fn of(
+        rmssd: Option<Estimate>,
+        beats: usize,
+        missing: Missing,
+        notes: &[Note],
+    ) -> Self {
+        let is_seen = beats >= FEWEST_BEATS && missing.share <= MOST_MISSING_AT_ALL;
+        let Some(rmssd) = rmssd.filter(|_| is_seen) else { return Self::Unusable };
         let fits = match rmssd.interval {
             Some([low, high]) => [WIDEST_GOOD, WIDEST_DOUBTFUL].map(|widest| high <= widest * low),
             None => MOST_MISSING.map(|most| missing.share <= most),
         };
-        let is_uncorrected = |note: &Note| matches!(note, Note::IrregularRhythm | Note::Bigeminy | Note::TooFewIntervals);
+        let is_uncorrected = |note: &Note| {
+            matches!(note, Note::IrregularRhythm | Note::Bigeminy | Note::TooFewIntervals)
+        };
         match fits {
             [true, _] if !notes.iter().any(is_uncorrected) => Self::Good,
             [_, true] => Self::Doubtful,

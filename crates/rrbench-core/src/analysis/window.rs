@@ -81,11 +81,18 @@ pub struct Windows<'a> {
 }
 
 impl<'a> Windows<'a> {
-    pub(super) fn new(mended: Mended<'a>, spans: Vec<(usize, Span)>, features: &FeatureSet, left_out: usize) -> Self {
-        let mut notes: Vec<(NotedSpan, f64)> = mended.correction.notes.iter().map(|&noted| (noted, noted.span.end)).collect();
+    pub(super) fn new(
+        mended: Mended<'a>,
+        spans: Vec<(usize, Span)>,
+        features: &FeatureSet,
+        left_out: usize,
+    ) -> Self {
+        let mut notes: Vec<(NotedSpan, f64)> =
+            mended.correction.notes.iter().map(|&noted| (noted, noted.span.end)).collect();
         notes.sort_by(|a, b| a.0.span.start.total_cmp(&b.0.span.start));
         (1..notes.len()).for_each(|index| notes[index].1 = notes[index].1.max(notes[index - 1].1));
-        let (lacks, spans, features) = (lacks(&mended.input), spans.into_iter(), features.and_rmssd());
+        let (lacks, spans, features) =
+            (lacks(&mended.input), spans.into_iter(), features.and_rmssd());
         Self { mended, spans, features, lacks, notes, ready: VecDeque::new(), left_out }
     }
 
@@ -155,7 +162,10 @@ impl Iterator for Windows<'_> {
         if self.ready.is_empty() && !crate::stop::is_asked() {
             let spans: Vec<(usize, Span)> = self.spans.by_ref().take(BATCH).collect();
             let estimator = || Estimator::new(&self.features);
-            self.ready = spans.into_par_iter().map_init(estimator, |estimator, span| self.measure(estimator, span)).collect();
+            self.ready = spans
+                .into_par_iter()
+                .map_init(estimator, |estimator, span| self.measure(estimator, span))
+                .collect();
         }
         self.ready.pop_front()
     }

@@ -72,7 +72,9 @@ impl Correction {
         let output = match self.output {
             Output::Series(series) => Output::Series(series.stretched(factor)),
             Output::Draws(draws) => Output::Draws(draws.stretched(factor)),
-            Output::Joined { series, recorded_at } => Output::Joined { series: series.stretched(factor), recorded_at: each(recorded_at) },
+            Output::Joined { series, recorded_at } => {
+                Output::Joined { series: series.stretched(factor), recorded_at: each(recorded_at) }
+            }
             Output::BeatCount { times, counts } => Output::BeatCount { times: each(times), counts },
         };
         Self { output, ..self }
@@ -128,7 +130,8 @@ impl Output {
     /// Lays out each series in turn, the most typical first.
     pub fn each(&self) -> impl Iterator<Item = RrSeries> {
         let others = if let Self::Draws(draws) = self { Some(draws) } else { None };
-        let others = others.into_iter().flat_map(|draws| (1..draws.count()).map(|draw| draws.series(draw)));
+        let others =
+            others.into_iter().flat_map(|draws| (1..draws.count()).map(|draw| draws.series(draw)));
         self.typical().cloned().into_iter().chain(others)
     }
 

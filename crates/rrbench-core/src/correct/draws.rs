@@ -46,7 +46,9 @@ impl Gathering {
         for version in &rests[1..] {
             check(version)?;
             let mut others = version.iter().peekable();
-            for (own, is_shared) in typical.iter().zip(&mut is_shared).filter(|(_, is_shared)| **is_shared) {
+            for (own, is_shared) in
+                typical.iter().zip(&mut is_shared).filter(|(_, is_shared)| **is_shared)
+            {
                 while others.next_if(|other| other.end < own.end).is_some() {}
                 *is_shared = others.peek() == Some(&own);
             }
@@ -56,7 +58,8 @@ impl Gathering {
             let time = typical.get(anchor).map_or(f64::INFINITY, |shared| shared.end);
             let length = |rest: &[Interval]| rest.iter().take_while(|own| own.end < time).count();
             if rests.iter().any(|rest| length(rest) > 0) {
-                let (mut intervals, mut starts) = (Vec::with_capacity((anchor - next) * rests.len()), vec![0]);
+                let (mut intervals, mut starts) =
+                    (Vec::with_capacity((anchor - next) * rests.len()), vec![0]);
                 for rest in &mut rests {
                     intervals.extend(rest.split_off(..length(rest)).unwrap_or_default());
                     starts.push(intervals.len() as u32);
@@ -64,7 +67,12 @@ impl Gathering {
                 intervals.shrink_to_fit();
                 let start = intervals.iter().map(Interval::start).fold(f64::INFINITY, f64::min);
                 let end = intervals.iter().map(|own| own.end).fold(start, f64::max);
-                patches.push(Patch { replaces: next..anchor, span: Span { start, end }, intervals, starts });
+                patches.push(Patch {
+                    replaces: next..anchor,
+                    span: Span { start, end },
+                    intervals,
+                    starts,
+                });
             }
             rests.iter_mut().for_each(|rest| *rest = rest.get(1..).unwrap_or_default());
             next = anchor + 1;
@@ -74,7 +82,10 @@ impl Gathering {
 
     pub fn append(&mut self, later: Self) {
         let offset = self.typical.len();
-        let moved = |patch: Patch| Patch { replaces: patch.replaces.start + offset..patch.replaces.end + offset, ..patch };
+        let moved = |patch: Patch| Patch {
+            replaces: patch.replaces.start + offset..patch.replaces.end + offset,
+            ..patch
+        };
         self.patches.extend(later.patches.into_iter().map(moved));
         self.typical.extend(later.typical);
     }
@@ -99,7 +110,8 @@ impl Draws {
     }
 
     fn patches_in(&self, span: Span) -> &[Patch] {
-        let later = &self.patches[self.patches.partition_point(|patch| patch.span.end <= span.start)..];
+        let later =
+            &self.patches[self.patches.partition_point(|patch| patch.span.end <= span.start)..];
         &later[..later.partition_point(|patch| patch.span.start < span.end)]
     }
 
@@ -153,7 +165,9 @@ mod tests {
         assert_eq!(draws.patches.len(), 3);
         for (number, series) in all.iter().enumerate() {
             assert_eq!(&draws.series(number), series);
-            for span in (0..14).flat_map(|a| (a..14).map(move |b| Span { start: f64::from(a) / 4.0, end: f64::from(b) / 4.0 })) {
+            for span in (0..14).flat_map(|a| {
+                (a..14).map(move |b| Span { start: f64::from(a) / 4.0, end: f64::from(b) / 4.0 })
+            }) {
                 draws.lay(number, span, &mut laid);
                 assert_eq!(laid, series.within(span));
             }

@@ -15,7 +15,9 @@ use crate::settings::{Invalid, Parameters};
 
 /// From the end of each interval in seconds and its length in ms, to one or more such pairs of
 /// lists. Without times, the intervals are laid end to end.
-pub type Hosted = Arc<dyn Fn(Vec<f64>, Vec<f64>) -> Result<Vec<(Option<Vec<f64>>, Vec<f64>)>, String> + Send + Sync>;
+pub type Hosted = Arc<
+    dyn Fn(Vec<f64>, Vec<f64>) -> Result<Vec<(Option<Vec<f64>>, Vec<f64>)>, String> + Send + Sync,
+>;
 
 fn lent() -> MutexGuard<'static, BTreeMap<String, Hosted>> {
     static LENT: Mutex<BTreeMap<String, Hosted>> = Mutex::new(BTreeMap::new());
@@ -57,7 +59,9 @@ impl Parameters for Function {
     fn prepare(&mut self, _: &Path) -> Result<(), Invalid> {
         match lent().contains_key(&self.key) {
             true => Ok(()),
-            false => Err(Invalid::whole("this method exists only inside Python, as `rrbench.run(config, methods=...)`")),
+            false => Err(Invalid::whole(
+                "this method exists only inside Python, as `rrbench.run(config, methods=...)`",
+            )),
         }
     }
 }
@@ -73,7 +77,8 @@ impl Corrector for Function {
 
     fn correct(&self, Input { series, .. }: Input, _: &mut Stream) -> Result<Correction, Failure> {
         let function = lent().get(&self.key).cloned().ok_or(Failure::Stopped)?;
-        let (time_s, rr_ms) = series.intervals().iter().map(|own| (own.end, 1e3 * own.duration)).unzip();
+        let (time_s, rr_ms) =
+            series.intervals().iter().map(|own| (own.end, 1e3 * own.duration)).unzip();
         let checked = |(time_s, rr_ms): (Option<Vec<f64>>, Vec<f64>)| {
             let ends = rr_ms.iter().scan(series.span().start, |end, ms| {
                 *end += ms / 1e3;

@@ -66,7 +66,9 @@ pub enum Failure {
     NoPace,
     #[error("a gap is longer than max_gap = {max_gap} s")]
     GapTooLong { max_gap: f64 },
-    #[error("{draws} draws of {intervals} intervals would take too long; ask for at most {most} draws")]
+    #[error(
+        "{draws} draws of {intervals} intervals would take too long; ask for at most {most} draws"
+    )]
     TooManyDraws { draws: usize, intervals: usize, most: usize },
     #[error("it was stopped")]
     Stopped,

@@ -13,7 +13,8 @@ use crate::testing::resting_series;
 
 /// `command` has no default program; its own tests cover it.
 fn correctors() -> impl Iterator<Item = (&'static str, Box<dyn Corrector>)> {
-    let entries = REGISTRY.iter().filter(|entry| entry.name != "command" && entry.name != "function");
+    let entries =
+        REGISTRY.iter().filter(|entry| entry.name != "command" && entry.name != "function");
     entries.map(|entry| {
         // More draws would only repeat the same steps.
         let has_draws = (entry.defaults)().contains_key("draws");

@@ -24,7 +24,8 @@ fn triples(rr: &Tachogram) -> Result<(Vec<[f64; 3]>, f64), Undefined> {
 pub(super) fn sample(rr: &Tachogram) -> Value {
     let (triples, tolerance) = triples(rr)?;
     let pairs: Vec<[f64; 3]> = triples.iter().map(|&[a, b, _]| [a, b, 0.0]).collect();
-    let matches = |runs: &[[f64; 3]]| sum_by(&count_within(runs, tolerance), |&count| f64::from(count - 1));
+    let matches =
+        |runs: &[[f64; 3]]| sum_by(&count_within(runs, tolerance), |&count| f64::from(count - 1));
     Ok(ratio(matches(&pairs), matches(&triples)).map_err(|_| Undefined::NoMatches)?.ln())
 }
 

@@ -134,7 +134,11 @@ mod tests {
             let names: Vec<&str> = case.text("names").split(' ').collect();
             let mut evaluator = FeatureSet::new(&names, settings).unwrap().evaluator();
             let ours = evaluator.of_intervals(series_ms(&case.list("rr_ms")).intervals());
-            assert_close(&ours.iter().map(|value| value.unwrap()).collect::<Vec<_>>(), &case.list("values"), 1e-6);
+            assert_close(
+                &ours.iter().map(|value| value.unwrap()).collect::<Vec<_>>(),
+                &case.list("values"),
+                1e-6,
+            );
         }
     }
 

@@ -25,7 +25,8 @@ fn exponent(rr: &Tachogram, sizes: RangeInclusive<usize>) -> Value {
     let centre = mean(&sizes.clone().map(|size| (size as f64).ln()).collect::<Vec<_>>());
     let (mut log_sizes, mut logs) = (Vec::new(), Vec::new());
     for size in sizes {
-        let squares: Vec<f64> = rr.runs().flat_map(|run| run.chunks_exact(size)).map(mean_square_about_line).collect();
+        let squares: Vec<f64> =
+            rr.runs().flat_map(|run| run.chunks_exact(size)).map(mean_square_about_line).collect();
         log_sizes.push((size as f64).ln() - centre);
         logs.push(-0.5 * ratio(1.0, mean(&squares))?.ln());
     }

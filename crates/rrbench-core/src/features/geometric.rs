@@ -17,7 +17,12 @@ const REACH: f64 = 2000.0;
 fn histogram(values: &[f64], width: f64) -> Vec<f64> {
     let middle = median(&mut values.to_vec());
     // A recorder's own ticks lie on the edges, where rounding must not scatter them.
-    let bins = || values.iter().filter(|ms| (*ms - middle).abs() <= REACH).map(|ms| (ms / width + 1e-3).floor() as i64);
+    let bins = || {
+        values
+            .iter()
+            .filter(|ms| (*ms - middle).abs() <= REACH)
+            .map(|ms| (ms / width + 1e-3).floor() as i64)
+    };
     let (lowest, highest) = (bins().min().unwrap_or(0), bins().max().unwrap_or(0));
     let mut counts = vec![0.0; (highest - lowest + 1) as usize];
     bins().for_each(|bin| counts[(bin - lowest) as usize] += 1.0);
@@ -37,15 +42,21 @@ pub(super) fn triangular_index(rr: &Tachogram) -> Value {
 pub(super) fn tinn(rr: &Tachogram) -> Value {
     let counts = histogram(rr.values(FEWEST_INTERVALS)?, FINE_BIN);
     let height = tallest(&counts);
-    let apex = counts.iter().position(|&count| count == height).ok_or(Undefined::TooFewIntervals)?;
+    let apex =
+        counts.iter().position(|&count| count == height).ok_or(Undefined::TooFewIntervals)?;
     let foot = |side: Vec<f64>| {
         let misfit = |reach: usize| -> f64 {
             let line = |distance: usize| height * (1.0 - distance as f64 / reach as f64).max(0.0);
             side.iter().zip(1..).map(|(count, distance)| (count - line(distance)).powi(2)).sum()
         };
-        (1..=side.len() + 1).map(|reach| (misfit(reach), reach)).min_by(|a, b| a.0.total_cmp(&b.0)).map_or(1, |best| best.1)
+        (1..=side.len() + 1)
+            .map(|reach| (misfit(reach), reach))
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .map_or(1, |best| best.1)
     };
-    Ok(FINE_BIN * (foot(counts[..apex].iter().rev().copied().collect()) + foot(counts[apex + 1..].to_vec())) as f64)
+    Ok(FINE_BIN
+        * (foot(counts[..apex].iter().rev().copied().collect()) + foot(counts[apex + 1..].to_vec()))
+            as f64)
 }
 
 /// The square root of Baevsky's index, as Kubios gives it.

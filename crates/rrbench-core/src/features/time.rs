@@ -45,11 +45,18 @@ impl Tachogram {
         let (Some(first), Some(last)) = (intervals.first(), intervals.last()) else { return };
         let (origin, mut start) = (first.start(), 0);
         let count = ((last.end - origin + 2.0 * SHORTFALL) / STRETCH).floor();
-        while count >= 2.0 && let Some(next) = intervals.get(start) {
+        while count >= 2.0
+            && let Some(next) = intervals.get(start)
+        {
             let number = ((next.end - origin) / STRETCH).ceil();
-            let length = intervals[start..].partition_point(|own| own.end - origin <= number * STRETCH).max(1);
+            let length = intervals[start..]
+                .partition_point(|own| own.end - origin <= number * STRETCH)
+                .max(1);
             let seen = sum_by(&intervals[start..start + length], |own| own.duration);
-            self.stretches.extend((number <= count && 2.0 * seen >= STRETCH && length > 1).then_some(start..start + length));
+            self.stretches.extend(
+                (number <= count && 2.0 * seen >= STRETCH && length > 1)
+                    .then_some(start..start + length),
+            );
             start += length;
         }
     }
@@ -72,7 +79,11 @@ impl Tachogram {
     }
 
     fn of_stretches(&self, measure: impl Fn(&Range<usize>) -> f64) -> Result<Vec<f64>, Undefined> {
-        if self.stretches.len() < 2 { Err(Undefined::UnderTenMinutes) } else { Ok(self.stretches.iter().map(measure).collect()) }
+        if self.stretches.len() < 2 {
+            Err(Undefined::UnderTenMinutes)
+        } else {
+            Ok(self.stretches.iter().map(measure).collect())
+        }
     }
 
     pub fn values(&self, least: usize) -> Result<&[f64], Undefined> {
@@ -124,7 +135,8 @@ pub(super) fn non_physiological(rr: &Tachogram) -> Value {
 }
 
 pub(super) fn sdann(rr: &Tachogram) -> Value {
-    let means = rr.of_stretches(|own| rr.sum_of_recorded(own.clone(), |ms| ms) / own.len() as f64)?;
+    let means =
+        rr.of_stretches(|own| rr.sum_of_recorded(own.clone(), |ms| ms) / own.len() as f64)?;
     Ok(stats::standard_deviation(&means))
 }
 
@@ -134,7 +146,9 @@ pub(super) fn sdnn_index(rr: &Tachogram) -> Value {
 
 /// The mean step around the intervals that are longer than the one before, over two on each side.
 pub(super) fn deceleration_capacity(rr: &Tachogram) -> Value {
-    let is_anchor = |[_, before, own, _]: &&[f64; 4]| own - before > 1e-4 && own - before <= LARGEST_DECELERATION * before;
+    let is_anchor = |[_, before, own, _]: &&[f64; 4]| {
+        own - before > 1e-4 && own - before <= LARGEST_DECELERATION * before
+    };
     let anchors = rr.runs().flat_map(<[f64]>::array_windows).filter(is_anchor);
     let steps: Vec<f64> = anchors.map(|[a, b, c, d]| (c + d - a - b) / 4.0).collect();
     if steps.len() < 10 { Err(Undefined::TooFewPairs) } else { Ok(stats::mean(&steps)) }

@@ -63,7 +63,8 @@ impl Epoch {
 
 impl Display for Epoch {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let ahead = if let Calendar::Utc { offset: Some(ahead) } = self.calendar { ahead } else { 0.0 };
+        let ahead =
+            if let Calendar::Utc { offset: Some(ahead) } = self.calendar { ahead } else { 0.0 };
         let shown = DateTime::from_timestamp((self.seconds + ahead).round() as i64, 0);
         match (self.calendar, shown.map(|shown| shown.naive_utc())) {
             (Calendar::Elapsed, _) | (_, None) => write!(f, "{:.1} s", self.seconds),

@@ -160,7 +160,11 @@ pub(super) fn arrival_stamps(
             before.clear();
             before.extend_from_slice(&levels[index.saturating_sub(BEFORE)..]);
             if floor - median(&mut before) > least {
-                let gap = in_whole_beats(floor - quantile(&mut before, 0.1), &rows[index.saturating_sub(2)..rows.len().min(index + 2)], typical);
+                let gap = in_whole_beats(
+                    floor - quantile(&mut before, 0.1),
+                    &rows[index.saturating_sub(2)..rows.len().min(index + 2)],
+                    typical,
+                );
                 (end, lost) = (end + gap, lost + gap);
             }
         }
@@ -174,7 +178,11 @@ pub(super) fn arrival_stamps(
 /// Arrival stamps give a gap to about half a second. What is lost is whole intervals like those
 /// `around` it, and a corrector would take any rest for a swing of the heart.
 fn in_whole_beats(gap: f64, around: &[RawInterval], typical: f64) -> f64 {
-    let near: Vec<f64> = around.iter().map(|row| row.duration).filter(|own| (0.5..1.6).contains(&(own / typical))).collect();
+    let near: Vec<f64> = around
+        .iter()
+        .map(|row| row.duration)
+        .filter(|own| (0.5..1.6).contains(&(own / typical)))
+        .collect();
     let period = if near.is_empty() { typical } else { mean(&near) };
     (gap / period).round().max(1.0) * period
 }

@@ -55,7 +55,9 @@ fn unpacked(head: &[u8]) -> Parsed<Kind> {
         return Ok(Kind::Plain(Format::Fit));
     } else if is_edf(head) {
         return Ok(Kind::Plain(Format::Edf));
-    } else if let Some(&(_, what, remedy)) = UNSUPPORTED.iter().find(|known| head.starts_with(known.0)) {
+    } else if let Some(&(_, what, remedy)) =
+        UNSUPPORTED.iter().find(|known| head.starts_with(known.0))
+    {
         return unsupported(what, remedy);
     } else if let Some(&(_, what)) = OTHER_DATA.iter().find(|known| head.starts_with(known.0)) {
         return other(what);
@@ -79,7 +81,10 @@ fn unpacked(head: &[u8]) -> Parsed<Kind> {
         } else if has(&["<html", "<!doctype html", "<svg"]) {
             other("a web page or a picture")
         } else {
-            unsupported("XML, but neither Apple Health's nor Suunto's", "export the intervals as CSV")
+            unsupported(
+                "XML, but neither Apple Health's nor Suunto's",
+                "export the intervals as CSV",
+            )
         }
     } else if has(&["[params]", "[hrdata]"]) {
         Ok(Kind::Plain(Format::Hrm))

@@ -44,8 +44,13 @@ fn collect(folder: &Path, above: &mut Vec<PathBuf>, files: &mut Vec<PathBuf>) ->
     let annotations = stems_of(|path| !has_extension(path, &["hea", "dat", "mat", "xws"]));
     // A WFDB record counts once: as its annotations, or else as its header.
     let is_wanted = |path: &PathBuf| match path.with_extension("") {
-        stem if has_extension(path, &["hea"]) => signals.contains(&stem) && !annotations.contains(&stem),
-        stem => !(is_clutter(path) || has_extension(path, &["dat", "mat", "xws"]) && headers.contains(&stem)),
+        stem if has_extension(path, &["hea"]) => {
+            signals.contains(&stem) && !annotations.contains(&stem)
+        }
+        stem => {
+            !(is_clutter(path)
+                || has_extension(path, &["dat", "mat", "xws"]) && headers.contains(&stem))
+        }
     };
     for path in paths.into_iter().filter(is_wanted) {
         if path.is_dir() {
@@ -70,15 +75,18 @@ pub fn is_named_as_other_data(path: &Path) -> bool {
     let others = "tags acc accel accelerometer gyro gyr gyroscope magn eda gsr temperature skintemp marker markers event events";
     let is_in = |list: &str, word: &String| list.split(' ').any(|known| known == word);
     let words = words(&stem);
-    let is_of_heart = words.iter().any(|word| is_in("rr rri ibi nn ppi hrv ecg ppg bvp beats log", word));
-    let is_other = [words.first(), words.last()].into_iter().flatten().any(|word| is_in(others, word));
+    let is_of_heart =
+        words.iter().any(|word| is_in("rr rri ibi nn ppi hrv ecg ppg bvp beats log", word));
+    let is_other =
+        [words.first(), words.last()].into_iter().flatten().any(|word| is_in(others, word));
     stem == "TEMP" || stem == "info" || is_other && !is_of_heart
 }
 
 /// The one line that names the `files` of a folder that hold no heart beats.
 pub fn passed_over(files: &[PathBuf]) -> Option<String> {
     let name = |file: &PathBuf| file.file_name().unwrap_or_default().to_string_lossy().into_owned();
-    (!files.is_empty()).then(|| Assumption::PassedOver(files.iter().map(name).collect()).worded(&Vocabulary::KEYS))
+    (!files.is_empty())
+        .then(|| Assumption::PassedOver(files.iter().map(name).collect()).worded(&Vocabulary::KEYS))
 }
 
 /// What systems and editors leave in folders, and notes.

@@ -47,11 +47,13 @@ impl<'a, V: FnMut(Recording) -> Result<()>> Handover<'a, V> {
         }
         self.check_rate(&recording)?;
         if self.totals.recordings == 0 {
-            let is_optical = sensor.is_none() && matches!(timing, Timing::Optical | Timing::Empatica);
+            let is_optical =
+                sensor.is_none() && matches!(timing, Timing::Optical | Timing::Empatica);
             self.notes.extend(is_optical.then_some(Assumption::OpticalSensor));
             self.notes.extend((species != Species::Human).then_some(Assumption::Animal(species)));
             let start = recording.context.epoch.later_by(recording.series.span().start);
-            self.notes.extend((start.calendar != Calendar::Elapsed).then_some(Assumption::Start(start)));
+            self.notes
+                .extend((start.calendar != Calendar::Elapsed).then_some(Assumption::Start(start)));
         }
         self.totals.recordings += 1;
         self.totals.intervals += recording.series.len();
@@ -77,13 +79,18 @@ impl<'a, V: FnMut(Recording) -> Result<()>> Handover<'a, V> {
         let slower = if species == Species::Human { SLOWER } else { 1.0 };
         let is_possible = (FASTER * possible.start()..=slower * possible.end()).contains(&typical);
         // A user who states the unit, or that this is a human, vouches for the rate.
-        let is_vouched_for = species == Species::Human && (self.options.unit.is_some() || self.options.species.is_some());
+        let is_vouched_for = species == Species::Human
+            && (self.options.unit.is_some() || self.options.species.is_some());
         if !is_possible && !is_vouched_for {
-            let name = label.as_ref().map_or_else(|| self.name.to_owned(), |label| format!("{}#{label}", self.name));
+            let name = label
+                .as_ref()
+                .map_or_else(|| self.name.to_owned(), |label| format!("{}#{label}", self.name));
             return Err(Error::in_file(name, None, Problem::ImpossibleRate { bpm, species }));
         }
         let is_unusual = species == Species::Human && !USUAL_INTERVALS.contains(&typical);
-        if is_unusual && !self.notes.iter().any(|note| matches!(note, Assumption::UnusualRate { .. })) {
+        if is_unusual
+            && !self.notes.iter().any(|note| matches!(note, Assumption::UnusualRate { .. }))
+        {
             self.notes.push(Assumption::UnusualRate { bpm });
         }
         Ok(())
@@ -94,8 +101,11 @@ impl<'a, V: FnMut(Recording) -> Result<()>> Handover<'a, V> {
         if self.totals.recordings == 0 {
             return read.and(Err(Error::in_file(self.name, None, Problem::NothingUsable)));
         }
-        notes.extend(self.notes.into_iter().chain([Assumption::Totals(self.totals)]).map(ReadingNote));
-        let alone = |first: Recording| Recording { label: first.label.filter(|_| read.is_err()), ..first };
+        notes.extend(
+            self.notes.into_iter().chain([Assumption::Totals(self.totals)]).map(ReadingNote),
+        );
+        let alone =
+            |first: Recording| Recording { label: first.label.filter(|_| read.is_err()), ..first };
         self.first.take().map(alone).map_or(Ok(()), self.visit).and(read)
     }
 }

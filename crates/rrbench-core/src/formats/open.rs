@@ -69,8 +69,14 @@ pub(crate) fn open(
     mut take: impl FnMut(Found) -> Result<()>,
 ) -> Result<()> {
     let (name, mut assumed) = (source.name(), Vec::new());
-    let mut reader =
-        Reader { name: &name, options, notes: &mut assumed, take: &mut take, budget: &Budget::default(), depth: 0 };
+    let mut reader = Reader {
+        name: &name,
+        options,
+        notes: &mut assumed,
+        take: &mut take,
+        budget: &Budget::default(),
+        depth: 0,
+    };
     let result = match source {
         Source::File(path) => reader.file(path),
         Source::Table(text) => reader.text(text),
@@ -92,7 +98,8 @@ pub(crate) fn read_waveform(source: Source, options: &ReadOptions) -> Result<Wav
         }
         Ok(())
     })?;
-    let problem = if count == 0 { Problem::HoldsNoWaveform } else { Problem::SeveralWaveforms(count) };
+    let problem =
+        if count == 0 { Problem::HoldsNoWaveform } else { Problem::SeveralWaveforms(count) };
     first.filter(|_| count == 1).ok_or_else(|| Error::in_file(source.name(), None, problem))
 }
 
@@ -125,8 +132,12 @@ impl Reader<'_> {
     /// Intervals pass the same checks as those of a file. A waveform is too long to be spelt out.
     fn values(&mut self, values: &[f64], name: &str) -> Parsed<()> {
         if let (Some(sensor), Some(rate)) = (self.options.signal, self.options.rate) {
-            let samples = values.iter().map(|&value| if value.is_finite() { value } else { f64::NAN }).collect();
-            return self.signal(Waveform::new(sensor, rate, vec![samples], "0".to_owned()), "an array");
+            let samples = values
+                .iter()
+                .map(|&value| if value.is_finite() { value } else { f64::NAN })
+                .collect();
+            return self
+                .signal(Waveform::new(sensor, rate, vec![samples], "0".to_owned()), "an array");
         }
         let mut text = name.replace(|c: char| !c.is_alphanumeric(), "_");
         text.extend((!name.is_empty()).then_some('\n'));
@@ -150,21 +161,32 @@ impl Reader<'_> {
             Kind::Gzip => container::gzip(self, stream),
             Kind::Zip => container::zip(self, stream, path),
             Kind::Xls => container::xls(self, &whole(stream, size, MOST_BYTES)?),
-            Kind::SuuntoJson => beats(suunto::read_json(&decode_owned(whole(stream, size, MOST_BYTES)?), notes)?),
+            Kind::SuuntoJson => {
+                beats(suunto::read_json(&decode_owned(whole(stream, size, MOST_BYTES)?), notes)?)
+            }
             Kind::Plain(Format::Apple) => apple::read(stream, encoding, options.gaps, notes, beats),
             Kind::Plain(Format::Sml) => beats(suunto::read(stream, encoding, notes)?),
-            Kind::Plain(Format::Hrm) => beats(hrm::read(&decode_owned(whole(stream, size, MOST_BYTES)?), notes)?),
-            Kind::Plain(Format::Fit) => {
-                fit::read(&whole(stream, size, MOST_BYTES)?, options, notes)?.into_iter().try_for_each(beats)
+            Kind::Plain(Format::Hrm) => {
+                beats(hrm::read(&decode_owned(whole(stream, size, MOST_BYTES)?), notes)?)
             }
-            Kind::Plain(Format::Wfdb) => beats(wfdb::read_beats(&whole(stream, size, MOST_BYTES)?, path, options, notes)?),
+            Kind::Plain(Format::Fit) => {
+                fit::read(&whole(stream, size, MOST_BYTES)?, options, notes)?
+                    .into_iter()
+                    .try_for_each(beats)
+            }
+            Kind::Plain(Format::Wfdb) => {
+                beats(wfdb::read_beats(&whole(stream, size, MOST_BYTES)?, path, options, notes)?)
+            }
             Kind::Plain(Format::Edf) => {
                 self.signal(waveform::edf::read(&mut stream, ChannelRequest::of(options))?, "EDF")
             }
             Kind::Plain(Format::Text) => {
                 let limit = if options.signal.is_some() { MOST_SIGNAL_BYTES } else { MOST_BYTES };
                 let bytes = whole(stream, size, limit)?;
-                if options.format.is_none() && options.signal.is_none() && wfdb::are_annotations(&bytes) {
+                if options.format.is_none()
+                    && options.signal.is_none()
+                    && wfdb::are_annotations(&bytes)
+                {
                     return beats(wfdb::read_beats(&bytes, path, options, notes)?);
                 }
                 self.text(&decode_owned(bytes))
@@ -174,10 +196,10 @@ impl Reader<'_> {
 
     pub fn text(&mut self, content: &str) -> Parsed<()> {
         match text::read(content, self.options, self.notes)? {
-            text::Holds::Signal(waveform, format) => self.signal(waveform, format),
-            text::Holds::Beats(all) => {
-                Ok(all.into_iter().try_for_each(|recording| (self.take)(Found::Beats(recording)))?)
-            }
+            text::Holds::Signal(waveform, format) => self.signal(*waveform, format),
+            text::Holds::Beats(all) => Ok(all
+                .into_iter()
+                .try_for_each(|recording| (self.take)(Found::Beats(recording)))?),
         }
     }
 
@@ -194,7 +216,9 @@ impl Reader<'_> {
     }
 
     fn check_settings(&self, format: Format) -> Parsed<()> {
-        if let Some(key) = self.options.of_waveforms().filter(|_| ![Format::Text, Format::Edf].contains(&format)) {
+        if let Some(key) =
+            self.options.of_waveforms().filter(|_| ![Format::Text, Format::Edf].contains(&format))
+        {
             return Err(Refusal::whole(match format {
                 Format::Wfdb => Problem::NoKnownWaveform,
                 _ => Problem::UnusedByIntervals(key),
@@ -209,7 +233,8 @@ impl Reader<'_> {
         let (name, mut notes) = (format!("{}#{part}", self.name), Vec::new());
         let take = &mut |found: Found| (self.take)(found.inside(part));
         let (options, budget, depth) = (self.options, self.budget, self.depth + 1);
-        let result = read(&mut Reader { name: &name, options, notes: &mut notes, take, budget, depth });
+        let result =
+            read(&mut Reader { name: &name, options, notes: &mut notes, take, budget, depth });
         if result.is_ok() {
             self.notes.append(&mut notes);
         }

@@ -109,8 +109,10 @@ impl ReadOptions {
     pub fn check_signal(&self) -> Result<(), Invalid> {
         let Some(signal) = self.signal else { return self.check_finding(None) };
         let is_of_intervals = |format: &Format| ![Format::Text, Format::Edf].contains(format);
-        if let Some(key) =
-            self.unused_by(Format::Edf).or(self.format.filter(is_of_intervals).map(|_| "format")).or(self.sensor.map(|_| "sensor"))
+        if let Some(key) = self
+            .unused_by(Format::Edf)
+            .or(self.format.filter(is_of_intervals).map(|_| "format"))
+            .or(self.sensor.map(|_| "sensor"))
         {
             return refuse(key, "applies to intervals, and not to a waveform; leave it out");
         }
@@ -120,8 +122,12 @@ impl ReadOptions {
     /// The settings for finding beats, against each other and against the `signal` if it is known.
     pub(crate) fn check_finding(&self, signal: Option<Sensor>) -> Result<(), Invalid> {
         match (signal, self.detector, self.mains, self.fiducial) {
-            (Some(Sensor::Ppg), _, Some(_), _) => refuse("mains", "applies to ECG only; leave it out"),
-            (Some(Sensor::Ecg), .., Some(_)) => refuse("fiducial", "applies to PPG only; leave it out"),
+            (Some(Sensor::Ppg), _, Some(_), _) => {
+                refuse("mains", "applies to ECG only; leave it out")
+            }
+            (Some(Sensor::Ecg), .., Some(_)) => {
+                refuse("fiducial", "applies to PPG only; leave it out")
+            }
             (Some(signal @ Sensor::Ecg), Some(Detector::Upstroke), ..)
             | (Some(signal @ Sensor::Ppg), Some(Detector::PanTompkins), ..) => {
                 refuse("detector", &format!("is not one for {signal}; leave it out"))
@@ -171,7 +177,12 @@ impl ReadOptions {
             ("values", self.values.is_some()),
             ("unit", self.unit.is_some_and(|unit| !(is_wfdb && unit == Unit::Samples))),
             ("rate", self.rate.is_some() && !is_wfdb && format != Format::Edf),
-            ("gaps", self.gaps.is_some() && format != Format::Apple && (format, self.gaps) != (Format::Fit, Some(Gaps::None))),
+            (
+                "gaps",
+                self.gaps.is_some()
+                    && format != Format::Apple
+                    && (format, self.gaps) != (Format::Fit, Some(Gaps::None)),
+            ),
             ("beats", self.beats.is_some() && !is_wfdb),
             ("delimiter", self.delimiter.is_some()),
             ("decimal", self.decimal.is_some()),

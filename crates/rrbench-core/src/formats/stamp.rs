@@ -23,9 +23,11 @@ impl DateOrder {
             has_meridiem |= written.has_meridiem;
             dates.extend((dates.last() != Some(&written.date)).then_some(written.date));
         }
-        let [by_day, by_month] = [Self::DayFirst, Self::MonthFirst]
-            .map(|order| dates.iter().map(|date| midnight(date, order)).collect::<Option<Vec<f64>>>());
-        let travel = |days: &[f64]| days.windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum::<f64>();
+        let [by_day, by_month] = [Self::DayFirst, Self::MonthFirst].map(|order| {
+            dates.iter().map(|date| midnight(date, order)).collect::<Option<Vec<f64>>>()
+        });
+        let travel =
+            |days: &[f64]| days.windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum::<f64>();
         match (by_day, by_month) {
             (None, Some(_)) => (Self::MonthFirst, false),
             (Some(by_day), Some(by_month)) if by_day != by_month && !dates[0].contains('.') => {
@@ -53,7 +55,9 @@ struct Written<'a> {
 impl Written<'_> {
     fn epoch(&self, midnight: Option<f64>) -> Epoch {
         let (seconds, calendar) = match (midnight, self.zone) {
-            (Some(day), Some(zone)) => (day + self.seconds - zone, Calendar::Utc { offset: Some(zone) }),
+            (Some(day), Some(zone)) => {
+                (day + self.seconds - zone, Calendar::Utc { offset: Some(zone) })
+            }
             (Some(day), None) => (day + self.seconds, Calendar::Local),
             (None, _) if self.lacks_hours => (self.seconds, Calendar::Elapsed),
             (None, _) => (self.seconds, Calendar::TimeOfDay),
@@ -141,7 +145,9 @@ fn parse(text: &str) -> Option<Written<'_>> {
     let fields = clock.split(':').map(|field| field.replace(',', ".").parse::<f64>().ok());
     let (hours, seconds) = match fields.collect::<Option<Vec<_>>>()?[..] {
         [hours, minutes, seconds] => (Some(hours), 60.0 * minutes + seconds),
-        [hours, minutes] if !(date.is_empty() && suffix.is_empty()) => (Some(hours), 60.0 * minutes),
+        [hours, minutes] if !(date.is_empty() && suffix.is_empty()) => {
+            (Some(hours), 60.0 * minutes)
+        }
         [minutes, seconds] => (None, 60.0 * minutes + seconds),
         _ => return None,
     };
@@ -180,7 +186,8 @@ pub fn midnight(date: &str, order: DateOrder) -> Option<f64> {
         _ => [c?, b?, a?],
     };
     // EDF's rule for years of two digits.
-    let year = year.checked_add([0, 1900, 2000][usize::from(year < 100) + usize::from(year < 85)])?;
+    let year =
+        year.checked_add([0, 1900, 2000][usize::from(year < 100) + usize::from(year < 85)])?;
     let date = NaiveDate::from_ymd_opt(year, month.try_into().ok()?, day.try_into().ok()?)?;
     Some(date.and_time(NaiveTime::MIN).and_utc().timestamp() as f64)
 }

@@ -50,7 +50,9 @@ pub(super) fn walk(
             return Err(broken(line, XmlDamage::HugeItem { megabytes: LONGEST_EVENT >> 20 }));
         }
         let event = event.map_err(|error| match error {
-            quick_xml::Error::Io(error) => Refusal::whole(Problem::Unreadable(io::Error::other(error))),
+            quick_xml::Error::Io(error) => {
+                Refusal::whole(Problem::Unreadable(io::Error::other(error)))
+            }
             other => broken(line, XmlDamage::Syntax(other)),
         })?;
         match event {

@@ -26,11 +26,15 @@ fn sorted(points: &[[f64; 3]], axis: usize, distance: f64) -> (Vec<usize>, Vec<R
 
 fn by_comparing(points: &[[f64; 3]], distance: f64) -> Vec<u32> {
     let (order, near) = sorted(points, 0, distance);
-    let [ys, zs] = [1, 2].map(|axis| order.iter().map(|&index| points[index][axis]).collect::<Vec<f64>>());
+    let [ys, zs] =
+        [1, 2].map(|axis| order.iter().map(|&index| points[index][axis]).collect::<Vec<f64>>());
     let mut counts = vec![0; points.len()];
     for (place, (index, near)) in order.into_iter().zip(near).enumerate() {
-        let is_near = |(y, z): (&f64, &f64)| ((y - ys[place]).abs() <= distance) & ((z - zs[place]).abs() <= distance);
-        counts[index] = ys[near.clone()].iter().zip(&zs[near]).map(|other| u32::from(is_near(other))).sum();
+        let is_near = |(y, z): (&f64, &f64)| {
+            ((y - ys[place]).abs() <= distance) & ((z - zs[place]).abs() <= distance)
+        };
+        counts[index] =
+            ys[near.clone()].iter().zip(&zs[near]).map(|other| u32::from(is_near(other))).sum();
     }
     counts
 }
@@ -42,13 +46,18 @@ fn by_layers(points: &[[f64; 3]], distance: f64) -> Vec<u32> {
     let [(_, x), (by_y, y), (_, z)] = [0, 1, 2].map(|axis| {
         let (order, near) = sorted(points, axis, distance);
         let mut places = vec![(0, 0..0); n];
-        order.iter().zip(near).enumerate().for_each(|(place, (&index, near))| places[index] = (place, near));
+        order
+            .iter()
+            .zip(near)
+            .enumerate()
+            .for_each(|(place, (&index, near))| places[index] = (place, near));
         (order, places)
     });
     let (mut counts, mut tree) = (vec![0; n], Fenwick(vec![0; n + 1]));
     let mut rests: Vec<Range<usize>> = x.iter().map(|(_, near)| near.clone()).collect();
     for level in 0..=n.ilog2() {
-        let (mut members, mut askers) = (vec![Vec::new(); (n >> level) + 1], vec![Vec::new(); (n >> level) + 1]);
+        let (mut members, mut askers) =
+            (vec![Vec::new(); (n >> level) + 1], vec![Vec::new(); (n >> level) + 1]);
         for &index in &by_y {
             members[x[index].0 >> level].push(index);
             let rest = &mut rests[index];
@@ -65,11 +74,15 @@ fn by_layers(points: &[[f64; 3]], distance: f64) -> Vec<u32> {
             // The ranges in y move up with their points, so the tree holds a sliding window.
             let (mut first, mut end) = (0, 0);
             for &asker in askers {
-                for &member in members[end..].iter().take_while(|&&member| y[member].0 < y[asker].1.end) {
+                for &member in
+                    members[end..].iter().take_while(|&&member| y[member].0 < y[asker].1.end)
+                {
                     tree.add(z[member].0, 1);
                     end += 1;
                 }
-                for &member in members[first..end].iter().take_while(|&&member| y[member].0 < y[asker].1.start) {
+                for &member in
+                    members[first..end].iter().take_while(|&&member| y[member].0 < y[asker].1.start)
+                {
                     tree.add(z[member].0, -1);
                     first += 1;
                 }
@@ -109,10 +122,19 @@ mod tests {
     #[test]
     fn both_ways_agree_with_comparing_every_pair() {
         for count in [1, 2, 256, 700] {
-            let points: Vec<[f64; 3]> = (0..count).map(|k: u32| [k * k % 23, k * 7 % 19, k * k * k % 13].map(f64::from)).collect();
-            let is_near = |a: &[f64; 3], b: &[f64; 3]| (0..3).all(|axis| (a[axis] - b[axis]).abs() <= 3.0);
-            let plain: Vec<u32> = points.iter().map(|a| points.iter().filter(|b| is_near(a, b)).count() as u32).collect();
-            assert_eq!([by_comparing(&points, 3.0), by_layers(&points, 3.0)], [plain.clone(), plain]);
+            let points: Vec<[f64; 3]> = (0..count)
+                .map(|k: u32| [k * k % 23, k * 7 % 19, k * k * k % 13].map(f64::from))
+                .collect();
+            let is_near =
+                |a: &[f64; 3], b: &[f64; 3]| (0..3).all(|axis| (a[axis] - b[axis]).abs() <= 3.0);
+            let plain: Vec<u32> = points
+                .iter()
+                .map(|a| points.iter().filter(|b| is_near(a, b)).count() as u32)
+                .collect();
+            assert_eq!(
+                [by_comparing(&points, 3.0), by_layers(&points, 3.0)],
+                [plain.clone(), plain]
+            );
         }
     }
 }

@@ -6,7 +6,7 @@
 use rand::RngExt;
 use rand_distr::Exp1;
 
-use super::stats::dot;
+use super::stats::{dot, sum_by};
 use crate::seed::{Stream, normal};
 
 /// Each rise in temperature keeps this share of the points in effect.
@@ -26,24 +26,22 @@ pub(crate) struct Point<const D: usize> {
     pub log_likelihood: f64,
 }
 
-/// `count` points from the posterior. Neighbours may be alike.
+/// `count` points from the posterior. Neighbours may be alike. `log_likelihoods` is given the
+/// places of the whole population at once.
 pub(crate) fn anneal<const D: usize>(
     count: usize,
-    mut log_likelihood: impl FnMut(&[f64; D]) -> f64,
+    log_likelihoods: impl Fn(&[[f64; D]]) -> Vec<f64>,
     rng: &mut Stream,
 ) -> Vec<Point<D>> {
-    let from_prior = |_| {
-        let place = std::array::from_fn(|_| normal(rng));
-        Point { place, log_likelihood: finite(log_likelihood(&place)) }
-    };
-    let mut points: Vec<Point<D>> = (0..2 * count).map(from_prior).collect();
+    let from_prior = (0..2 * count).map(|_| std::array::from_fn(|_| normal(rng)));
+    let mut points = judged(from_prior.collect(), &log_likelihoods);
     let mut power = 0.0;
     for stage in 1..=MOST_STAGES {
         let rise = if stage == MOST_STAGES { 1.0 - power } else { rise(&points, 1.0 - power) };
         power += rise;
         points = resampled(&points, rise, count, rng);
         for _ in 0..MOVES_PER_STAGE {
-            stir_at(power, &mut points, |_, place| log_likelihood(place), rng);
+            stir_at(power, &mut points, &log_likelihoods, rng);
         }
         if power > 1.0 - 1e-9 {
             break;
@@ -52,17 +50,25 @@ pub(crate) fn anneal<const D: usize>(
     points
 }
 
-/// One Metropolis step for each point. Each may have a likelihood of its own, by its position.
+/// Metropolis steps for each point, under a likelihood that may have changed, and that may differ
+/// from one position in the population to the next.
 pub(crate) fn stir<const D: usize>(
-    points: &mut [Point<D>],
-    log_likelihood: impl FnMut(usize, &[f64; D]) -> f64,
+    points: &mut Vec<Point<D>>,
+    moves: usize,
+    log_likelihoods: impl Fn(&[[f64; D]]) -> Vec<f64>,
     rng: &mut Stream,
 ) {
-    stir_at(1.0, points, log_likelihood, rng);
+    *points = judged(points.iter().map(|point| point.place).collect(), &log_likelihoods);
+    (0..moves).for_each(|_| stir_at(1.0, points, &log_likelihoods, rng));
 }
 
-fn finite(log_likelihood: f64) -> f64 {
-    if log_likelihood.is_finite() { log_likelihood } else { -1e300 }
+fn judged<const D: usize>(
+    places: Vec<[f64; D]>,
+    log_likelihoods: impl Fn(&[[f64; D]]) -> Vec<f64>,
+) -> Vec<Point<D>> {
+    let finite = |value: f64| if value.is_finite() { value } else { -1e300 };
+    let point = |(own, place)| Point { place, log_likelihood: finite(own) };
+    log_likelihoods(&places).into_iter().zip(places).map(point).collect()
 }
 
 fn weights<const D: usize>(points: &[Point<D>], rise: f64) -> Vec<f64> {
@@ -104,15 +110,17 @@ fn resampled<const D: usize>(
 fn stir_at<const D: usize>(
     power: f64,
     points: &mut [Point<D>],
-    mut log_likelihood: impl FnMut(usize, &[f64; D]) -> f64,
+    log_likelihoods: impl Fn(&[[f64; D]]) -> Vec<f64>,
     rng: &mut Stream,
 ) {
     let cloud = Cloud::around(points);
-    for (index, point) in points.iter_mut().enumerate() {
-        let from = cloud.whitened(&point.place);
-        let to = from.map(|z| MEMORY * z + (1.0 - MEMORY * MEMORY).sqrt() * normal(rng));
-        let place = cloud.coloured(&to);
-        let proposed = Point { place, log_likelihood: finite(log_likelihood(index, &place)) };
+    let mut step = |from: [f64; D]| {
+        (from, from.map(|z| MEMORY * z + (1.0 - MEMORY * MEMORY).sqrt() * normal(rng)))
+    };
+    let steps: Vec<_> = points.iter().map(|point| step(cloud.whitened(&point.place))).collect();
+    let proposals =
+        judged(steps.iter().map(|(_, to)| cloud.coloured(to)).collect(), log_likelihoods);
+    for ((point, proposed), (from, to)) in points.iter_mut().zip(proposals).zip(steps) {
         let excess = |point: &Point<D>, white: &[f64; D]| {
             power * point.log_likelihood
                 + 0.5 * (dot(white, white) - dot(&point.place, &point.place))
@@ -131,14 +139,14 @@ struct Cloud<const D: usize> {
 
 impl<const D: usize> Cloud<D> {
     fn around(points: &[Point<D>]) -> Self {
-        let average = |of: &dyn Fn(&[f64; D]) -> f64| {
-            points.iter().map(|point| of(&point.place)).sum::<f64>() / points.len() as f64
-        };
-        let centre: [f64; D] = std::array::from_fn(|i| average(&|place| place[i]));
+        let count = points.len() as f64;
+        let centre: [f64; D] = std::array::from_fn(|i| sum_by(points, |own| own.place[i]) / count);
         let mut root = [[0.0; D]; D];
         for i in 0..D {
             for j in 0..=i {
-                let own = average(&|place| (place[i] - centre[i]) * (place[j] - centre[j]));
+                let product =
+                    |own: &Point<D>| (own.place[i] - centre[i]) * (own.place[j] - centre[j]);
+                let own = sum_by(points, product) / count;
                 let explained = dot(&root[i][..j], &root[j][..j]);
                 root[i][j] = match i == j {
                     // A little wider than the points, so that they can spread again.
@@ -174,7 +182,7 @@ mod tests {
     fn it_finds_a_gaussian_posterior_that_is_known_in_closed_form() {
         // x + y is seen to be 3, with a variance of 0.02; z is not seen.
         let seen = |[x, y, _]: &[f64; 3]| -(x + y - 3.0).powi(2) / 0.04;
-        let points = anneal(4000, seen, &mut Seed::new(1).stream());
+        let points = anneal(4000, |all| all.iter().map(seen).collect(), &mut Seed::new(1).stream());
         let [x, y, z] = [0, 1, 2].map(|k| points.iter().map(|p| p.place[k]).collect::<Vec<_>>());
         let spread = (1.0f64 - 1.0 / 2.02).sqrt();
         assert_close(&[mean(&x), mean(&z)], &[3.0 / 2.02, 0.0], 0.1);
@@ -186,7 +194,7 @@ mod tests {
     fn two_modes_keep_their_weights() {
         let bump = |x: f64| (-50.0 * x * x).exp();
         let both = |[x]: &[f64; 1]| (3.0 * bump(x - 1.0) + bump(x + 1.0)).ln();
-        let points = anneal(4000, both, &mut Seed::new(1).stream());
+        let points = anneal(4000, |all| all.iter().map(both).collect(), &mut Seed::new(1).stream());
         let right = points.iter().filter(|point| point.place[0] > 0.0).count();
         assert_close(&[right as f64 / 4000.0], &[0.75], 0.04);
     }

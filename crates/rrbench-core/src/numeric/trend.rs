@@ -10,7 +10,8 @@ pub(crate) fn smoothness_priors(values: &[f64], lambda: f64) -> Vec<f64> {
     for row in 0..values.len() {
         let entry = |column: usize| {
             let shared = row.saturating_sub(2)..(column + 1).min(values.len().saturating_sub(2));
-            let sum: f64 = shared.map(|first| DIFFERENCE[row - first] * DIFFERENCE[column - first]).sum();
+            let sum: f64 =
+                shared.map(|first| DIFFERENCE[row - first] * DIFFERENCE[column - first]).sum();
             f64::from(column == row) + lambda * lambda * sum
         };
         matrix.push_row((row.saturating_sub(2)..=row).map(entry));

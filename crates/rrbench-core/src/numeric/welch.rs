@@ -9,7 +9,7 @@ use rustfft::{Fft, FftPlanner};
 use serde::{Deserialize, Serialize};
 
 use super::spectrum::Spectrum;
-use super::stats::{dot, mean};
+use super::stats::{dot, mean, sum};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -64,9 +64,9 @@ impl Welch {
                 .zip(&self.taper)
                 .for_each(|(sum, own)| *sum += own * own);
         }
-        let (total, mut running) = (weights.iter().sum::<f64>(), 0.0);
+        let (scale, mut running) = (sum(&weights).recip(), 0.0);
         for weight in &mut weights {
-            running += *weight / total;
+            running += *weight * scale;
             *weight = running;
         }
         weights

@@ -12,7 +12,7 @@ use serde_json::Value;
 use serde_path_to_error::Segment;
 
 pub use choice::Choice;
-pub(crate) use choice::choices;
+pub use choice::choices;
 pub use document::Document;
 pub use invalid::{Invalid, between, fraction, unknown_name};
 pub use label::{read_label, typed_value};

@@ -6,8 +6,8 @@ use super::messages::{Flaw, InChannel, SignalNote, SignalProblem};
 use super::template::{self, Runs, Search};
 use super::{ecg, pace, peaks, ppg, quality, stretches};
 use crate::error::{Error, Result};
-use crate::formats::{ReadOptions, Source, read_waveform};
 use crate::formats::waveform::{Detector, Fiducial, Polarity, Waveform};
+use crate::formats::{ReadOptions, Source, read_waveform};
 use crate::series::{DROP_OUT, Interval, RrSeries, SeriesError};
 use crate::species::Species;
 use crate::timing::{Beat, Sensor, Timing};
@@ -61,11 +61,13 @@ impl Detection {
 
     /// The first note says what was read. Errors name the `file`.
     pub fn beats_in(&self, waveform: Waveform, file: &str) -> Result<FoundBeats> {
-        let Waveform { rate, channels, title, is_as_sampled, notes, species, pauses, .. } = waveform;
+        let Waveform { rate, channels, title, is_as_sampled, notes, species, pauses, .. } =
+            waveform;
         let seconds = channels[0].len() as f64 / rate;
-        let mut beats = Self { species: self.species.or(species), ..*self }
-            .beats(channels, rate)
-            .map_err(|problem| Error::in_file(file, None, InChannel(title.clone(), problem)))?;
+        let mut beats =
+            Self { species: self.species.or(species), ..*self }
+                .beats(channels, rate)
+                .map_err(|problem| Error::in_file(file, None, InChannel(title.clone(), problem)))?;
         if let (Timing::Fitted { sample_period, .. }, false) = (&mut beats.timing, is_as_sampled) {
             *sample_period = 0.0;
         }
@@ -87,16 +89,21 @@ impl Detection {
     ) -> Result<FoundBeats, SignalProblem> {
         let species = self.species.unwrap_or_default();
         let slowing = species.slowing();
-        let lowest = slowing * if self.kind == Sensor::Ecg { ecg::LOWEST_RATE } else { ppg::LOWEST_RATE };
+        let lowest =
+            slowing * if self.kind == Sensor::Ecg { ecg::LOWEST_RATE } else { ppg::LOWEST_RATE };
         let mut notes = match self.kind {
             _ if rate > HIGHEST_RATE => {
                 return Err(SignalProblem::RateTooHigh { rate, highest: HIGHEST_RATE });
             }
-            _ if slowing > 1.0 && rate < lowest => return Err(SignalProblem::RateTooLowForAnimal { rate, species, lowest }),
+            _ if slowing > 1.0 && rate < lowest => {
+                return Err(SignalProblem::RateTooLowForAnimal { rate, species, lowest });
+            }
             Sensor::Ecg => ecg::check_rate(rate, self.mains)?,
             Sensor::Ppg => ppg::check_rate(rate)?,
         };
-        if self.species.is_none() && let Some(bpm) = pace::animals_rate(&channels[0], rate) {
+        if self.species.is_none()
+            && let Some(bpm) = pace::animals_rate(&channels[0], rate)
+        {
             return Err(SignalProblem::TooFast { bpm });
         }
         if self.detector == Detector::Template || slowing > 1.0 {
@@ -109,11 +116,13 @@ impl Detection {
             let mut parts: Vec<&mut [f64]> =
                 parts.filter(|part| !part.iter().any(|v| v.is_nan())).collect();
             parts.iter_mut().for_each(|part| peaks::normalise(part));
-            let mut found = Self { mains: self.mains / slowing, ..*self }.in_stretch(parts, rate / slowing);
+            let mut found =
+                Self { mains: self.mains / slowing, ..*self }.in_stretch(parts, rate / slowing);
             let seconds = stretch.start as f64 / rate..stretch.end as f64 / rate;
             for beat in found.runs.iter_mut().flatten() {
-(beat.time, beat.error) = (beat.time / slowing + seconds.start, beat.error / slowing);
-}
+                (beat.time, beat.error) =
+                    (beat.time / slowing + seconds.start, beat.error / slowing);
+            }
             unreadable.extend(between(&found.runs, &seconds));
             if found.is_inverted && self.polarity == Polarity::Auto && !found.runs.is_empty() {
                 inverted.push(seconds);
@@ -174,8 +183,11 @@ impl FoundBeats {
             SignalNote::Flawed(_, places) => Some(places.times()),
             _ => None,
         });
-        for time in self.runs.iter_mut().flatten().map(|beat| &mut beat.time).chain(places.flatten()) {
-            *time += totals[pauses.partition_point(|&(sample, _)| sample as f64 <= *time * rate + 0.5)];
+        for time in
+            self.runs.iter_mut().flatten().map(|beat| &mut beat.time).chain(places.flatten())
+        {
+            *time +=
+                totals[pauses.partition_point(|&(sample, _)| sample as f64 <= *time * rate + 0.5)];
         }
     }
 

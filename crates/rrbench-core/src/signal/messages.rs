@@ -19,7 +19,9 @@ pub(super) enum SignalProblem {
     RateTooLowForEcg { rate: f64, lowest: f64 },
     #[error("a rate of {rate} Hz is too low for the band of {}-{} Hz; PPG needs {lowest} Hz or more", band[0], band[1])]
     RateTooLowForPpg { rate: f64, band: [f64; 2], lowest: f64 },
-    #[error("a rate of {rate} Hz is too low for the beats of a {species}, which need {lowest} Hz or more")]
+    #[error(
+        "a rate of {rate} Hz is too low for the beats of a {species}, which need {lowest} Hz or more"
+    )]
     RateTooLowForAnimal { rate: f64, species: Species, lowest: f64 },
     #[error("{seconds:.2} s is too short; beats need {shortest} s of signal")]
     TooShort { seconds: f64, shortest: f64 },
@@ -41,7 +43,9 @@ pub(super) struct InChannel(pub String, pub SignalProblem);
 impl Worded for InChannel {
     fn worded(&self, Vocabulary { setting, .. }: &Vocabulary) -> String {
         let remedy = match self.1 {
-            SignalProblem::TooFast { .. } | SignalProblem::NoBeats(_) => format!(", or name the animal with {}", setting("species")),
+            SignalProblem::TooFast { .. } | SignalProblem::NoBeats(_) => {
+                format!(", or name the animal with {}", setting("species"))
+            }
             _ => String::new(),
         };
         format!("channel {}: {}{remedy}", self.0, self.1)

@@ -20,7 +20,9 @@ const WORKING_RATE: f64 = 400.0;
 pub(super) fn animals_rate(samples: &[f64], rate: f64) -> Option<f64> {
     let pieces = samples.chunks_exact(samples_in(PIECE, rate).max(1));
     let step = pieces.len().div_ceil(MOST_PIECES).max(1);
-    let whole = pieces.step_by(step).filter(|piece| rate >= WORKING_RATE / 2.0 && !piece.iter().any(|v| v.is_nan()));
+    let whole = pieces
+        .step_by(step)
+        .filter(|piece| rate >= WORKING_RATE / 2.0 && !piece.iter().any(|v| v.is_nan()));
     let periods: Vec<Option<f64>> = whole.map(|piece| fast_period(piece, rate)).collect();
     let mut fast: Vec<f64> = periods.iter().flatten().copied().collect();
     (2 * fast.len() > periods.len()).then(|| 60.0 / median(&mut fast))
@@ -28,13 +30,16 @@ pub(super) fn animals_rate(samples: &[f64], rate: f64) -> Option<f64> {
 
 fn fast_period(samples: &[f64], rate: f64) -> Option<f64> {
     let stride = ((rate / WORKING_RATE) as usize).max(1);
-    let (thinned, rate): (Vec<f64>, _) = (samples.chunks_exact(stride).map(mean).collect(), rate / stride as f64);
+    let (thinned, rate): (Vec<f64>, _) =
+        (samples.chunks_exact(stride).map(mean).collect(), rate / stride as f64);
     let steepness: Vec<f64> = thinned.windows(2).map(|pair| (pair[1] - pair[0]).powi(2)).collect();
     let mut bursts = moving_mean(&steepness, SMOOTHING, rate);
     let level = mean(&bursts);
     bursts.iter_mut().for_each(|value| *value -= level);
     let power = dot(&bursts, &bursts) / bursts.len() as f64;
-    let likeness = |lag: usize| dot(&bursts[lag..], &bursts[..bursts.len() - lag]) / (bursts.len() - lag) as f64 / power;
+    let likeness = |lag: usize| {
+        dot(&bursts[lag..], &bursts[..bursts.len() - lag]) / (bursts.len() - lag) as f64 / power
+    };
     let lags = samples_in(FAST_PERIODS.start, rate)..samples_in(LONGEST_PERIOD, rate);
     let all: Vec<(usize, f64)> = lags.map(|lag| (lag, likeness(lag))).collect();
     let best = all.iter().map(|own| own.1).fold(0.0, f64::max);

@@ -36,10 +36,14 @@ pub(super) fn extremes(values: &[f64]) -> [f64; 2] {
     })
 }
 
-/// Butterworth, zero phase. An upper edge that the rate cannot hold is lowered.
-pub(super) fn band_pass(signal: &mut [f64], order: usize, [low, high]: [f64; 2], rate: f64) {
-    let band = Pass::Between(low, high.min(HIGHEST_EDGE * rate));
-    Filter::butterworth(order, band, rate).zero_phase(signal);
+/// Butterworth. An upper edge that the rate cannot hold is lowered.
+pub(super) fn band_filter(order: usize, [low, high]: [f64; 2], rate: f64) -> Filter {
+    Filter::butterworth(order, Pass::Between(low, high.min(HIGHEST_EDGE * rate)), rate)
+}
+
+/// With zero phase.
+pub(super) fn band_pass(signal: &mut [f64], order: usize, band: [f64; 2], rate: f64) {
+    band_filter(order, band, rate).zero_phase(signal);
 }
 
 /// Central differences, and 0 at both ends.

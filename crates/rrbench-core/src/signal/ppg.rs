@@ -58,10 +58,15 @@ pub(super) fn find(
 
 /// Blood arrives faster than it drains. Each few seconds count alike, whatever their size, and a
 /// symmetric pulse is taken to be upright.
-pub(super) fn falls_faster_than_it_rises(slope: &[f64], rate: f64) -> bool {
+fn falls_faster_than_it_rises(slope: &[f64], rate: f64) -> bool {
+    skew(slope, rate) < -0.04
+}
+
+/// From -1 to 1: whether the greatest `values` are below zero or above it.
+pub(super) fn skew(values: &[f64], rate: f64) -> f64 {
     let skew = |part: &[f64]| sum_by(part, |s| s.powi(3)) / sum_by(part, |s| s.abs().powi(3));
-    let skews = slope.chunks(samples_in(3.0, rate)).map(skew).filter(|skew| skew.is_finite());
-    mean(&skews.collect::<Vec<_>>()) < -0.04
+    let skews = values.chunks(samples_in(3.0, rate)).map(skew).filter(|skew| skew.is_finite());
+    mean(&skews.collect::<Vec<_>>())
 }
 
 /// The maximum of the second derivative on the upstroke that is steepest at `steepest`. `None`

@@ -8,10 +8,10 @@ use rand::seq::SliceRandom;
 use super::faults::{Step, StepKind};
 use super::lattice::Lattice;
 use super::sampler::Sampler;
-use super::timing::{Device, Retimer};
+use super::timing::{Device, Retimer, is_sinus};
 use super::track::Slot;
 use crate::correct::pieces::cut;
-use crate::numeric::stats::{median, standard_deviation, variance};
+use crate::numeric::stats::{median, standard_deviation, sum, variance};
 use crate::numeric::strata::Strata;
 use crate::seed::Stream;
 use crate::series::{Interval, Origin};
@@ -130,7 +130,7 @@ pub(super) fn retimed_versions(
     let is_sound = first.iter().all(|step| step.kind == StepKind::Kept);
     let lattice = (!is_sound).then(|| refine(slots, &core, first, SECOND_WARM_UP[0], rng).1);
     let best = lattice.as_ref().map_or_else(|| first.to_vec(), Lattice::best);
-    let mut retimer = Retimer::fit(slots, &best, device, rng);
+    let retimer = Retimer::fit(slots, &best, device, rng);
     let mut strata = Strata::new(slots.len() + 1, count - 1);
     let (mut versions, mut summaries) = (Vec::with_capacity(count), Vec::with_capacity(count));
     for index in 0..count {
@@ -138,9 +138,7 @@ pub(super) fn retimed_versions(
             Some(lattice) if index > 0 => lattice.draw(|beat| strata.next(beat, rng)),
             _ => best.clone(),
         };
-        let intervals = retimer.draw(index, &path, rng);
-        let inside = path.iter().zip(&intervals).filter(|(step, _)| core.contains(&step.from));
-        let version = pinned(slots, &inside.collect::<Vec<_>>());
+        let version = pinned(slots, &core, &path, retimer.draw(index, &path, rng));
         summaries.push((has_same_beats(&path, &best), summary(&version.fills)));
         versions.push(version);
     }
@@ -148,15 +146,21 @@ pub(super) fn retimed_versions(
     versions
 }
 
-/// Stretches each unbroken run of steps to its recorded length, so that blocks and gaps still meet.
-fn pinned(slots: &[Slot], steps: &[(&Step, &Vec<f64>)]) -> Version {
-    let changes = steps.iter().map(|(step, _)| **step).collect();
-    let mut fills = Vec::with_capacity(slots.len());
-    for run in steps.split(|(_, intervals)| intervals.is_empty()) {
-        let drawn = run.iter().flat_map(|(_, intervals)| intervals.iter());
-        let recorded: f64 = run.iter().map(|(step, _)| step.duration(slots)).sum();
-        let stretch = recorded / drawn.clone().sum::<f64>();
-        fills.extend(drawn.map(|interval| stretch * interval));
+/// The part of a draw that is in `core`. Each unbroken run of steps is stretched to its recorded
+/// length, so that blocks and gaps still meet.
+fn pinned(slots: &[Slot], core: &Range<usize>, path: &[Step], mut fills: Vec<f64>) -> Version {
+    let count = |steps: &[Step]| -> usize {
+        steps.iter().filter(|step| is_sinus(step)).map(|step| step.count).sum()
+    };
+    let [start, end] =
+        [core.start, core.end].map(|edge| path.partition_point(|step| step.from < edge));
+    fills.truncate(count(&path[..end]));
+    fills.drain(..count(&path[..start]));
+    let (changes, mut rest) = (path[start..end].to_vec(), fills.as_mut_slice());
+    for run in changes.split(|step| !is_sinus(step)) {
+        let drawn = rest.split_off_mut(..count(run)).unwrap_or_default();
+        let stretch = run.iter().map(|step| step.duration(slots)).sum::<f64>() / sum(drawn);
+        drawn.iter_mut().for_each(|interval| *interval *= stretch);
     }
     Version { changes, fills }
 }
@@ -172,6 +176,10 @@ fn refine<'a>(
     let mut sampler = Sampler::new(slots);
     let guide = sampler.fit(WARM_UP, |_| first.to_vec(), rng);
     let refined = Lattice::new(slots, &guide, core);
+    // Where the fitted model reads the block as the first guess did, it was fitted to the right beats.
+    if sweeps <= WARM_UP && refined.best() == first {
+        return (sampler, refined);
+    }
     let guide = sampler.fit(sweeps, |rng| refined.draw(|_| rng.random()), rng);
     (sampler, Lattice::new(slots, &guide, core))
 }

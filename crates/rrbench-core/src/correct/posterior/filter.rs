@@ -96,9 +96,10 @@ impl Forecast {
     /// Student's density, with a constant that is right to 0.2%.
     pub fn density(self, sum: f64) -> f64 {
         let base = 1.0 + (sum - self.mean).powi(2) / (self.freedom * self.variance);
+        let shrink = base.recip();
         let constant =
             (1.0 - 0.24 / self.freedom) / (std::f64::consts::TAU * base * self.variance).sqrt();
-        constant / base.powi(self.freedom as i32 / 2)
+        (0..self.freedom as u32 / 2).fold(constant, |density, _| density * shrink)
     }
 }
 

@@ -90,20 +90,32 @@ impl Corrector for Posterior {
         self.holter.map(|_| "holter")
     }
 
-    fn correct(&self, Input { series, .. }: Input, rng: &mut Stream) -> Result<Correction, Failure> {
+    fn correct(
+        &self,
+        Input { series, .. }: Input,
+        rng: &mut Stream,
+    ) -> Result<Correction, Failure> {
         let intervals = series.len();
         let most = (MOST_DRAWN / intervals.max(1)).max(FEWEST_DRAWS);
         let draws = match self.draws {
-            Some(draws) if draws > most => return Err(Failure::TooManyDraws { draws, intervals, most }),
+            Some(draws) if draws > most => {
+                return Err(Failure::TooManyDraws { draws, intervals, most });
+            }
             Some(draws) => draws,
             None => (DRAWN_INTERVALS / intervals.max(1)).clamp(FEWEST_DRAWS, USUAL_DRAWS),
         };
         let is_reported = matches!(series.timing(), Timing::Optical | Timing::Empatica);
         let resolution = if is_reported { tick(series.intervals()).unwrap_or(0.0) } else { 0.0 };
-        let plan = Plan { draws, max_gap: self.max_gap, device: Device { timing: series.timing(), resolution } };
+        let plan = Plan {
+            draws,
+            max_gap: self.max_gap,
+            device: Device { timing: series.timing(), resolution },
+        };
         let mut all = Mended::default();
         for some in sections(series).chunks(SECTIONS_AT_ONCE) {
-            all.append(in_parallel(some.iter(), rng, |range, rng| plan.mend(&series.part(range.clone()), rng))?);
+            all.append(in_parallel(some.iter(), rng, |range, rng| {
+                plan.mend(&series.part(range.clone()), rng)
+            })?);
         }
         let Mended { draws: gathered, edits, mut notes } = all;
         notes.sort_by(|a, b| a.span.start.total_cmp(&b.span.start));
@@ -114,12 +126,17 @@ impl Corrector for Posterior {
 /// About equal parts, each cut amid steady intervals so that no fault lies at its edge.
 fn sections(series: &RrSeries) -> Vec<Range<usize>> {
     let (intervals, count) = (series.intervals(), series.len().div_ceil(SECTION));
-    let is_steady = |[a, b]: &[Interval; 2]| b.follows(a) && (b.duration / a.duration - 1.0).abs() < 0.1;
+    let is_steady =
+        |[a, b]: &[Interval; 2]| b.follows(a) && (b.duration / a.duration - 1.0).abs() < 0.1;
     let cut = |number: usize| {
         let even = number * intervals.len() / count;
-        let amid = |reach: usize| (even..even + SECTION / 4).find(|&at| intervals[at - reach..at + reach].array_windows().all(is_steady));
+        let amid = |reach: usize| {
+            (even..even + SECTION / 4)
+                .find(|&at| intervals[at - reach..at + reach].array_windows().all(is_steady))
+        };
         amid(8).or_else(|| amid(1)).unwrap_or(even)
     };
-    let cuts: Vec<usize> = [0].into_iter().chain((1..count).map(cut)).chain([intervals.len()]).collect();
+    let cuts: Vec<usize> =
+        [0].into_iter().chain((1..count).map(cut)).chain([intervals.len()]).collect();
     cuts.windows(2).map(|pair| pair[0]..pair[1]).filter(|range| !range.is_empty()).collect()
 }

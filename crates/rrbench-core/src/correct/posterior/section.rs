@@ -20,7 +20,7 @@ use crate::timing::Timing;
 
 /// Steps that share one model, and steps on each side that help to fit it.
 const BLOCK: usize = 256;
-const CONTEXT: usize = 32;
+const CONTEXT: usize = 20;
 
 /// The same where beats are retimed. That model takes the variability of a block as steady.
 const RETIMED_BLOCK: usize = 80;
@@ -66,8 +66,11 @@ pub(super) fn in_parallel<T: Send>(
     mend: impl Fn(T, &mut Stream) -> Result<Mended, Failure> + Sync,
 ) -> Result<Mended, Failure> {
     let work: Vec<(T, Stream)> = items.map(|item| (item, Stream::from_rng(rng))).collect();
-    let one = |(item, mut rng): (T, Stream)| if crate::stop::is_asked() { Err(Failure::Stopped) } else { mend(item, &mut rng) };
-    let parts: Vec<Mended> = work.into_par_iter().with_max_len(1).map(one).collect::<Result<_, _>>()?;
+    let one = |(item, mut rng): (T, Stream)| {
+        if crate::stop::is_asked() { Err(Failure::Stopped) } else { mend(item, &mut rng) }
+    };
+    let parts: Vec<Mended> =
+        work.into_par_iter().with_max_len(1).map(one).collect::<Result<_, _>>()?;
     let mut all = Mended::default();
     parts.into_iter().for_each(|part| all.append(part));
     Ok(all)
@@ -122,7 +125,7 @@ impl Plan {
         slots: &[Slot],
         salvos: &[Range<usize>],
         bursts: &[Range<usize>],
-all: &mut Mended,
+        all: &mut Mended,
     ) -> Result<Vec<Slot>, Failure> {
         let mut stays: Vec<bool> = slots.iter().map(|slot| !slot.is_hole).collect();
         let kinds =
@@ -137,8 +140,7 @@ all: &mut Mended,
         }
         let rest =
             slots.iter().zip(stays).filter(|&(_, stays)| stays).map(|(slot, _)| slot.interval);
-        let mut rest =
-            self.slots_of(&RrSeries::new(rest.collect())?.timed(self.device.timing));
+        let mut rest = self.slots_of(&RrSeries::new(rest.collect())?.timed(self.device.timing));
         for salvo in salvos {
             let hole =
                 rest.partition_point(|slot| slot.interval.end < slots[salvo.start].interval.end);
@@ -148,25 +150,35 @@ all: &mut Mended,
     }
 
     /// Corrects a stretch of sinus rhythm, block by block.
-    fn mend_sinus(&self, slots: &[Slot], first: &[Step], rng: &mut Stream) -> Result<Mended, Failure> {
+    fn mend_sinus(
+        &self,
+        slots: &[Slot],
+        first: &[Step],
+        rng: &mut Stream,
+    ) -> Result<Mended, Failure> {
         let is_noisy = self.device.timing != Timing::Exact;
-        let (size, context) = if is_noisy { (RETIMED_BLOCK, RETIMED_CONTEXT) } else { (BLOCK, CONTEXT) };
+        let (size, context) =
+            if is_noisy { (RETIMED_BLOCK, RETIMED_CONTEXT) } else { (BLOCK, CONTEXT) };
         in_parallel(blocks(first, size, context), rng, |steps, rng| {
             let slots_of = |steps: &[Step]| steps[0].from..steps[steps.len() - 1].to;
             let core = slots_of(&first[steps.clone()]);
             if !is_noisy && first[steps.clone()].iter().all(|step| step.kind == StepKind::Kept) {
                 return self.laid(slots, core, &[]);
             }
-            let wide = &first[steps.start.saturating_sub(context)..first.len().min(steps.end + context)];
+            let wide =
+                &first[steps.start.saturating_sub(context)..first.len().min(steps.end + context)];
             let (offset, near) = (wide[0].from, &slots[slots_of(wide)]);
             if near.iter().filter(|slot| slot.is_single()).count() < FEWEST_INTERVALS {
                 return self.leave(&slots[core], Note::TooFewIntervals);
             }
-            let shift = |step: &Step| Step { from: step.from - offset, to: step.to - offset, ..*step };
+            let shift =
+                |step: &Step| Step { from: step.from - offset, to: step.to - offset, ..*step };
             let wide: Vec<Step> = wide.iter().map(shift).collect();
             let core = core.start - offset..core.end - offset;
             let versions = match is_noisy {
-                true => block::retimed_versions(near, core.clone(), &wide, self.device, self.draws, rng),
+                true => {
+                    block::retimed_versions(near, core.clone(), &wide, self.device, self.draws, rng)
+                }
                 false => block::versions(near, core.clone(), &wide, self.draws, rng),
             };
             self.laid(near, core, &versions)
@@ -178,13 +190,19 @@ all: &mut Mended,
         let is_gap = |slot: &Slot| slot.is_hole || slot.interval.duration > LONGEST_PAUSE;
         let open = |from| Step { from, to: from + 1, kind: StepKind::Open, count: 0, premature: 0 };
         let changes = (0..slots.len()).filter(|&index| is_gap(&slots[index])).map(open).collect();
-        let mut mended = self.laid(slots, 0..slots.len(), &[Version { changes, fills: Vec::new() }])?;
+        let mut mended =
+            self.laid(slots, 0..slots.len(), &[Version { changes, fills: Vec::new() }])?;
         mended.notes.push(NotedSpan { span: span(slots), note: why });
         Ok(mended)
     }
 
     /// The slots in `core`, in one version for each draw, in one for all, or as they are.
-    fn laid(&self, slots: &[Slot], core: Range<usize>, versions: &[Version]) -> Result<Mended, Failure> {
+    fn laid(
+        &self,
+        slots: &[Slot],
+        core: Range<usize>,
+        versions: &[Version],
+    ) -> Result<Mended, Failure> {
         let unchanged = [Version::default()];
         let versions = if versions.is_empty() { &unchanged } else { versions };
         let lay = |version: &Version| {
@@ -192,7 +210,10 @@ all: &mut Mended,
             version.lay(slots, core.clone(), &mut draw);
             draw
         };
-        let mut all = Mended { draws: Gathering::of(&versions.iter().map(lay).collect::<Vec<_>>())?, ..Mended::default() };
+        let mut all = Mended {
+            draws: Gathering::of(&versions.iter().map(lay).collect::<Vec<_>>())?,
+            ..Mended::default()
+        };
         let premature: usize = versions[0].changes.iter().map(Step::premature_beats).sum();
         let share = premature as f64 / core.len() as f64;
         if share >= FREQUENT_PREMATURE {

@@ -4,13 +4,13 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 
 use super::*;
-use crate::correct::{Note, NotedSpan};
-use crate::series::Span;
 use crate::analysis::{Estimate, Estimator};
 use crate::correct::{Cause, corrected};
+use crate::correct::{Note, NotedSpan};
 use crate::features::{FeatureSet, SpectrumSettings, Undefined};
 use crate::seed::{Seed, normal};
 use crate::series::Origin;
+use crate::series::Span;
 use crate::testing::{assert_close, resting_series, series_ms};
 
 fn quick() -> Posterior {

@@ -138,7 +138,13 @@ impl Spectra {
     pub fn density(&mut self, intervals: &[Interval]) -> Option<Vec<(f64, f64)>> {
         self.power(SpectrumKind::Welch, BandName::High, Beats::Intervals(intervals)).ok()?;
         let Spectrum { step, density } = &self.densities[SpectrumKind::Welch as usize];
-        Some(density.iter().enumerate().map(|(bin, &density)| (bin as f64 * step, density)).collect())
+        Some(
+            density
+                .iter()
+                .enumerate()
+                .map(|(bin, &density)| (bin as f64 * step, density))
+                .collect(),
+        )
     }
 
     fn very_low_power(&mut self, beats: Beats) -> Value {
@@ -152,8 +158,16 @@ impl Spectra {
         let samples = (settings.segment.max(VERY_LOW_SEGMENT) * settings.rate).round() as usize;
         let welch = self.long_welch.get_or_insert_with(|| Welch::new(samples, settings.taper));
         let mut density = Spectrum::default();
-        by_welch(welch, self.even.sample(intervals, settings.rate)?, intervals, settings, &mut density);
-        Some(density.power(settings.vlf, settings.edges)).filter(|power| power.is_finite()).ok_or(Undefined::TooCoarse)
+        by_welch(
+            welch,
+            self.even.sample(intervals, settings.rate)?,
+            intervals,
+            settings,
+            &mut density,
+        );
+        Some(density.power(settings.vlf, settings.edges))
+            .filter(|power| power.is_finite())
+            .ok_or(Undefined::TooCoarse)
     }
 
     pub fn read(&mut self, estimator: SpectrumKind, reading: Quantity, beats: Beats) -> Value {
@@ -223,7 +237,13 @@ impl Spectra {
                 self.welch.estimate(&listed, rate, highest, out);
             }
             (SpectrumKind::Welch, Beats::Intervals(intervals)) => {
-                by_welch(&mut self.welch, self.even.sample(intervals, rate)?, intervals, settings, out);
+                by_welch(
+                    &mut self.welch,
+                    self.even.sample(intervals, rate)?,
+                    intervals,
+                    settings,
+                    out,
+                );
             }
             (SpectrumKind::Autoregressive, Beats::Intervals(intervals)) => {
                 let signal = self.even.sample_centred(intervals, rate)?;
@@ -232,7 +252,9 @@ impl Spectra {
                     evenly_weighted(intervals).restore(out);
                 }
             }
-            (SpectrumKind::Wavelet, _) if settings.species != Species::Human => return Err(Undefined::HumanBands),
+            (SpectrumKind::Wavelet, _) if settings.species != Species::Human => {
+                return Err(Undefined::HumanBands);
+            }
             (SpectrumKind::Wavelet, Beats::Intervals(intervals)) => {
                 self.wavelet_powers = self.even.wavelet_powers(intervals)?;
                 if restores(intervals) {
@@ -252,22 +274,26 @@ impl Spectra {
 }
 
 /// `signal` is the even samples of the `intervals`.
-fn by_welch(welch: &mut Welch, signal: &[f64], intervals: &[Interval], settings: &SpectrumSettings, out: &mut Spectrum) {
+fn by_welch(
+    welch: &mut Welch,
+    signal: &[f64],
+    intervals: &[Interval],
+    settings: &SpectrumSettings,
+    out: &mut Spectrum,
+) {
     welch.estimate(signal, settings.rate, settings.highest(), out);
     if !settings.bridge_gaps && runs(intervals).nth(1).is_some() {
         let weights = welch.running_weights(signal.len());
-        let weight = |time: f64| weights[((time * settings.rate).round() as usize).min(signal.len())];
+        let weight =
+            |time: f64| weights[((time * settings.rate).round() as usize).min(signal.len())];
         BridgedGaps::new(intervals, weight).restore(out);
     }
 }
 
 /// In seconds.
 fn long_gaps(intervals: &[Interval]) -> f64 {
-    intervals
-        .windows(2)
-        .map(|pair| pair[1].start() - pair[0].end)
-        .filter(|&gap| gap > DROP_OUT)
-        .sum()
+    let gap = |[before, after]: &[Interval; 2]| after.start() - before.end;
+    intervals.array_windows().map(gap).filter(|&gap| gap > DROP_OUT).sum()
 }
 
 fn evenly_weighted(intervals: &[Interval]) -> BridgedGaps {

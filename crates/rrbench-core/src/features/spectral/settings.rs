@@ -98,7 +98,11 @@ impl SpectrumSettings {
     /// One sentence for the user.
     pub fn describe(&self) -> String {
         let Self { lf, hf, rate, segment, taper, detrend, .. } = self;
-        let trend = if *detrend > 0.0 { format!("smoothness-priors detrending with lambda {detrend}; ") } else { String::new() };
+        let trend = if *detrend > 0.0 {
+            format!("smoothness-priors detrending with lambda {detrend}; ")
+        } else {
+            String::new()
+        };
         format!(
             "cubic spline at {rate} Hz; {trend}Welch with {segment} s segments, half overlap and taper {}; \
              LF {}-{} Hz, HF {}-{} Hz",

@@ -40,7 +40,9 @@ impl Budget {
         Counted(source, |count| {
             self.unpacked.update(|unpacked| unpacked + count);
             match self.is_spent() {
-                true => Err(io::Error::other(format!("it expands over {GREATEST_RATIO} times, as no recording does"))),
+                true => Err(io::Error::other(format!(
+                    "it expands over {GREATEST_RATIO} times, as no recording does"
+                ))),
                 false => Ok(()),
             }
         })

@@ -25,7 +25,8 @@ const MOST_MEMBERS: usize = 100_000;
 pub(super) fn gzip(reader: &mut Reader, stream: impl BufRead) -> Parsed<()> {
     check_depth(reader)?;
     let budget = reader.budget;
-    let mut unpacked = budget.unpacked(MultiGzDecoder::new(BufReader::new(budget.packed(stream, reader.depth))));
+    let mut unpacked =
+        budget.unpacked(MultiGzDecoder::new(BufReader::new(budget.packed(stream, reader.depth))));
     reader.depth += 1;
     reader.read(&mut unpacked, None, 0)
 }
@@ -67,13 +68,19 @@ fn members(reader: &mut Reader, mut source: impl Read + Seek) -> Parsed<()> {
     if workbook::is_one(&names) {
         return each_sheet(reader, workbook::zipped(archive, reader.budget)?);
     }
-    let is_wanted = |name: &str| !(name.ends_with('/') || name.split('/').any(|part| part != "." && is_clutter(Path::new(part))));
-    let mut wanted: Vec<(&str, usize)> = names.iter().map(String::as_str).zip(0..).filter(|(name, _)| is_wanted(name)).collect();
+    let is_wanted = |name: &str| {
+        !(name.ends_with('/')
+            || name.split('/').any(|part| part != "." && is_clutter(Path::new(part))))
+    };
+    let mut wanted: Vec<(&str, usize)> =
+        names.iter().map(String::as_str).zip(0..).filter(|(name, _)| is_wanted(name)).collect();
     // An Empatica's intervals come before its waveform, which then adds nothing.
     wanted.sort_by_key(|&(name, _)| (pulses_folder(name).is_some(), name));
     let mut parts = Parts::default();
     for (name, index) in wanted {
-        let has_intervals = |folder| parts.read.iter().any(|read| read.eq_ignore_ascii_case(&format!("{folder}IBI.csv")));
+        let has_intervals = |folder| {
+            parts.read.iter().any(|read| read.eq_ignore_ascii_case(&format!("{folder}IBI.csv")))
+        };
         if pulses_folder(name).is_some_and(has_intervals) {
             reader.notes.push(Assumption::WaveformLeftAside(name.to_owned()));
         } else if is_named_as_other_data(Path::new(name)) {
@@ -111,12 +118,21 @@ struct Parts {
 }
 
 impl Parts {
-    fn read(&mut self, reader: &mut Reader, name: &str, read: impl FnOnce(&mut Reader) -> Parsed<()>) -> Parsed<()> {
+    fn read(
+        &mut self,
+        reader: &mut Reader,
+        name: &str,
+        read: impl FnOnce(&mut Reader) -> Parsed<()>,
+    ) -> Parsed<()> {
         let place = format!("{}#{name}", reader.name);
         match reader.part(name, read) {
             Ok(()) => self.read.push(name.to_owned()),
-            Err(_) if reader.budget.is_spent() => return Err(Refusal::whole(Problem::ExpandsTooFar)),
-            Err(Refusal::Placed(error @ (Error::Io { .. } | Error::Input(_)))) => return Err(error.into()),
+            Err(_) if reader.budget.is_spent() => {
+                return Err(Refusal::whole(Problem::ExpandsTooFar));
+            }
+            Err(Refusal::Placed(error @ (Error::Io { .. } | Error::Input(_)))) => {
+                return Err(error.into());
+            }
             Err(refusal) if refusal.found_no_beats() => {
                 self.passed_over.push(name.to_owned());
                 self.first_reason.get_or_insert(refusal.in_file(place));
@@ -129,7 +145,9 @@ impl Parts {
     fn finish(mut self, reader: &mut Reader) -> Parsed<()> {
         match (self.failures.len(), self.read.is_empty(), self.first_reason) {
             (0, true, Some(reason)) if self.passed_over.len() == 1 => return Err(reason.into()),
-            (0, true, _) => return Err(Refusal::whole(Problem::NoPartHoldsBeats(self.passed_over))),
+            (0, true, _) => {
+                return Err(Refusal::whole(Problem::NoPartHoldsBeats(self.passed_over)));
+            }
             _ if self.passed_over.is_empty() => {}
             _ => reader.notes.push(Assumption::PassedOver(self.passed_over)),
         }

@@ -43,7 +43,12 @@ pub(super) fn read(source: impl BufRead) -> Parsed<Sheets> {
                     book.start(attribute(tag, "table:name").unwrap_or_default());
                     number = 0;
                 }
-                "table-row" => row = Row { repeats: repeats(tag, "table:number-rows-repeated"), ..Row::default() },
+                "table-row" => {
+                    row = Row {
+                        repeats: repeats(tag, "table:number-rows-repeated"),
+                        ..Row::default()
+                    }
+                }
                 "table-cell" | "covered-table-cell" => cell = Some(open_cell(tag)),
                 "annotation" => is_in_comment = true,
                 _ => {}
@@ -52,14 +57,17 @@ pub(super) fn read(source: impl BufRead) -> Parsed<Sheets> {
         match (event, cell.as_mut().filter(|cell| !cell.is_typed && !is_in_comment)) {
             (Event::Text(text), Some(cell)) if !text.contains('\n') => cell.text += text,
             (Event::GeneralRef(name), Some(cell)) => {
-                cell.text += &quick_xml::escape::unescape(&format!("&{};", &**name)).unwrap_or_default();
+                cell.text +=
+                    &quick_xml::escape::unescape(&format!("&{};", &**name)).unwrap_or_default();
             }
             (_, Some(cell)) if closed == "p" || closed == "s" => cell.text.push(' '),
             _ => {}
         }
         match closed.as_str() {
             "annotation" => is_in_comment = false,
-            "table-cell" | "covered-table-cell" => cell.take().map_or(Ok(()), |cell| row.add(&cell))?,
+            "table-cell" | "covered-table-cell" => {
+                cell.take().map_or(Ok(()), |cell| row.add(&cell))?
+            }
             "table-row" => {
                 for copy in 0..if row.cells.is_empty() { 0 } else { row.repeats } {
                     let own = number.saturating_add(copy);
@@ -94,9 +102,14 @@ fn repeats(tag: &BytesStart, name: &str) -> usize {
 
 fn open_cell(tag: &BytesStart) -> OpenCell {
     let names = ["office:value", "office:date-value", "office:boolean-value"];
-    let time = || attribute(tag, "office:time-value").and_then(|text| duration(&text)).map(time_of_day);
+    let time =
+        || attribute(tag, "office:time-value").and_then(|text| duration(&text)).map(time_of_day);
     let value = names.into_iter().find_map(|name| attribute(tag, name)).or_else(time);
-    OpenCell { is_typed: value.is_some(), text: value.unwrap_or_default(), repeats: repeats(tag, "table:number-columns-repeated") }
+    OpenCell {
+        is_typed: value.is_some(),
+        text: value.unwrap_or_default(),
+        repeats: repeats(tag, "table:number-columns-repeated"),
+    }
 }
 
 /// `PT12H30M05.5S`, in seconds.

@@ -24,7 +24,10 @@ const MOST_HELD: u64 = 64 << 20;
 pub(in crate::formats) fn sheets(bytes: &[u8]) -> Parsed<Option<Sheets>> {
     match detect::kind(bytes, None) {
         Ok(Kind::Xls) => xls(bytes).map(Some),
-        Ok(Kind::Zip) => zipped(ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?, &Budget::default()).map(Some),
+        Ok(Kind::Zip) => {
+            zipped(ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?, &Budget::default())
+                .map(Some)
+        }
         _ => Ok(None),
     }
 }
@@ -40,7 +43,11 @@ pub(super) fn zipped(mut archive: ZipArchive<impl Read + Seek>, budget: &Budget)
         return ods::read(BufReader::new(budget.unpacked(content)));
     }
     // The library unpacks without a limit, so each part is measured first.
-    for (index, name) in names_in(&archive).iter().enumerate().filter(|(_, name)| name.ends_with(".xml") || name.ends_with(".rels")) {
+    for (index, name) in names_in(&archive)
+        .iter()
+        .enumerate()
+        .filter(|(_, name)| name.ends_with(".xml") || name.ends_with(".rels"))
+    {
         let limit = if name.contains("worksheets/") { 12 * MOST_HELD } else { MOST_HELD };
         let mut part = budget.unpacked(archive.by_index(index).map_err(damaged)?).take(limit + 1);
         if io::copy(&mut part, &mut io::sink()).map_err(unreadable)? > limit {
@@ -48,7 +55,8 @@ pub(super) fn zipped(mut archive: ZipArchive<impl Read + Seek>, budget: &Budget)
         }
     }
     guarded(|| {
-        let (mut book, mut text) = (Xlsx::new(archive.into_inner()).map_err(unfit)?, BookText::default());
+        let (mut book, mut text) =
+            (Xlsx::new(archive.into_inner()).map_err(unfit)?, BookText::default());
         for name in book.sheet_names() {
             // A sheet that is a chart has no cells.
             let Ok(mut cells) = book.worksheet_cells_reader(&name) else { continue };
@@ -64,12 +72,15 @@ pub(super) fn zipped(mut archive: ZipArchive<impl Read + Seek>, budget: &Budget)
 
 pub(super) fn xls(bytes: &[u8]) -> Parsed<Sheets> {
     guarded(|| {
-        let (mut book, mut text) = (Xls::new(Cursor::new(bytes)).map_err(unfit)?, BookText::default());
+        let (mut book, mut text) =
+            (Xls::new(Cursor::new(bytes)).map_err(unfit)?, BookText::default());
         for name in book.sheet_names() {
             let range = book.worksheet_range(&name).map_err(unfit)?;
             let top = range.start().map_or(0, |(row, _)| row as usize);
             text.start(name);
-            range.used_cells().try_for_each(|(row, column, value)| text.put(top + row, column, &shown(value)))?;
+            range
+                .used_cells()
+                .try_for_each(|(row, column, value)| text.put(top + row, column, &shown(value)))?;
         }
         Ok(text.finish())
     })
@@ -81,12 +92,15 @@ fn unfit(error: impl ToString) -> Refusal<Problem> {
 
 /// The library indexes by numbers that it takes from the file.
 fn guarded(read: impl FnOnce() -> Parsed<Sheets>) -> Parsed<Sheets> {
-    catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|_| Err(unfit("its parts contradict each other")))
+    catch_unwind(AssertUnwindSafe(read))
+        .unwrap_or_else(|_| Err(unfit("its parts contradict each other")))
 }
 
 fn shown(value: &Data) -> String {
     match value {
-        Data::DateTime(time) if time.is_duration() || time.as_f64() < 1.0 => time_of_day(time.as_f64() * DAY),
+        Data::DateTime(time) if time.is_duration() || time.as_f64() < 1.0 => {
+            time_of_day(time.as_f64() * DAY)
+        }
         Data::DateTime(time) if time.as_f64() < 1e5 => {
             let (year, month, day, ..) = time.to_ymd_hms_milli();
             let of_day = time_of_day((time.as_f64().fract() * DAY).min(DAY - 0.001));
@@ -121,10 +135,14 @@ impl BookText {
     }
 
     pub fn put(&mut self, row: usize, column: usize, cell: &str) -> Parsed<()> {
-        let Some((_, text)) = self.sheets.last_mut().filter(|_| !cell.is_empty()) else { return Ok(()) };
+        let Some((_, text)) = self.sheets.last_mut().filter(|_| !cell.is_empty()) else {
+            return Ok(());
+        };
         let lines = row.saturating_sub(self.place.0);
         let tabs = if lines > 0 { column } else { column.saturating_sub(self.place.1) };
-        if [text.len(), lines, tabs, cell.len()].into_iter().fold(self.size, usize::saturating_add) > MOST_TEXT {
+        if [text.len(), lines, tabs, cell.len()].into_iter().fold(self.size, usize::saturating_add)
+            > MOST_TEXT
+        {
             return Err(Refusal::whole(Problem::ExpandsTooFar));
         }
         text.extend(std::iter::repeat_n('\n', lines).chain(std::iter::repeat_n('\t', tabs)));
@@ -140,7 +158,10 @@ impl BookText {
             let indent = |line: &str| line.len() - line.trim_start_matches('\t').len();
             let least = text.lines().filter(|line| !line.is_empty()).map(indent).min().unwrap_or(0);
             if least > 0 {
-                *text = text.lines().flat_map(|line| [line.get(least..).unwrap_or_default(), "\n"]).collect();
+                *text = text
+                    .lines()
+                    .flat_map(|line| [line.get(least..).unwrap_or_default(), "\n"])
+                    .collect();
             }
         }
         self.sheets

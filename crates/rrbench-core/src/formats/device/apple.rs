@@ -66,9 +66,10 @@ pub(in crate::formats) fn read(
                 let epoch = epoch.map_or_else(Epoch::default, |epoch| nearest(epoch, zero));
                 let label = start.take().or_else(|| Some(format!("record {records}")));
                 match series {
-                    Ok(series) => {
-                        emit(Recording { label, ..Recording::starting(series.timed(Timing::Optical), epoch) })?
-                    }
+                    Ok(series) => emit(Recording {
+                        label,
+                        ..Recording::starting(series.timed(Timing::Optical), epoch)
+                    })?,
                     Err(_) => bad.push(first),
                 }
             }

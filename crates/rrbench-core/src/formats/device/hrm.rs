@@ -22,7 +22,10 @@ pub(in crate::formats) fn read(text: &str, notes: &mut Vec<Assumption>) -> Parse
     };
     let start = || {
         let (date, time) = (parameter("date")?.0, parameter("starttime")?.0);
-        moment(&format!("{}-{}-{} {time}", date.get(..4)?, date.get(4..6)?, date.get(6..)?), DateOrder::DayFirst)
+        moment(
+            &format!("{}-{}-{} {time}", date.get(..4)?, date.get(4..6)?, date.get(6..)?),
+            DateOrder::DayFirst,
+        )
     };
     match parameter("interval") {
         Some((RR_MODE, _)) => {}

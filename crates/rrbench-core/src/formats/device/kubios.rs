@@ -7,8 +7,11 @@ use crate::formats::recording::Recording;
 use crate::formats::text::number;
 
 pub(in crate::formats) fn is_report(text: &str) -> bool {
-    let opening = || text.lines().take(8).map(|line| line.chars().take(80).collect::<String>().to_lowercase());
-    opening().any(|line| line.contains("hrv analysis results")) && opening().any(|line| line.contains("kubios"))
+    let opening = || {
+        text.lines().take(8).map(|line| line.chars().take(80).collect::<String>().to_lowercase())
+    };
+    opening().any(|line| line.contains("hrv analysis results"))
+        && opening().any(|line| line.contains("kubios"))
 }
 
 /// One recording for each sample that Kubios analysed.
@@ -17,7 +20,10 @@ pub(in crate::formats) fn read(text: &str, notes: &mut Vec<Assumption>) -> Parse
     let header = lines.find_map(|(line, _)| {
         [Delimiter::Semicolon, Delimiter::Tab, Delimiter::Comma].into_iter().find_map(|mark| {
             let names = mark.split(line).into_iter().enumerate();
-            let columns: Vec<usize> = names.filter(|(_, name)| name.eq_ignore_ascii_case("rr interval")).map(|(at, _)| at).collect();
+            let columns: Vec<usize> = names
+                .filter(|(_, name)| name.eq_ignore_ascii_case("rr interval"))
+                .map(|(at, _)| at)
+                .collect();
             (!columns.is_empty()).then_some((mark, columns))
         })
     });
@@ -29,15 +35,24 @@ pub(in crate::formats) fn read(text: &str, notes: &mut Vec<Assumption>) -> Parse
             match cells.get(column).filter(|cell| !cell.is_empty() && !cell.starts_with('(')) {
                 None => {}
                 Some(cell) => {
-                    let seconds = number(cell, None).ok_or_else(|| Refusal::at(line, Problem::NotANumber((*cell).to_owned())))?;
-                    rows.push(RawInterval::new(line, f64::NAN, if seconds > 0.0 { seconds } else { f64::NAN }));
+                    let seconds = number(cell, None).ok_or_else(|| {
+                        Refusal::at(line, Problem::NotANumber((*cell).to_owned()))
+                    })?;
+                    rows.push(RawInterval::new(
+                        line,
+                        f64::NAN,
+                        if seconds > 0.0 { seconds } else { f64::NAN },
+                    ));
                 }
             }
         }
     }
     notes.push(Assumption::KubiosReport);
     let recording = |(rows, number): (Vec<RawInterval>, usize)| {
-        Ok(Recording { label: Some(format!("sample {number}")), ..Recording::new(running_sum(rows, notes)?) })
+        Ok(Recording {
+            label: Some(format!("sample {number}")),
+            ..Recording::new(running_sum(rows, notes)?)
+        })
     };
     samples.into_iter().zip(1..).map(recording).collect()
 }

@@ -22,7 +22,8 @@ pub(in crate::formats) fn read(
         match event {
             Event::Start(tag) => path.push(tag.local_name().as_ref().to_lowercase()),
             Event::End(_) => drop(path.pop()),
-            Event::Text(text) if matches!(&path[..], [.., a, b] if a == "header" && b == "datetime") => {
+            Event::Text(text) if matches!(&path[..], [.., a, b] if a == "header" && b == "datetime") =>
+            {
                 start = Some(String::from(&**text));
             }
             Event::Text(text) if holds_intervals(&path) => {
@@ -46,7 +47,8 @@ pub(in crate::formats) fn read(
 }
 
 fn holds_intervals(path: &[String]) -> bool {
-    matches!(path, [.., a, b] if a == "r-r" && b == "data") || path.last().is_some_and(|last| last == "ibi")
+    matches!(path, [.., a, b] if a == "r-r" && b == "data")
+        || path.last().is_some_and(|last| last == "ibi")
 }
 
 #[derive(Default, Deserialize)]
@@ -76,16 +78,23 @@ struct Intervals {
 }
 
 pub(in crate::formats) fn read_json(text: &str, notes: &mut Vec<Assumption>) -> Parsed<Recording> {
-    let Export { device_log } = serde_json::from_str(text).map_err(|error| Refusal::whole(Problem::Json(error)))?;
+    let Export { device_log } =
+        serde_json::from_str(text).map_err(|error| Refusal::whole(Problem::Json(error)))?;
     let values = device_log.intervals.map(|intervals| intervals.data).unwrap_or_default();
     if values.len() > MOST_INTERVALS {
         return Err(too_many());
     }
-    let rows = values.into_iter().map(|ms| RawInterval::of_ms(0, ms.unwrap_or(0.0).into())).collect();
+    let rows =
+        values.into_iter().map(|ms| RawInterval::of_ms(0, ms.unwrap_or(0.0).into())).collect();
     recording(rows, device_log.header.date_time.as_deref(), "Suunto JSON", notes)
 }
 
-fn recording(rows: Vec<RawInterval>, start: Option<&str>, format: &'static str, notes: &mut Vec<Assumption>) -> Parsed<Recording> {
+fn recording(
+    rows: Vec<RawInterval>,
+    start: Option<&str>,
+    format: &'static str,
+    notes: &mut Vec<Assumption>,
+) -> Parsed<Recording> {
     if rows.is_empty() {
         return Err(Refusal::whole(Problem::SuuntoHasNoIntervals));
     }

@@ -37,7 +37,11 @@ struct Reading {
 pub fn place(events: &[&Event], recording: &Recording, utc_offset: Option<f64>) -> Placement {
     let has_clocks = events.iter().any(|event| matches!(event.start, When::Clock { .. }));
     let starts_at_zero = events.iter().any(|event| event.start.roughly() == 0.0);
-    let reading = |(date_order, clock_is_elapsed)| Reading { date_order, clock_is_elapsed, offset: utc_offset.unwrap_or(0.0) };
+    let reading = |(date_order, clock_is_elapsed)| Reading {
+        date_order,
+        clock_is_elapsed,
+        offset: utc_offset.unwrap_or(0.0),
+    };
     let readings = [(0, starts_at_zero), (1, starts_at_zero), (0, !starts_at_zero)].map(reading);
     let is_local = |event: &&Event| match event.start {
         When::Date([own, _]) => needs_offset(own.calendar, recording.context.epoch.calendar),
@@ -47,42 +51,70 @@ pub fn place(events: &[&Event], recording: &Recording, utc_offset: Option<f64>) 
     let lacks_offset = utc_offset.is_none() && events.iter().any(is_local);
     let overlap = |reading: Reading| -> f64 {
         let whole = recording.series.span();
-        reading.place(events, recording).iter().map(|own| (own.span.end.min(whole.end) - own.span.start.max(whole.start)).max(0.0)).sum()
+        reading
+            .place(events, recording)
+            .iter()
+            .map(|own| (own.span.end.min(whole.end) - own.span.start.max(whole.start)).max(0.0))
+            .sum()
     };
     let Some(chosen) = readings.into_iter().find(|&reading| overlap(reading) > 0.0) else {
-        let offsets = (-24..=28).map(|halves| f64::from(halves) * HOUR / 2.0).filter(|_| lacks_offset);
-        let fits = offsets.map(|offset| (overlap(Reading { offset, ..readings[0] }), offset)).filter(|fit| fit.0 > 0.0);
+        let offsets =
+            (-24..=28).map(|halves| f64::from(halves) * HOUR / 2.0).filter(|_| lacks_offset);
+        let fits = offsets
+            .map(|offset| (overlap(Reading { offset, ..readings[0] }), offset))
+            .filter(|fit| fit.0 > 0.0);
         let best = fits.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, offset)| offset / HOUR);
-        let is_undated = recording.context.epoch.calendar == Calendar::Elapsed && events.iter().any(|own| !matches!(own.start, When::Seconds(_)));
-        let note = best.map(|hours| EventsNote::WouldFit { hours }).or(is_undated.then_some(EventsNote::NoStart));
+        let is_undated = recording.context.epoch.calendar == Calendar::Elapsed
+            && events.iter().any(|own| !matches!(own.start, When::Seconds(_)));
+        let note = best
+            .map(|hours| EventsNote::WouldFit { hours })
+            .or(is_undated.then_some(EventsNote::NoStart));
         return Placement { inside: Vec::new(), notes: note.into_iter().collect() };
     };
     let notes = [
         (has_clocks, EventsNote::Clock { is_elapsed: chosen.clock_is_elapsed }),
         (lacks_offset && !(has_clocks && chosen.clock_is_elapsed), EventsNote::TakenAsUtc),
     ];
-    Placement { inside: chosen.place(events, recording), notes: notes.into_iter().filter(|note| note.0).map(|note| note.1).collect() }
+    Placement {
+        inside: chosen.place(events, recording),
+        notes: notes.into_iter().filter(|note| note.0).map(|note| note.1).collect(),
+    }
 }
 
 fn needs_offset(a: Calendar, b: Calendar) -> bool {
     let is_wall = |own| matches!(own, Calendar::Local | Calendar::TimeOfDay);
-    [(a, b), (b, a)].into_iter().any(|(utc, wall)| utc == Calendar::Utc { offset: None } && is_wall(wall))
+    [(a, b), (b, a)]
+        .into_iter()
+        .any(|(utc, wall)| utc == Calendar::Utc { offset: None } && is_wall(wall))
 }
 
 impl Reading {
     fn place(self, events: &[&Event], recording: &Recording) -> Vec<Placed> {
         let whole = recording.series.span();
-        let starts: Vec<Option<f64>> = events.iter().map(|event| self.time(event.start, recording)).collect();
+        let starts: Vec<Option<f64>> =
+            events.iter().map(|event| self.time(event.start, recording)).collect();
         let one = |(index, event): (usize, &&Event)| {
             let start = starts[index]?;
             let end = match event.end {
-                End::At(when @ When::Clock { .. }) if !self.clock_is_elapsed => start + (self.time(when, recording)? - start).rem_euclid(DAY),
+                End::At(when @ When::Clock { .. }) if !self.clock_is_elapsed => {
+                    start + (self.time(when, recording)? - start).rem_euclid(DAY)
+                }
                 End::At(when) => self.time(when, recording)?,
                 End::After(seconds) => start + seconds,
-                End::Next => starts.iter().flatten().copied().filter(|&next| next > start).reduce(f64::min).unwrap_or(whole.end),
+                End::Next => starts
+                    .iter()
+                    .flatten()
+                    .copied()
+                    .filter(|&next| next > start)
+                    .reduce(f64::min)
+                    .unwrap_or(whole.end),
             };
             let overlaps = start < end && start < whole.end && end > whole.start.min(0.0);
-            overlaps.then(|| Placed { event: index, condition: event.condition.clone(), span: Span { start, end } })
+            overlaps.then(|| Placed {
+                event: index,
+                condition: event.condition.clone(),
+                span: Span { start, end },
+            })
         };
         let mut inside: Vec<Placed> = events.iter().enumerate().filter_map(one).collect();
         inside.sort_by(|a, b| a.span.start.total_cmp(&b.span.start));
@@ -95,7 +127,10 @@ impl Reading {
         let own = match when {
             When::Seconds(seconds) => return Some(seconds),
             When::Clock { elapsed, .. } if self.clock_is_elapsed => return elapsed,
-            When::Clock { of_day, .. } => Some(Epoch { seconds: of_day, calendar: Calendar::TimeOfDay }).filter(|_| of_day <= DAY)?,
+            When::Clock { of_day, .. } => {
+                Some(Epoch { seconds: of_day, calendar: Calendar::TimeOfDay })
+                    .filter(|_| of_day <= DAY)?
+            }
             When::Date(dates) => dates[self.date_order],
         };
         let ahead = |calendar| match calendar {
@@ -121,24 +156,37 @@ impl Reading {
 pub fn of_marks(recording: &Recording) -> Vec<Placed> {
     let (marks, whole) = (&recording.context.marks, recording.series.span());
     let parted = |text: &str| {
-        let words: Vec<&str> = text.split([' ', '_', ':']).filter(|word| !word.is_empty()).collect();
-        let is_edge = |word: &&str| words.len() > 1 && (is_in(ENTERING, word) || is_in(LEAVING, word));
+        let words: Vec<&str> =
+            text.split([' ', '_', ':']).filter(|word| !word.is_empty()).collect();
+        let is_edge =
+            |word: &&str| words.len() > 1 && (is_in(ENTERING, word) || is_in(LEAVING, word));
         match [words.last(), words.first()].into_iter().flatten().copied().find(is_edge) {
-            Some(edge) => (text.replacen(edge, "", 1).trim_matches([' ', '_', ':']).to_owned(), is_in(LEAVING, edge)),
+            Some(edge) => (
+                text.replacen(edge, "", 1).trim_matches([' ', '_', ':']).to_owned(),
+                is_in(LEAVING, edge),
+            ),
             None => (text.to_owned(), false),
         }
     };
     let names: Vec<(String, bool)> = marks.iter().map(|mark| parted(&mark.text)).collect();
     // Beside stretches, a mark of an instant is a remark.
-    let has_stretches = marks.iter().any(|mark| mark.duration.is_some_and(|seconds| seconds > 0.0)) || names.iter().any(|name| name.1);
+    let has_stretches = marks.iter().any(|mark| mark.duration.is_some_and(|seconds| seconds > 0.0))
+        || names.iter().any(|name| name.1);
     let one = |(event, (condition, is_leaving)): (usize, &(String, bool))| {
         let start = marks[event].start;
         let later = || (event + 1..marks.len()).filter(|&other| marks[other].start > start);
-        let own_end = || later().find(|&other| names[other].1 && names[other].0.eq_ignore_ascii_case(condition));
+        let own_end = || {
+            later().find(|&other| names[other].1 && names[other].0.eq_ignore_ascii_case(condition))
+        };
         let next = || later().next().map_or(whole.end, |other| marks[other].start);
-        let end = marks[event].duration.filter(|&seconds| seconds > 0.0).map(|seconds| start + seconds);
-        let end = end.or_else(|| if has_stretches { own_end().map(|other| marks[other].start) } else { Some(next()) })?;
-        let is_kept = !is_leaving && start < end.min(whole.end) && !condition.to_lowercase().starts_with("recording");
+        let end =
+            marks[event].duration.filter(|&seconds| seconds > 0.0).map(|seconds| start + seconds);
+        let end = end.or_else(|| {
+            if has_stretches { own_end().map(|other| marks[other].start) } else { Some(next()) }
+        })?;
+        let is_kept = !is_leaving
+            && start < end.min(whole.end)
+            && !condition.to_lowercase().starts_with("recording");
         is_kept.then(|| Placed { event, condition: condition.clone(), span: Span { start, end } })
     };
     names.iter().enumerate().filter_map(one).collect()

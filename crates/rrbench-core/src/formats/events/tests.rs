@@ -9,13 +9,22 @@ fn recording(calendar: Calendar) -> Recording {
 }
 
 fn shown(placed: &[Placed]) -> String {
-    placed.iter().map(|own| format!("{} {:.0}-{:.0}", own.condition.to_lowercase(), own.span.start, own.span.end)).collect::<Vec<_>>().join(", ")
+    placed
+        .iter()
+        .map(|own| {
+            format!("{} {:.0}-{:.0}", own.condition.to_lowercase(), own.span.start, own.span.end)
+        })
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 fn placed(text: &str, calendar: Calendar, utc_offset: Option<f64>) -> (String, String) {
     let events = from_text(text, "f").unwrap();
     let placement = place(&events.iter().collect::<Vec<_>>(), &recording(calendar), utc_offset);
-    (shown(&placement.inside), placement.notes.iter().map(|note| note.worded(&Vocabulary::KEYS)).collect())
+    (
+        shown(&placement.inside),
+        placement.notes.iter().map(|note| note.worded(&Vocabulary::KEYS)).collect(),
+    )
 }
 
 const BOTH: &str = "rest 0-120, task 120-600";
@@ -63,10 +72,16 @@ fn a_mistake_is_named_with_its_line() {
         ("rest,0,5,60,5", "f:2: has 5 cells"),
         ("", "f: holds no events"),
     ] {
-        let error = from_text(&format!("condition,start,end\n{rows}"), "f").unwrap_err().to_string();
+        let error =
+            from_text(&format!("condition,start,end\n{rows}"), "f").unwrap_err().to_string();
         assert!(error.starts_with(message), "{error}");
     }
-    assert!(from_text("s1,rest,0,60", "f").unwrap_err().to_string().contains("subject,condition,start,end"));
+    assert!(
+        from_text("s1,rest,0,60", "f")
+            .unwrap_err()
+            .to_string()
+            .contains("subject,condition,start,end")
+    );
 }
 
 #[test]
@@ -79,11 +94,19 @@ fn subjects_match_in_any_spelling_of_their_number() {
 fn annotations_last_for_their_duration_or_until_their_end_or_the_next() {
     for marks in [
         &[(0.0, Some(120.0), "rest"), (50.0, None, "cough"), (120.0, Some(480.0), "task")][..],
-        &[(0.0, None, "rest start"), (120.0, None, "rest end"), (120.0, None, "Start task"), (600.0, None, "End task")],
+        &[
+            (0.0, None, "rest start"),
+            (120.0, None, "rest end"),
+            (120.0, None, "Start task"),
+            (600.0, None, "End task"),
+        ],
         &[(0.0, None, "rest"), (120.0, None, "task")],
     ] {
         let mut recording = recording(UTC);
-        recording.context.marks = marks.iter().map(|&(start, duration, text)| Mark { start, duration, text: text.into() }).collect();
+        recording.context.marks = marks
+            .iter()
+            .map(|&(start, duration, text)| Mark { start, duration, text: text.into() })
+            .collect();
         assert_eq!(shown(&of_marks(&recording)), BOTH);
     }
 }

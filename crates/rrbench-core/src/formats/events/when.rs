@@ -28,7 +28,9 @@ fn seconds(text: &str, column_unit: Option<f64>) -> Option<f64> {
 
 pub(super) fn duration(text: &str, unit: Option<f64>) -> Option<f64> {
     let of_clock = || moment(text, DateOrder::DayFirst).map(|clock| clock.seconds);
-    seconds(text, unit).or_else(of_clock).filter(|seconds| (1e-3..LARGEST_ELAPSED).contains(seconds))
+    seconds(text, unit)
+        .or_else(of_clock)
+        .filter(|seconds| (1e-3..LARGEST_ELAPSED).contains(seconds))
 }
 
 impl When {
@@ -40,13 +42,17 @@ impl When {
                 None => (seconds.abs() < LARGEST_ELAPSED).then_some(Self::Seconds(seconds)),
             };
         }
-        let other = if order == DateOrder::DayFirst { DateOrder::MonthFirst } else { DateOrder::DayFirst };
+        let other =
+            if order == DateOrder::DayFirst { DateOrder::MonthFirst } else { DateOrder::DayFirst };
         let own = moment(text, order)?;
         Some(match own.calendar {
-            Calendar::Elapsed => Self::Clock { of_day: 60.0 * own.seconds, elapsed: Some(own.seconds) },
-            Calendar::TimeOfDay => {
-                Self::Clock { of_day: own.seconds, elapsed: (!text.contains(char::is_alphabetic)).then_some(own.seconds) }
+            Calendar::Elapsed => {
+                Self::Clock { of_day: 60.0 * own.seconds, elapsed: Some(own.seconds) }
             }
+            Calendar::TimeOfDay => Self::Clock {
+                of_day: own.seconds,
+                elapsed: (!text.contains(char::is_alphabetic)).then_some(own.seconds),
+            },
             _ => Self::Date([own, moment(text, other).unwrap_or(own)]),
         })
     }
@@ -54,7 +60,9 @@ impl When {
     /// Enough to put the times of one table in order.
     pub fn roughly(self) -> f64 {
         match self {
-            Self::Seconds(seconds) | Self::Clock { of_day: seconds, .. } | Self::Date([Epoch { seconds, .. }, _]) => seconds,
+            Self::Seconds(seconds)
+            | Self::Clock { of_day: seconds, .. }
+            | Self::Date([Epoch { seconds, .. }, _]) => seconds,
         }
     }
 
@@ -62,7 +70,9 @@ impl When {
     pub fn of_pair(start: Self, end: Self) -> Option<(Self, Self)> {
         let length = end.roughly() - start.roughly();
         match (start, end) {
-            (Self::Seconds(a), Self::Seconds(b)) if SERIAL_DATES.contains(&a) && length > 0.0 && length < 1.0 => {
+            (Self::Seconds(a), Self::Seconds(b))
+                if SERIAL_DATES.contains(&a) && length > 0.0 && length < 1.0 =>
+            {
                 Some((Self::Date([Epoch::of_serial(a); 2]), Self::Date([Epoch::of_serial(b); 2])))
             }
             // A night may pass midnight.

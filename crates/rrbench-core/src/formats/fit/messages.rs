@@ -44,7 +44,8 @@ impl<'a> Message<'a> {
     pub fn values(&self, field: u8, width: usize) -> impl Iterator<Item = u32> + use<'a> {
         let is_big_endian = self.definition.is_big_endian;
         let all = self.bytes(field).chunks_exact(width);
-        all.filter(|bytes| bytes.iter().any(|&byte| byte != 0xff)).map(move |bytes| unsigned(bytes, is_big_endian))
+        all.filter(|bytes| bytes.iter().any(|&byte| byte != 0xff))
+            .map(move |bytes| unsigned(bytes, is_big_endian))
     }
 }
 
@@ -73,7 +74,10 @@ fn header(bytes: &[u8]) -> Option<(usize, usize)> {
 pub(super) fn take_file<'a>(bytes: &mut &'a [u8]) -> Option<(&'a [u8], Option<FitFlaw>)> {
     let (start, size) = header(bytes).filter(|&(start, _)| start <= bytes.len())?;
     let (all, end) = (*bytes, start.saturating_add(size));
-    if let Some(file) = all.get(..end.saturating_add(2)).filter(|file| size > 0 || checksum(file) == 0 && file.len() == all.len()) {
+    if let Some(file) = all
+        .get(..end.saturating_add(2))
+        .filter(|file| size > 0 || checksum(file) == 0 && file.len() == all.len())
+    {
         *bytes = &all[file.len()..];
         let flaw = if file.ends_with(&[0, 0]) { FitFlaw::Unclosed } else { FitFlaw::WrongChecksum };
         return Some((&file[start..end], (checksum(file) != 0).then_some(flaw)));
@@ -97,10 +101,13 @@ pub(super) fn walk(mut bytes: &[u8], mut visit: impl FnMut(&Message)) -> Option<
             continue;
         }
         let definition = definitions[local].as_ref()?;
-        let mut message = Message { definition, bytes: bytes.split_off(..definition.size)?, time: None };
+        let mut message =
+            Message { definition, bytes: bytes.split_off(..definition.size)?, time: None };
         // The header holds the last five bits of the time.
-        let ahead = |latest: u32| latest.wrapping_add(u32::from(header).wrapping_sub(latest) & 0x1f);
-        message.time = message.values(TIMESTAMP, 4).next().or(latest.filter(|_| is_compressed).map(ahead));
+        let ahead =
+            |latest: u32| latest.wrapping_add(u32::from(header).wrapping_sub(latest) & 0x1f);
+        message.time =
+            message.values(TIMESTAMP, 4).next().or(latest.filter(|_| is_compressed).map(ahead));
         latest = message.time.or(latest);
         visit(&message);
     }
@@ -110,13 +117,19 @@ pub(super) fn walk(mut bytes: &[u8], mut visit: impl FnMut(&Message)) -> Option<
 fn take_definition(bytes: &mut &[u8], has_developer_fields: bool) -> Option<Definition> {
     let &[_, architecture @ 0..=1, a, b] = bytes.split_off(..4)? else { return None };
     let is_big_endian = architecture == 1;
-    let mut definition = Definition { kind: unsigned(&[a, b], is_big_endian) as u16, is_big_endian, ..Definition::default() };
+    let mut definition = Definition {
+        kind: unsigned(&[a, b], is_big_endian) as u16,
+        is_big_endian,
+        ..Definition::default()
+    };
     for list in 0..=usize::from(has_developer_fields) {
         let count = usize::from(*bytes.split_off_first()?);
         for &[number, size, _] in bytes.split_off(..3 * count)?.as_chunks().0 {
             let start = definition.size;
             definition.size += usize::from(size);
-            definition.fields.extend((list == 0 && size > 0).then_some((number, start..definition.size)));
+            definition
+                .fields
+                .extend((list == 0 && size > 0).then_some((number, start..definition.size)));
         }
     }
     Some(definition)

@@ -53,7 +53,11 @@ struct StoredBeats {
     zero: f64,
 }
 
-pub(super) fn read(mut bytes: &[u8], options: &ReadOptions, notes: &mut Vec<Assumption>) -> Parsed<Vec<Recording>> {
+pub(super) fn read(
+    mut bytes: &[u8],
+    options: &ReadOptions,
+    notes: &mut Vec<Assumption>,
+) -> Parsed<Vec<Recording>> {
     let (mut collected, mut flaws) = (Collected::default(), Vec::new());
     while let Some((records, flaw)) = take_file(&mut bytes) {
         if matches!(flaw, Some(FitFlaw::WrongChecksum)) && options.format.is_none() {
@@ -73,11 +77,15 @@ pub(super) fn read(mut bytes: &[u8], options: &ReadOptions, notes: &mut Vec<Assu
         return Err(too_many());
     } else if !activities.is_empty() {
         for (mut rows, number) in activities.into_iter().zip(1..) {
-            let first = rows.iter().map(|row| row.stamp).find(|stamp| !stamp.is_nan()).unwrap_or(f64::NAN);
-            rows.iter_mut().for_each(|row| row.stamp = if row.stamp.is_nan() { 0.0 } else { row.stamp - first });
+            let first =
+                rows.iter().map(|row| row.stamp).find(|stamp| !stamp.is_nan()).unwrap_or(f64::NAN);
+            rows.iter_mut().for_each(|row| {
+                row.stamp = if row.stamp.is_nan() { 0.0 } else { row.stamp - first }
+            });
             // Some devices write all their intervals at the end, where the clock says nothing of them.
             let seconds: f64 = rows.iter().map(|row| row.duration.max(0.0)).sum();
-            let has_clock = rows[rows.len() - 1].stamp > 0.5 * seconds && options.gaps != Some(Gaps::None);
+            let has_clock =
+                rows[rows.len() - 1].stamp > 0.5 * seconds && options.gaps != Some(Gaps::None);
             let recording = if has_clock {
                 notes.push(Assumption::Fit { message: "hrv" });
                 let (series, zero) = arrival_stamps(rows, notes)?;
@@ -94,7 +102,11 @@ pub(super) fn read(mut bytes: &[u8], options: &ReadOptions, notes: &mut Vec<Assu
         notes.push(Assumption::Fit { message: "hr" });
         recordings.push(Recording::starting(beat_times(&beats, notes)?, epoch(first.beat.time)));
     } else {
-        return Err(Refusal::whole(if flaws.is_empty() { Problem::FitHasNoIntervals } else { Problem::FitIsDamaged }));
+        return Err(Refusal::whole(if flaws.is_empty() {
+            Problem::FitHasNoIntervals
+        } else {
+            Problem::FitIsDamaged
+        }));
     }
     notes.extend(flaws.into_iter().take(5).map(Assumption::Flawed));
     Ok(recordings)
@@ -106,14 +118,18 @@ impl Collected {
             _ if self.count > MOST_INTERVALS => {}
             (RECORD | EVENT, Some(time)) => self.now = Some(time),
             (ACTIVITY, Some(time)) => {
-                let ahead = message.values(LOCAL_TIME, 4).next().map(|local| f64::from(local) - time);
-                self.offset = ahead.filter(|ahead| ahead.abs() < 54_000.0).map(|ahead| 900.0 * (ahead / 900.0).round());
+                let ahead =
+                    message.values(LOCAL_TIME, 4).next().map(|local| f64::from(local) - time);
+                self.offset = ahead
+                    .filter(|ahead| ahead.abs() < 54_000.0)
+                    .map(|ahead| 900.0 * (ahead / 900.0).round());
             }
             (HRV, _) => {
                 let stamp = self.now.unwrap_or(f64::NAN);
                 for ms in message.values(INTERVALS, 2) {
                     let row = RawInterval { stamp, ..RawInterval::of_ms(0, ms.into()) };
-                    let goes_back = |rows: &[RawInterval]| rows[rows.len() - 1].stamp - stamp > RESTART;
+                    let goes_back =
+                        |rows: &[RawInterval]| rows[rows.len() - 1].stamp - stamp > RESTART;
                     match self.activities.last_mut() {
                         Some(rows) if !goes_back(rows) => rows.push(row),
                         _ => self.activities.push(vec![row]),
@@ -132,7 +148,8 @@ impl StoredBeats {
     fn take(&mut self, message: &Message, time: Option<f64>) -> usize {
         let mut all: Vec<u32> = message.values(BEAT_TICKS, 4).collect();
         if let (Some(time), Some(&first)) = (time, all.first()) {
-            let fraction = message.values(FRACTION, 2).next().map_or(0.0, |part| f64::from(part) / 32_768.0);
+            let fraction =
+                message.values(FRACTION, 2).next().map_or(0.0, |part| f64::from(part) / 32_768.0);
             let zero = time + fraction - f64::from(first) / 1024.0;
             // The two clocks differ by their rounding, which must not enter an interval.
             if self.ticks.is_none() || (zero - self.zero).abs() > DROP_OUT {
@@ -140,20 +157,32 @@ impl StoredBeats {
             }
         }
         self.ticks = all.last().copied().or(self.ticks);
-        let pairs = message.bytes(PACKED_TICKS).chunks(3).filter(|bytes| bytes.len() > 1).flat_map(|bytes| {
-            let bits = bytes.iter().rfold(0, |bits, &byte| bits << 8 | u32::from(byte));
-            [bits & 0xfff, bits >> 12].into_iter().take(bytes.len() - 1)
-        });
-        let count = if message.bytes(RATES).is_empty() { usize::MAX } else { message.values(RATES, 1).count() };
+        let pairs = message.bytes(PACKED_TICKS).chunks(3).filter(|bytes| bytes.len() > 1).flat_map(
+            |bytes| {
+                let bits = bytes.iter().rfold(0, |bits, &byte| bits << 8 | u32::from(byte));
+                [bits & 0xfff, bits >> 12].into_iter().take(bytes.len() - 1)
+            },
+        );
+        let count = if message.bytes(RATES).is_empty() {
+            usize::MAX
+        } else {
+            message.values(RATES, 1).count()
+        };
         for low_bits in pairs.take(count) {
-            self.ticks = self.ticks.map(|ticks| ticks.wrapping_add(low_bits.wrapping_sub(ticks) & 0xfff));
+            self.ticks =
+                self.ticks.map(|ticks| ticks.wrapping_add(low_bits.wrapping_sub(ticks) & 0xfff));
             all.extend(self.ticks);
         }
         for &ticks in &all {
             let beat = Beat::at(self.zero + f64::from(ticks) / 1024.0);
             let step = self.beats.last().map_or(1.0, |last| beat.time - last.beat.time);
             // Twelve bits hold four seconds, so a longer step is where the strap started again.
-            self.beats.extend((step != 0.0).then_some(RawBeat { line: 0, beat, is_kept: true, is_after_gap: step > 4.0 }));
+            self.beats.extend((step != 0.0).then_some(RawBeat {
+                line: 0,
+                beat,
+                is_kept: true,
+                is_after_gap: step > 4.0,
+            }));
         }
         all.len()
     }

@@ -125,7 +125,16 @@ impl ReadingNote {
     #[doc(hidden)]
     pub fn names_format(&self) -> bool {
         use Assumption::*;
-        matches!(self.0, Text { .. } | Apple | Annotations { .. } | ListWithoutClock { .. } | Fit { .. } | KubiosReport | Signal { .. })
+        matches!(
+            self.0,
+            Text { .. }
+                | Apple
+                | Annotations { .. }
+                | ListWithoutClock { .. }
+                | Fit { .. }
+                | KubiosReport
+                | Signal { .. }
+        )
     }
 
     #[doc(hidden)]

@@ -4,13 +4,19 @@ use crate::wording::{Vocabulary, Worded, quoted};
 
 #[derive(Debug, thiserror::Error)]
 pub(in crate::formats) enum EventsProblem {
-    #[error("has no header that names a condition and a start; begin it with `subject,condition,start,end`")]
+    #[error(
+        "has no header that names a condition and a start; begin it with `subject,condition,start,end`"
+    )]
     NoHeader,
     #[error("holds no events below its header; add a row for each")]
     NoRows,
     #[error("has {cells} cells under {names} names; put a cell that holds the separator in quotes")]
     TooManyCells { cells: usize, names: usize },
-    #[error("{} in {} is not a time; write seconds from the start, a Unix time, 14:30:00 or 2024-12-31 14:30:00", quoted(cell), quoted(column))]
+    #[error(
+        "{} in {} is not a time; write seconds from the start, a Unix time, 14:30:00 or 2024-12-31 14:30:00",
+        quoted(cell),
+        quoted(column)
+    )]
     NotATime { column: String, cell: String },
     #[error("this event has no condition; name it, or remove the row")]
     NoCondition,

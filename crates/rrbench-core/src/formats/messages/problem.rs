@@ -2,8 +2,8 @@
 
 use std::fmt::{self, Display};
 
-use super::{EventsProblem, WaveformProblem};
 use super::terms::{bad_records, first_few, listed, some, unit_name};
+use super::{EventsProblem, WaveformProblem};
 use crate::error::Error;
 use crate::formats::options::{Format, Values};
 use crate::series::SeriesError;
@@ -140,14 +140,31 @@ impl Problem {
     /// Whether the file is known to hold something else.
     pub fn is_other_data(&self) -> bool {
         use Problem::*;
-        matches!(self, OtherData(_) | OnlyOtherColumns(_) | NoPartHoldsBeats(_) | OfWaveform(WaveformProblem::NoHeartChannel(_)))
+        matches!(
+            self,
+            OtherData(_)
+                | OnlyOtherColumns(_)
+                | NoPartHoldsBeats(_)
+                | OfWaveform(WaveformProblem::NoHeartChannel(_))
+        )
     }
 
     pub fn found_no_beats(&self) -> bool {
         use Problem::*;
         self.is_other_data()
-            || matches!(self, NoRows | NoNumbersAfter(_) | NoColumnFits(_) | NoKnownFormat | AppleHasNoBeats | FitHasNoIntervals)
-            || matches!(self, UnusedByIntervals(_) | NoKnownWaveform | OfWaveform(WaveformProblem::NoSamples))
+            || matches!(
+                self,
+                NoRows
+                    | NoNumbersAfter(_)
+                    | NoColumnFits(_)
+                    | NoKnownFormat
+                    | AppleHasNoBeats
+                    | FitHasNoIntervals
+            )
+            || matches!(
+                self,
+                UnusedByIntervals(_) | NoKnownWaveform | OfWaveform(WaveformProblem::NoSamples)
+            )
     }
 }
 

@@ -29,7 +29,9 @@ impl<P> Refusal<P> {
 impl Refusal<Problem> {
     pub fn in_file(self, name: impl Display) -> Error {
         match self {
-            Self::Content(line, problem) if problem.is_other_data() => Error::of_other_data(name, line, problem),
+            Self::Content(line, problem) if problem.is_other_data() => {
+                Error::of_other_data(name, line, problem)
+            }
             Self::Content(line, problem) => Error::in_file(name, line, problem),
             Self::Placed(error) => error,
         }

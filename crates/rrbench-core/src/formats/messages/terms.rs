@@ -17,7 +17,14 @@ pub(super) fn listed(lines: &[usize]) -> String {
 
 /// From the unit's length in seconds.
 pub(super) fn unit_name(seconds: f64) -> String {
-    let named = [(86_400.0, "days"), (60.0, "minutes"), (1.0, "seconds"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns")];
+    let named = [
+        (86_400.0, "days"),
+        (60.0, "minutes"),
+        (1.0, "seconds"),
+        (1e-3, "ms"),
+        (1e-6, "µs"),
+        (1e-9, "ns"),
+    ];
     match named.iter().find(|(unit, _)| *unit == seconds) {
         Some((_, name)) => (*name).to_owned(),
         None => format!("samples at {} Hz", (1e6 / seconds).round() / 1e6),
@@ -31,7 +38,8 @@ pub(super) fn some(titles: &[String]) -> String {
 
 /// The first few of some files or sheets, and how many more there are.
 pub(super) fn first_few(names: &[String]) -> String {
-    let shown: Vec<String> = names.iter().take(6).map(|name| crate::wording::shortened(name)).collect();
+    let shown: Vec<String> =
+        names.iter().take(6).map(|name| crate::wording::shortened(name)).collect();
     let more = names.len() - shown.len();
     shown.join(", ") + &if more > 0 { format!(" and {more} more") } else { String::new() }
 }

@@ -28,8 +28,19 @@ fn activity(ms: &[f64], start: u32, is_kept: impl Fn(f64) -> bool) -> Vec<u8> {
 
 /// An anchor, and then the low 12 bits of four beats: a second, and 0.75, 1.5 and 1 s later.
 fn swim() -> Vec<u8> {
-    let anchor = [&[0x40, 0, 0, 132, 0, 2, 253, 4, 0x86, 9, 4, 0x86, 0][..], &1_000_000_000u32.to_le_bytes(), &0x1800u32.to_le_bytes()].concat();
-    file(&[&anchor[..], &[0x41, 0, 0, 132, 0, 1, 10, 6, 0x0d, 1, 0x00, 0x0c, 0xf0, 0x00, 0x05, 0x90]].concat())
+    let anchor = [
+        &[0x40, 0, 0, 132, 0, 2, 253, 4, 0x86, 9, 4, 0x86, 0][..],
+        &1_000_000_000u32.to_le_bytes(),
+        &0x1800u32.to_le_bytes(),
+    ]
+    .concat();
+    file(
+        &[
+            &anchor[..],
+            &[0x41, 0, 0, 132, 0, 1, 10, 6, 0x0d, 1, 0x00, 0x0c, 0xf0, 0x00, 0x05, 0x90],
+        ]
+        .concat(),
+    )
 }
 
 pub(super) fn seeds() -> Vec<Vec<u8>> {
@@ -56,7 +67,9 @@ fn the_clock_shows_a_drop_out_and_a_pause_between_chained_files() {
     let lossy = activity(&heart(), 1_000_000_000, |end| !(100.0..190.0).contains(&end));
     assert!(matches!(gaps(&only(&lossy, "").0)[..], [89.0..=91.0]));
     assert!(gaps(&only(&lossy, "gaps = 'none'").0).is_empty());
-    let chain = |second| [activity(&heart(), 1_000_000_000, |_| true), activity(&heart(), second, |_| true)].concat();
+    let chain = |second| {
+        [activity(&heart(), 1_000_000_000, |_| true), activity(&heart(), second, |_| true)].concat()
+    };
     assert_eq!(gaps(&only(chain(1_000_001_000), "").0).len(), 1);
     assert_eq!(read_with(&chain(999_000_000), &options("")).unwrap().0.len(), 2);
 }
@@ -81,5 +94,8 @@ fn a_flawed_file_gives_all_that_is_whole_with_a_warning() {
     }
     let mut changed = whole;
     changed[36] ^= 1;
-    assert!(shown(&changed).contains("checksum") && only(&changed, "format = 'fit'").1.contains("may be wrong"));
+    assert!(
+        shown(&changed).contains("checksum")
+            && only(&changed, "format = 'fit'").1.contains("may be wrong")
+    );
 }

@@ -36,7 +36,8 @@ fn only(bytes: impl AsRef<[u8]>, toml: &str) -> (Recording, String) {
 
 /// Five minutes of intervals in whole ms, among them some equal neighbours.
 fn heart() -> Vec<f64> {
-    let mut ms: Vec<f64> = crate::testing::resting_series(360).durations().iter().map(|s| (1e3 * s).round()).collect();
+    let mut ms: Vec<f64> =
+        crate::testing::resting_series(360).durations().iter().map(|s| (1e3 * s).round()).collect();
     (0..360).step_by(40).for_each(|k| ms[k + 1] = ms[k]);
     ms
 }
@@ -48,14 +49,22 @@ fn table(header: &str, row: impl Fn(usize, f64, f64) -> String) -> String {
         end += ms / 1e3;
         row(k, end, ms)
     });
-    [header.to_owned()].into_iter().chain(rows).filter(|row| !row.is_empty()).map(|row| row + "\n").collect()
+    [header.to_owned()]
+        .into_iter()
+        .chain(rows)
+        .filter(|row| !row.is_empty())
+        .map(|row| row + "\n")
+        .collect()
 }
 
 #[track_caller]
 fn assert_is_heart(recording: &Recording, tolerance_ms: f64) {
     let ms: Vec<f64> = recording.series.durations().iter().map(|s| 1e3 * s).collect();
     assert_eq!(ms.len(), heart().len());
-    assert!(ms.iter().zip(heart()).all(|(read, own)| (read - own).abs() <= tolerance_ms + 1e-6), "{ms:?}");
+    assert!(
+        ms.iter().zip(heart()).all(|(read, own)| (read - own).abs() <= tolerance_ms + 1e-6),
+        "{ms:?}"
+    );
 }
 
 /// The length of each gap, in whole seconds.
@@ -67,10 +76,17 @@ fn gaps(recording: &Recording) -> Vec<f64> {
 fn ecg(rate: f64, speed: f64) -> Vec<f64> {
     let beats = crate::testing::series_ms(&heart()).beats();
     let mut samples = vec![512.0; ((beats[360] + 1.0) / speed * rate) as usize];
-    for (beat, (delay, width, height)) in beats.iter().flat_map(|beat| [(0.5, 0.014, 300.0), (0.53, 0.012, -60.0), (0.75, 0.05, 70.0)].map(|wave| (beat, wave))) {
+    for (beat, (delay, width, height)) in beats.iter().flat_map(|beat| {
+        [(0.5, 0.014, 300.0), (0.53, 0.012, -60.0), (0.75, 0.05, 70.0)].map(|wave| (beat, wave))
+    }) {
         let (centre, width) = ((beat + delay) / speed * rate, width / speed * rate);
-        for k in (centre - 4.0 * width) as usize..(centre + 4.0 * width) as usize {
-            samples[k] += height * (-((k as f64 - centre) / width).powi(2)).exp();
+        for (k, sample) in samples
+            .iter_mut()
+            .enumerate()
+            .skip((centre - 4.0 * width) as usize)
+            .take((8.0 * width) as usize)
+        {
+            *sample += height * (-((k as f64 - centre) / width).powi(2)).exp();
         }
     }
     samples.into_iter().map(f64::round).collect()
@@ -221,7 +237,10 @@ const BROKEN: &[(&str, &str)] = &[
     ("0 N, 800 N, 1300 V, 2400 N, 3200 N", "800 _ 800"),
     ("rr,label\n800,N\n500,V\n1100,N\n810,N\n", "800 _ 810"),
     ("subject,rr\na,800\nb,900\na,810\nb,910\n", "800 810 | 900 910"),
-    ("ppInMs,ppErrorEstimate,blockerBit,skinContactStatus,skinContactSupported\n800,9,0,1,1\n810,9,1,1,1\n790,9,0,1,1\n700,9,0,0,1\n805,9,0,1,1\n", "800 _ 790 _ 805"),
+    (
+        "ppInMs,ppErrorEstimate,blockerBit,skinContactStatus,skinContactSupported\n800,9,0,1,1\n810,9,1,1,1\n790,9,0,1,1\n700,9,0,0,1\n805,9,0,1,1\n",
+        "800 _ 790 _ 805",
+    ),
     (
         "HRV ANALYSIS RESULTS\nKubios HRV Standard\n Mean RR (ms):, 800,\nRR INTERVAL DATA\n , Time, RR interval, PSD, Time, RR interval,\n\
          , (s), (s), (Hz), (s), (s),\n , 0.8, 0.800, 1, 9.9, 0.900,\n , 1.61, 0.810, 2, , ,\n , , , 3, , ,\n",
@@ -342,13 +361,37 @@ fn words(all: &[(u16, u16)]) -> Vec<u8> {
 
 #[test]
 fn annotations_may_have_their_own_labels_several_leads_or_only_printable_bytes() {
-    let note = |text: &str| [words(&[(22, 0), (63, text.len() as u16)]), text.into(), vec![0; text.len() % 2]].concat();
-    let definitions = ["## annotation type definitions", "42 z Sinus beat", "43 y Premature beat", "44 w Cough", "## end of definitions"];
-    let beats = words(&[(42, 5), (42, 800), (44, 100), (42, 710), (43, 500), (42, 1000), (42, 790), (0, 0)]);
-    assert_eq!(shown_with([definitions.map(note).concat(), beats].concat(), &options("rate = 1000")), "800 810 _ 790");
+    let note = |text: &str| {
+        [words(&[(22, 0), (63, text.len() as u16)]), text.into(), vec![0; text.len() % 2]].concat()
+    };
+    let definitions = [
+        "## annotation type definitions",
+        "42 z Sinus beat",
+        "43 y Premature beat",
+        "44 w Cough",
+        "## end of definitions",
+    ];
+    let beats = words(&[
+        (42, 5),
+        (42, 800),
+        (44, 100),
+        (42, 710),
+        (43, 500),
+        (42, 1000),
+        (42, 790),
+        (0, 0),
+    ]);
+    assert_eq!(
+        shown_with([definitions.map(note).concat(), beats].concat(), &options("rate = 1000")),
+        "800 810 _ 790"
+    );
 
-    let on_two_leads = [5, 792, 802, 782].map(|step| words(&[(1, step), (62, 0), (1, 8), (62, 1)])).concat();
-    assert_eq!(shown_with([on_two_leads, vec![0; 2]].concat(), &options("rate = 1000")), "800 810 790");
+    let on_two_leads =
+        [5, 792, 802, 782].map(|step| words(&[(1, step), (62, 0), (1, 8), (62, 1)])).concat();
+    assert_eq!(
+        shown_with([on_two_leads, vec![0; 2]].concat(), &options("rate = 1000")),
+        "800 810 790"
+    );
 
     let paced = words(&[[(12, 0x335), (12, 0x337)].repeat(40), vec![(0, 0)]].concat());
     assert!(shown_with(paced, &options("rate = 1000\nbeats = 'all'")).starts_with("823 821 823"));
@@ -374,7 +417,14 @@ fn a_file_past_the_size_limit_is_refused_unread() {
 fn damaged_file() -> impl Strategy<Value = Vec<u8>> {
     let texts = LAYOUTS.iter().chain(BROKEN.iter().map(|(text, _)| text));
     let texts: Vec<Vec<u8>> = texts.map(|text| text.as_bytes().to_vec()).collect();
-    let others = [fit::seeds(), edf::seeds(), archives::seeds(), hearts::seeds(), vec![annotations(), APPLE.into(), SML.into(), HRM.into()]].concat();
+    let others = [
+        fit::seeds(),
+        edf::seeds(),
+        archives::seeds(),
+        hearts::seeds(),
+        vec![annotations(), APPLE.into(), SML.into(), HRM.into()],
+    ]
+    .concat();
     let pieces =
         ["\n", ",", ";", " ", "\"", "-", ":", ".", "0", "9999999999", "e308", "NaN", "é", "#"];
     let piece = prop_oneof![

@@ -99,7 +99,7 @@ impl Headings<'_> {
         }
         if let Some(first) = self.lines.first() {
             let lines = self.lines.iter().map(|line| line.number).collect();
-            notes.push(Assumption::Titles { lines, first: first.text.to_owned() });
+            notes.push(Assumption::Titles { lines, first: first.text.trim().replace('\t', " ") });
         }
         Ok(())
     }

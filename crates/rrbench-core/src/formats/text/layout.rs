@@ -59,7 +59,17 @@ impl Profile {
         let has_normal = cells.iter().any(|cell| cell.eq_ignore_ascii_case("n"));
         Self {
             role: match role(&sheet.names[index]) {
-                role @ (ColumnRole::Source | ColumnRole::Condition) if !holds_names(sheet, index, role) => ColumnRole::Unknown,
+                ColumnRole::Source | ColumnRole::Condition
+                    if name.last().is_some_and(|word| word == "id")
+                        && !holds_names(sheet, index, ColumnRole::Source) =>
+                {
+                    ColumnRole::Other
+                }
+                role @ (ColumnRole::Source | ColumnRole::Condition)
+                    if !holds_names(sheet, index, role) =>
+                {
+                    ColumnRole::Unknown
+                }
                 // Above a lone column, "Heart rate variability" is a title.
                 ColumnRole::Other if sheet.names.len() == 1 && !is_signal(&sheet.names[0]) => {
                     ColumnRole::Unknown
@@ -86,7 +96,8 @@ impl Profile {
 
 /// Whether a column's values are few enough to name recordings. A condition must also last.
 fn holds_names(sheet: &Sheet, column: usize, role: ColumnRole) -> bool {
-    let (most, mut names, mut bouts, mut previous) = ((sheet.rows.len() / FEWEST_NAMED).max(1), HashSet::new(), 0, None);
+    let (most, mut names, mut bouts, mut previous) =
+        ((sheet.rows.len() / FEWEST_NAMED).max(1), HashSet::new(), 0, None);
     sheet.names.len() > 1
         && sheet.column(column).all(|cell| {
             names.insert(cell);
@@ -98,8 +109,16 @@ fn holds_names(sheet: &Sheet, column: usize, role: ColumnRole) -> bool {
 
 /// Words in long stretches, under a name that does not say that they judge the signal.
 fn holds_conditions(sheet: &Sheet, column: usize, profile: &Profile) -> bool {
-    let is_remark = |word: &String| ["note", "notes", "comment", "flag", "valid", "signal", "day", "unit"].contains(&word.as_str());
-    let is_word = |cell: &&str| cell.starts_with(char::is_alphabetic) && !is_value(cell) && flag(cell).is_none() && !is_missing(cell);
+    let is_remark = |word: &String| {
+        ["note", "notes", "comment", "flag", "valid", "signal", "day", "unit"]
+            .contains(&word.as_str())
+    };
+    let is_word = |cell: &&str| {
+        cell.starts_with(char::is_alphabetic)
+            && !is_value(cell)
+            && flag(cell).is_none()
+            && !is_missing(cell)
+    };
     profile.role == ColumnRole::Unknown
         && !profile.holds_labels
         && !words(&sheet.names[column]).iter().any(is_remark)
@@ -109,13 +128,18 @@ fn holds_conditions(sheet: &Sheet, column: usize, profile: &Profile) -> bool {
 
 /// Columns such as `rr1` and `rr2`, if they are the slots of a packet and not recordings side by side.
 fn packet_slots(sheet: &Sheet, columns: &[Profile]) -> Option<Vec<usize>> {
-    let slots: Vec<usize> = (0..columns.len()).filter(|&index| columns[index].role == ColumnRole::Intervals).collect();
-    let stem = |&index: &usize| sheet.names[index].to_lowercase().replace(|c: char| !c.is_alphabetic(), "");
+    let slots: Vec<usize> =
+        (0..columns.len()).filter(|&index| columns[index].role == ColumnRole::Intervals).collect();
+    let stem = |&index: &usize| {
+        sheet.names[index].to_lowercase().replace(|c: char| !c.is_alphabetic(), "")
+    };
     let is_empty = |cell: &&str| is_missing(cell) || *cell == "0";
     let last = sheet.sample(*slots.get(1)?);
     let comes_and_goes = last.iter().skip_while(|cell| !is_empty(cell)).any(|cell| !is_empty(cell));
     let is_unused = last.iter().all(is_empty);
-    (slots.iter().all(|slot| stem(slot) == stem(&slots[0])) && (comes_and_goes || is_unused || columns.iter().any(Profile::could_be_clock))).then_some(slots)
+    (slots.iter().all(|slot| stem(slot) == stem(&slots[0]))
+        && (comes_and_goes || is_unused || columns.iter().any(Profile::could_be_clock)))
+    .then_some(slots)
 }
 
 impl ColumnPlan {
@@ -126,7 +150,8 @@ impl ColumnPlan {
             (0..columns.len()).filter(|&index| test(&columns[index])).collect()
         };
         let with_role = |role| all(&|column| column.role == role).first().copied();
-        let slots = packet_slots(sheet, &columns).filter(|_| options.column.is_none()).unwrap_or_default();
+        let slots =
+            packet_slots(sheet, &columns).filter(|_| options.column.is_none()).unwrap_or_default();
         let main = match options.column.as_deref() {
             _ if !slots.is_empty() => slots[0],
             Some("all") => 0,
@@ -147,22 +172,41 @@ impl ColumnPlan {
                 })
             }
         };
-        let is_condition = |&index: &usize| columns[index].role == ColumnRole::Condition || holds_conditions(sheet, index, &columns[index]);
-        let is_owner = |column: &Profile| matches!(column.role, ColumnRole::Subject | ColumnRole::Recording | ColumnRole::Source);
+        let is_condition = |&index: &usize| {
+            columns[index].role == ColumnRole::Condition
+                || holds_conditions(sheet, index, &columns[index])
+        };
+        let is_owner = |column: &Profile| {
+            matches!(column.role, ColumnRole::Subject | ColumnRole::Recording | ColumnRole::Source)
+        };
         let conditions: Vec<usize> = (0..columns.len()).filter(is_condition).collect();
         let recording = match options.split_by.as_deref() {
             Some("none") => Vec::new(),
-            Some(list) => list.split(',').map(|wanted| chosen(sheet, wanted, "split_by")).collect::<Parsed<_>>()?,
-            None => (0..columns.len()).filter(|index| *index != main && (is_owner(&columns[*index]) || conditions.contains(index))).collect(),
+            Some(list) => list
+                .split(',')
+                .map(|wanted| chosen(sheet, wanted, "split_by"))
+                .collect::<Parsed<_>>()?,
+            None => (0..columns.len())
+                .filter(|index| {
+                    *index != main && (is_owner(&columns[*index]) || conditions.contains(index))
+                })
+                .collect(),
         };
-        let has_lists = columns[main].role == ColumnRole::Intervals && are_lists(&sheet.sample(main));
+        let has_lists =
+            columns[main].role == ColumnRole::Intervals && are_lists(&sheet.sample(main));
         // A sensor that cannot tell reports no contact throughout.
-        let is_ever = |column: usize, state| sheet.column(column).any(|cell| flag(cell) == Some(state));
-        let unsupported = (0..columns.len()).find(|&index| words(&sheet.names[index]).concat().ends_with("contactsupported"));
-        let contact = with_role(ColumnRole::Contact).filter(|&column| is_ever(column, true) && unsupported.is_none_or(|own| is_ever(own, true)));
+        let is_ever =
+            |column: usize, state| sheet.column(column).any(|cell| flag(cell) == Some(state));
+        let unsupported = (0..columns.len())
+            .find(|&index| words(&sheet.names[index]).concat().ends_with("contactsupported"));
+        let contact = with_role(ColumnRole::Contact).filter(|&column| {
+            is_ever(column, true) && unsupported.is_none_or(|own| is_ever(own, true))
+        });
         Ok(Self {
             main,
-            has_packets: has_lists || !slots.is_empty() || main + 1 == columns.len() && sheet.has_longer_rows(),
+            has_packets: has_lists
+                || !slots.is_empty()
+                || main + 1 == columns.len() && sheet.has_longer_rows(),
             has_lists,
             more: slots.into_iter().skip(1).collect(),
             contact,
@@ -184,9 +228,19 @@ impl ColumnPlan {
     }
 
     pub fn uses(&self, column: usize) -> bool {
-        let single =
-            [self.clock, self.label, self.unusable, self.contact, self.origin, self.timing_error, self.quality];
-        column == self.main || single.contains(&Some(column)) || self.recording.contains(&column) || self.more.contains(&column)
+        let single = [
+            self.clock,
+            self.label,
+            self.unusable,
+            self.contact,
+            self.origin,
+            self.timing_error,
+            self.quality,
+        ];
+        column == self.main
+            || single.contains(&Some(column))
+            || self.recording.contains(&column)
+            || self.more.contains(&column)
     }
 }
 
@@ -263,7 +317,11 @@ fn main_column(sheet: &Sheet, columns: &[Profile], options: &ReadOptions) -> Par
     clocks.truncate(usize::from(has_labels || wants_times));
     let peaks = all(&|column| column.role == ColumnRole::BeatTimes && is_data(column));
     // NeuroKit2 marks the peak of every wave.
-    let is_of_beat = |&index: &usize| words(&sheet.names[index]).iter().any(|word| ["r", "rpeaks", "ppg"].contains(&word.as_str()));
+    let is_of_beat = |&index: &usize| {
+        words(&sheet.names[index])
+            .iter()
+            .any(|word| ["r", "rpeaks", "ppg"].contains(&word.as_str()))
+    };
     let by_preference = [
         all(&|column| column.role == ColumnRole::Intervals && !wants_times),
         peaks.iter().copied().filter(is_of_beat).collect(),
@@ -279,7 +337,9 @@ fn main_column(sheet: &Sheet, columns: &[Profile], options: &ReadOptions) -> Par
     match by_preference.iter().find(|found| !found.is_empty()).map(Vec::as_slice) {
         Some(&[only]) => Ok(only),
         Some(several) => Err(Refusal::at(line, Problem::SeveralColumnsFit(titles(sheet, several)))),
-        None if holds_other_data(sheet, columns) => Err(Refusal::at(line, Problem::OnlyOtherColumns(titles(sheet, &all(&|_| true))))),
+        None if holds_other_data(sheet, columns) => {
+            Err(Refusal::at(line, Problem::OnlyOtherColumns(titles(sheet, &all(&|_| true)))))
+        }
         None => Err(Refusal::at(line, Problem::NoColumnFits(titles(sheet, &all(&|_| true))))),
     }
 }
@@ -287,9 +347,12 @@ fn main_column(sheet: &Sheet, columns: &[Profile], options: &ReadOptions) -> Par
 /// Whether the names show what the file is: another sensor's, a heart rate in bpm, or a table of events.
 fn holds_other_data(sheet: &Sheet, columns: &[Profile]) -> bool {
     let is_rate = |(name, column): (&String, &Profile)| {
-        words(name).iter().any(|word| ["hr", "bpm", "heartrate", "rate"].contains(&word.as_str())) && column.shape.could_be_bpm()
+        words(name).iter().any(|word| ["hr", "bpm", "heartrate", "rate"].contains(&word.as_str()))
+            && column.shape.could_be_bpm()
     };
-    let has = |wanted: &str| sheet.names.iter().any(|name| words(name).first().is_some_and(|word| word == wanted));
+    let has = |wanted: &str| {
+        sheet.names.iter().any(|name| words(name).first().is_some_and(|word| word == wanted))
+    };
     sheet.names.iter().any(|name| is_of_other_sensor(name))
         || sheet.names.iter().zip(columns).any(is_rate)
         || has("x") && has("y") && has("z")

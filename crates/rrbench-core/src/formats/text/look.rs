@@ -22,22 +22,28 @@ pub(super) fn are_flags(rows: &Rows) -> bool {
 
 /// A waveform is smooth from sample to sample, and has a steep flank at regular distances.
 pub(super) fn is_waveform(numbers: &[f64]) -> bool {
-    let mut values: Vec<f64> = numbers.iter().copied().filter(|value| !value.is_nan()).take(JUDGED).collect();
+    let mut values: Vec<f64> =
+        numbers.iter().copied().filter(|value| !value.is_nan()).take(JUDGED).collect();
     let slopes: Vec<f64> = values.windows(2).map(|pair| pair[1] - pair[0]).collect();
     if slopes.len() < 200 || correlation(&slopes[1..], &slopes[..slopes.len() - 1]).max(0.0) < 0.2 {
         return false;
     }
     let [low, middle, high] = [0.002, 0.5, 0.998].map(|share| quantile(&mut values, share));
     let falls = slopes.iter().filter(|&&slope| slope < 0.0).count();
-    high - low > 0.1 * middle.abs() && 10 * falls > slopes.len() && [1.0, -1.0].into_iter().any(|sign| has_regular_flanks(&slopes, sign))
+    high - low > 0.1 * middle.abs()
+        && 10 * falls > slopes.len()
+        && [1.0, -1.0].into_iter().any(|sign| has_regular_flanks(&slopes, sign))
 }
 
 fn has_regular_flanks(slopes: &[f64], sign: f64) -> bool {
     let rises: Vec<f64> = slopes.windows(2).map(|pair| sign * (pair[0] + pair[1])).collect();
     let steep = 0.55 * quantile(&mut rises.clone(), 0.995);
     let places: Vec<usize> = (0..rises.len()).filter(|&place| rises[place] > steep).collect();
-    let flanks: Vec<usize> = places.chunk_by(|a, b| b - a <= UPSTROKE).map(|flank| flank[0]).collect();
+    let flanks: Vec<usize> =
+        places.chunk_by(|a, b| b - a <= UPSTROKE).map(|flank| flank[0]).collect();
     let mut cycles: Vec<f64> = flanks.windows(2).map(|pair| (pair[1] - pair[0]) as f64).collect();
     let regular = cycles.windows(2).filter(|pair| (pair[1] / pair[0]).ln().abs() < 0.2).count();
-    cycles.len() >= FEWEST_CYCLES && 10 * regular >= 6 * cycles.len() && median(&mut cycles) >= SHORTEST_CYCLE
+    cycles.len() >= FEWEST_CYCLES
+        && 10 * regular >= 6 * cycles.len()
+        && median(&mut cycles) >= SHORTEST_CYCLE
 }

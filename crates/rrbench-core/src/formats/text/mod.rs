@@ -25,8 +25,8 @@ use super::options::{Gaps, KeptBeats, ReadOptions, Values};
 use super::recording::{Context, Recording};
 use super::waveform::{self, ChannelRequest, Waveform};
 use crate::timing::{Beat, Sensor, Timing};
-pub(super) use cells::{is_spreadsheet_error, narrowed};
 pub use cells::number;
+pub(super) use cells::{is_spreadsheet_error, narrowed};
 use layout::ColumnPlan;
 use names::{Label, NamedUnit};
 use preamble::Preamble;
@@ -38,21 +38,28 @@ use stamped::Clock;
 pub(super) enum Holds {
     Beats(Vec<Recording>),
     /// With the name of its format.
-    Signal(Waveform, &'static str),
+    Signal(Box<Waveform>, &'static str),
 }
 
-pub(super) fn read(text: &str, options: &ReadOptions, notes: &mut Vec<Assumption>) -> Parsed<Holds> {
+pub(super) fn read(
+    text: &str,
+    options: &ReadOptions,
+    notes: &mut Vec<Assumption>,
+) -> Parsed<Holds> {
     let text = cells::narrowed(text);
     if kubios::is_report(&text) {
         return kubios::read(&text, notes).map(Holds::Beats);
     }
     let (preamble, text) = Preamble::take(&text, options)?;
-    let wants_intervals = options.column.is_some() || options.values.is_some() || options.unit.is_some();
-    if options.of_waveforms().is_some() || !wants_intervals && waveform::text::is_named_as_signal(&text) {
+    let wants_intervals =
+        options.column.is_some() || options.values.is_some() || options.unit.is_some();
+    if options.of_waveforms().is_some()
+        || !wants_intervals && waveform::text::is_named_as_signal(&text)
+    {
         let mut waveform = waveform::text::read(&text, ChannelRequest::of(options), preamble.rate)?;
         waveform.species = preamble.species;
         waveform.context.epoch = preamble.start.unwrap_or(waveform.context.epoch);
-        return Ok(Holds::Signal(waveform, preamble.dialect.unwrap_or("delimited text")));
+        return Ok(Holds::Signal(Box::new(waveform), preamble.dialect.unwrap_or("delimited text")));
     }
     let mut remarks = Vec::new();
     let text = spelling::without_units(&text, &mut remarks);
@@ -76,11 +83,18 @@ struct Table<'a> {
 
 impl Table<'_> {
     /// The note that names the format goes to `heading`.
-    fn recordings(&self, mut rows: Rows, notes: &mut Vec<Assumption>, heading: &mut Vec<Assumption>) -> Parsed<Vec<Recording>> {
+    fn recordings(
+        &self,
+        mut rows: Rows,
+        notes: &mut Vec<Assumption>,
+        heading: &mut Vec<Assumption>,
+    ) -> Parsed<Vec<Recording>> {
         let Self { sheet, layout, options, .. } = self;
         let mut scale = self.meaning(&mut rows, notes)?;
         let clock = self.clock(&rows, scale)?;
-        if clock.as_ref().is_some_and(|clock| scale.origin != UnitOrigin::Given && clock.shows_ticks(&rows.groups)) {
+        if clock.as_ref().is_some_and(|clock| {
+            scale.origin != UnitOrigin::Given && clock.shows_ticks(&rows.groups)
+        }) {
             scale.unit = 1.0 / 1024.0;
             notes.push(Assumption::Ticks);
         }
@@ -98,7 +112,9 @@ impl Table<'_> {
         let mut recordings = Vec::new();
         for Group { label, subject, condition, rows: own } in rows.groups {
             let parts = match (scale.values, &clock) {
-                (Values::Times, _) => vec![of_beats(&own, scale, keeps_all, rows.calendars[0], notes)?],
+                (Values::Times, _) => {
+                    vec![of_beats(&own, scale, keeps_all, rows.calendars[0], notes)?]
+                }
                 (_, Some(clock)) => clock.lay(intervals(own, scale, keeps_all)?, notes)?,
                 (_, None) => {
                     let mut own = intervals(own, scale, keeps_all)?;
@@ -110,14 +126,30 @@ impl Table<'_> {
             };
             let is_in_parts = parts.len() > 1;
             for (part, number) in parts.into_iter().zip(1..) {
-                let label = if is_in_parts { format!("{label} part {number}").trim().to_owned() } else { label.clone() };
+                let label = if is_in_parts {
+                    format!("{label} part {number}").trim().to_owned()
+                } else {
+                    label.clone()
+                };
                 let own = part.context.epoch;
-                let start = sheet.e4_start.or(self.preamble.start).filter(|_| own.calendar == Calendar::Elapsed);
+                let start = sheet
+                    .e4_start
+                    .or(self.preamble.start)
+                    .filter(|_| own.calendar == Calendar::Elapsed);
                 let epoch = start.map_or(own, |start| start.later_by(own.seconds));
                 recordings.push(Recording {
-                    label: Some(label).filter(|label| !label.is_empty() || !layout.recording.is_empty()),
-                    series: part.series.timed(self.timing()).of_species(self.preamble.species.unwrap_or_default()),
-                    context: Context { epoch, subject: subject.clone(), condition: condition.clone(), ..Context::default() },
+                    label: Some(label)
+                        .filter(|label| !label.is_empty() || !layout.recording.is_empty()),
+                    series: part
+                        .series
+                        .timed(self.timing())
+                        .of_species(self.preamble.species.unwrap_or_default()),
+                    context: Context {
+                        epoch,
+                        subject: subject.clone(),
+                        condition: condition.clone(),
+                        ..Context::default()
+                    },
                 });
             }
         }
@@ -128,16 +160,21 @@ impl Table<'_> {
         let Self { sheet, layout, options, preamble } = self;
         let (mut name, mut values) = (sheet.names[layout.main].as_str(), options.values);
         if values != Some(Values::Intervals) && look::are_flags(rows) {
-            let is_timed = layout.clock.is_some() && options.rate.or(preamble.rate).is_none();
+            // The flags of other waves are named like beat times, and are no clock.
+            let is_clock = |column: usize| !names::is_of_beats(&sheet.names[column]);
+            let is_timed =
+                layout.clock.is_some_and(is_clock) && options.rate.or(preamble.rate).is_none();
             rows.keep_flagged(is_timed);
-            name = layout.clock.filter(|_| is_timed).map_or("samples", |column| &sheet.names[column]);
+            name =
+                layout.clock.filter(|_| is_timed).map_or("samples", |column| &sheet.names[column]);
             values = Some(Values::Times);
             notes.push(Assumption::PeakFlags);
         }
         if rows.calendars[0].is_some() {
             (name, values) = ("time (s)", Some(Values::Times));
         }
-        let numbers: Vec<f64> = rows.groups.iter().flat_map(|group| &group.rows).map(|row| row.value).collect();
+        let numbers: Vec<f64> =
+            rows.groups.iter().flat_map(|group| &group.rows).map(|row| row.value).collect();
         let is_unnamed = !names::is_of_beats(name) && values.is_none() && options.unit.is_none();
         if is_unnamed && look::is_waveform(&numbers) {
             return Err(Refusal::at(rows.first_line, Problem::LooksLikeWaveform));
@@ -149,18 +186,19 @@ impl Table<'_> {
 
     fn clock(&self, rows: &Rows, scale: Meaning) -> Parsed<Option<Clock>> {
         let Self { sheet, layout, options, .. } = self;
-        let clock = layout.clock.filter(|_| scale.values == Values::Intervals).map(|column| Clock {
-            title: sheet.title(column),
-            unit: match names::unit(&sheet.names[column]) {
-                _ if rows.calendars[1].is_some() => Some(1.0),
-                Some(NamedUnit::Seconds(unit)) => Some(unit),
-                Some(NamedUnit::Samples) | None => None,
-            },
-            interval_unit: scale.unit,
-            calendar: rows.calendars[1],
-            gaps: options.gaps.or(layout.dialect.1),
-            is_trusted: options.gaps.is_some(),
-        });
+        let clock =
+            layout.clock.filter(|_| scale.values == Values::Intervals).map(|column| Clock {
+                title: sheet.title(column),
+                unit: match names::unit(&sheet.names[column]) {
+                    _ if rows.calendars[1].is_some() => Some(1.0),
+                    Some(NamedUnit::Seconds(unit)) => Some(unit),
+                    Some(NamedUnit::Samples) | None => None,
+                },
+                interval_unit: scale.unit,
+                calendar: rows.calendars[1],
+                gaps: options.gaps.or(layout.dialect.1),
+                is_trusted: options.gaps.is_some(),
+            });
         let clock = clock.filter(|clock| clock.gaps != Some(Gaps::None));
         if clock.is_none() && options.gaps.is_some_and(|gaps| gaps != Gaps::None) {
             return Err(Refusal::whole(Problem::GapsNeedStamps));
@@ -211,7 +249,13 @@ fn intervals(rows: Vec<Fields>, scale: Meaning, keeps_all: bool) -> Parsed<Vec<R
 }
 
 /// `calendar` is given where the values were written as dates or times of day.
-fn of_beats(rows: &[Fields], scale: Meaning, keeps_all: bool, calendar: Option<Calendar>, notes: &mut Vec<Assumption>) -> Parsed<Recording> {
+fn of_beats(
+    rows: &[Fields],
+    scale: Meaning,
+    keeps_all: bool,
+    calendar: Option<Calendar>,
+    notes: &mut Vec<Assumption>,
+) -> Parsed<Recording> {
     let first = rows.iter().map(|row| row.value).find(|value| !value.is_nan());
     let is_date = |first: &f64| calendar.is_some() || (first * scale.unit).abs() > LARGEST_ELAPSED;
     let zero = first.filter(is_date).unwrap_or(0.0);
@@ -222,7 +266,11 @@ fn of_beats(rows: &[Fields], scale: Meaning, keeps_all: bool, calendar: Option<C
             missing.push(row.line);
         } else {
             let time = (row.value - zero) * scale.unit;
-            let time = if scale.unit == DAY { wall.steady(epoch.seconds + time) - epoch.seconds } else { time };
+            let time = if scale.unit == DAY {
+                wall.steady(epoch.seconds + time) - epoch.seconds
+            } else {
+                time
+            };
             beats.push(RawBeat {
                 line: row.line,
                 beat: Beat { time, error: row.error.into(), quality: row.quality.into() },

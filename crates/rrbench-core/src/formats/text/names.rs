@@ -53,19 +53,26 @@ pub(super) fn role(name: &str) -> ColumnRole {
     let endings = ["id", "name", "label", "no", "nr", "number", "code"];
     match endings.iter().find_map(|ending| whole.strip_suffix(ending)).unwrap_or(&whole) {
         "offline" | "blocker" | "blockerbit" | "blockerflag" => return ColumnRole::Unusable,
-        "contact" | "skincontact" | "contactstatus" | "skincontactstatus" => return ColumnRole::Contact,
+        "contact" | "skincontact" | "contactstatus" | "skincontactstatus" => {
+            return ColumnRole::Contact;
+        }
         "origin" => return ColumnRole::Origin,
         "ecgerrorms" | "ppgerrorms" => return ColumnRole::TimingError,
         "quality" => return ColumnRole::Quality,
         "subject" | "participant" | "patient" => return ColumnRole::Subject,
         "draw" | "recording" | "record" | "file" => return ColumnRole::Recording,
         "" if whole == "id" || whole == "name" => return ColumnRole::Source,
-        "user" | "person" | "subj" | "p" | "animal" | "device" | "sensor" | "channel" | "source" if whole != "p" => {
+        "user" | "person" | "subj" | "p" | "animal" | "device" | "sensor" | "channel"
+        | "source"
+            if whole != "p" =>
+        {
             return ColumnRole::Source;
         }
-        "condition" | "phase" | "session" | "task" | "trial" | "state" | "block" | "segment" | "posture" | "position"
-        | "visit" | "period" => return ColumnRole::Condition,
-        "sincestart" | "ppierrorestimate" | "pperrorestimate" | "errorestimate" => return ColumnRole::Other,
+        "condition" | "phase" | "session" | "task" | "trial" | "state" | "block" | "segment"
+        | "posture" | "position" | "visit" | "period" => return ColumnRole::Condition,
+        "sincestart" | "ppierrorestimate" | "pperrorestimate" | "errorestimate" => {
+            return ColumnRole::Other;
+        }
         "ppinms" | "rrsms" | "rrinms" => return ColumnRole::Intervals,
         _ => {}
     }
@@ -81,7 +88,10 @@ pub(super) fn role(name: &str) -> ColumnRole {
         || has("t date elapsed seconds sample samples temps tiempo")
     {
         ColumnRole::Time
-    } else if has("hr heartrate rate pulse ecg ekg ppg bvp hrv mv") || is_of_other_sensor(name) {
+    } else if has("hr heartrate rate pulse ecg ekg ppg bvp hrv mv")
+        || has("id no nr serial")
+        || is_of_other_sensor(name)
+    {
         ColumnRole::Other
     } else {
         ColumnRole::Unknown
@@ -95,13 +105,14 @@ pub(super) fn is_of_other_sensor(name: &str) -> bool {
 }
 
 pub(in crate::formats) fn is_of_beats(name: &str) -> bool {
-    matches!(role(name), ColumnRole::Intervals | ColumnRole::BeatTimes)
+    matches!(role(name), ColumnRole::Intervals | ColumnRole::BeatTimes | ColumnRole::TimingError)
 }
 
 /// Whether a name says that the intervals are from pulse to pulse.
 pub(super) fn is_optical(name: &str) -> bool {
     let is_pulse = |word: &String| {
-        ["pp", "ppinms", "ppi", "ppis", "ppinterval", "ppg", "bvp", "pulse", "prv"].contains(&word.as_str())
+        ["pp", "ppinms", "ppi", "ppis", "ppinterval", "ppg", "bvp", "pulse", "prv"]
+            .contains(&word.as_str())
     };
     words(name).iter().any(is_pulse)
 }

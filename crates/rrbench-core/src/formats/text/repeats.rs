@@ -13,8 +13,11 @@ fn runs(rows: &[RawInterval]) -> impl Iterator<Item = &[RawInterval]> {
 /// Keeps one of each, where all rows come two or three times. True equal neighbours make a longer run, and stay.
 pub(super) fn undo_multiples(rows: &mut Vec<RawInterval>, notes: &mut Vec<Assumption>) -> bool {
     let count = runs(rows).count();
-    let fits = |times: &usize| 20 * runs(rows).filter(|run| run.len() % times != 0).count() <= count;
-    let Some(times) = [4, 3, 2].into_iter().find(fits).filter(|_| count >= FEWEST_RUNS) else { return false };
+    let fits =
+        |times: &usize| 20 * runs(rows).filter(|run| run.len() % times != 0).count() <= count;
+    let Some(times) = [4, 3, 2].into_iter().find(fits).filter(|_| count >= FEWEST_RUNS) else {
+        return false;
+    };
     *rows = runs(rows).flat_map(|run| run.iter().step_by(times)).copied().collect();
     notes.push(Assumption::Multiplied(times));
     true
@@ -26,7 +29,10 @@ fn is_held(rows: &[RawInterval]) -> bool {
     count >= FEWEST_RUNS && 20 * runs(rows).filter(|run| run.len() == 1).count() <= count
 }
 
-pub(super) fn without_a_clock(rows: &mut Vec<RawInterval>, notes: &mut Vec<Assumption>) -> Parsed<()> {
+pub(super) fn without_a_clock(
+    rows: &mut Vec<RawInterval>,
+    notes: &mut Vec<Assumption>,
+) -> Parsed<()> {
     match !undo_multiples(rows, notes) && is_held(rows) {
         true => Err(Refusal::at(rows[0].line, Problem::Resampled { hertz: None })),
         false => Ok(()),
@@ -38,7 +44,8 @@ pub(super) fn undo_holding(rows: &[RawInterval], step: f64) -> Option<Vec<RawInt
     let all: Vec<&[RawInterval]> = runs(rows).collect();
     let beats = |(index, run): (usize, &&[RawInterval])| {
         // A value stands while the next interval passes, and while any that equal it do.
-        let (own, next) = (run[0], all.get(index + 1).map_or(run[0].duration, |next| next[0].duration));
+        let (own, next) =
+            (run[0], all.get(index + 1).map_or(run[0].duration, |next| next[0].duration));
         let equals = ((run.len() as f64 * step - next) / own.duration).round();
         // A device that has lost the heart goes on showing its last value.
         let count = if (0.0..=2.0).contains(&equals) { 1 + equals as usize } else { 1 };

@@ -62,7 +62,9 @@ impl Spread {
     /// The unit of dates that are written as numbers: Unix seconds, or a spreadsheet's days.
     fn unit_of_dates(&self) -> Option<f64> {
         let is_serial = SERIAL_DATES.contains(&self.value) && self.step < 1e-3;
-        let is_unix = UNIX_TIMES.contains(&self.value) && self.step.max(0.0) < 1e6 && (self.count == 1 || self.rising >= 0.9);
+        let is_unix = UNIX_TIMES.contains(&self.value)
+            && self.step.max(0.0) < 1e6
+            && (self.count == 1 || self.rising >= 0.9);
         is_unix.then_some(1.0).or((is_serial && self.rising >= 0.9).then_some(DAY))
     }
 
@@ -94,7 +96,9 @@ impl Spread {
             && !self.starts_at_zero;
         if self.rising < 0.6 {
             Some(Values::Intervals)
-        } else if is_named_time || self.rising >= 0.97 && self.count >= LONG_RISE && named != ColumnRole::Intervals {
+        } else if is_named_time
+            || self.rising >= 0.97 && self.count >= LONG_RISE && named != ColumnRole::Intervals
+        {
             Some(Values::Times)
         } else if as_times.is_none() {
             let is_clock = self.rising >= 0.9 && (as_intervals.is_none() || self.starts_at_zero);
@@ -133,33 +137,46 @@ pub(super) struct Known<'a> {
 }
 
 impl Meaning {
-    pub fn find(numbers: &[f64], Known { name, values, species, stated_rate, options }: Known) -> Result<Self, Problem> {
+    pub fn find(
+        numbers: &[f64],
+        Known { name, values, species, stated_rate, options }: Known,
+    ) -> Result<Self, Problem> {
         let shape = Spread::of(numbers, species);
         let is_name = role(name) != ColumnRole::Unknown || names::words(name).len() <= 2;
         let named = names::unit(name).filter(|_| is_name);
         let (given, of_dates) = (given_unit(options), shape.unit_of_dates());
         let stated = match (given, named) {
-            (None, Some(NamedUnit::Samples)) => Some(stated_rate.ok_or(Problem::SamplesNeedRate)?.recip()),
+            (None, Some(NamedUnit::Samples)) => {
+                Some(stated_rate.ok_or(Problem::SamplesNeedRate)?.recip())
+            }
             (None, Some(NamedUnit::Seconds(unit))) => Some(unit),
             _ => given,
         };
         let values = values.or(of_dates.filter(|_| stated.is_none()).map(|_| Values::Times));
-        let values = values.or_else(|| shape.values(stated, role(name))).ok_or(Problem::IntervalsOrTimes)?;
+        let values =
+            values.or_else(|| shape.values(stated, role(name))).ok_or(Problem::IntervalsOrTimes)?;
         let typical = if values == Values::Times { shape.step } else { shape.value };
         // Unix times in ms are whole too, and far larger.
-        let are_counts = values == Values::Times && shape.is_whole && shape.value < 1e11 && of_dates.is_none();
+        let are_counts =
+            values == Values::Times && shape.is_whole && shape.value < 1e11 && of_dates.is_none();
         let stated = stated.or(stated_rate.filter(|_| are_counts).map(f64::recip));
         let by_size = of_dates.filter(|_| values == Values::Times).or(shape.unit_of(typical));
-        let is_doubtful = |limit: f64| are_counts && stated.is_none() && by_size == Some(1e-3) && typical < limit;
+        let is_doubtful =
+            |limit: f64| are_counts && stated.is_none() && by_size == Some(1e-3) && typical < limit;
         let (unit, origin) = match (given, stated, by_size) {
             (None, _, Some(1.0)) if of_dates.is_some() && (typical > 10.0 || typical.is_nan()) => {
                 return Err(Problem::OtherData("a list of the times of events"));
             }
             _ if typical.is_nan() => return Err(Problem::ColumnIsEmpty),
             (Some(unit), ..) => (unit, UnitOrigin::Given),
-            (_, Some(unit), _) if (0.05..=10.0).contains(&(typical * unit)) => (unit, UnitOrigin::Header),
+            (_, Some(unit), _) if (0.05..=10.0).contains(&(typical * unit)) => {
+                (unit, UnitOrigin::Header)
+            }
             (_, Some(unit), _) => return Err(Problem::HeaderUnitIsWrong { unit, values, typical }),
-            _ if is_doubtful(SAMPLE_STEPS[0]) && shape.count >= LONG_RISE && species == Species::Human => {
+            _ if is_doubtful(SAMPLE_STEPS[0])
+                && shape.count >= LONG_RISE
+                && species == Species::Human =>
+            {
                 return Err(Problem::TimesNeedUnit { step: typical });
             }
             (_, None, Some(unit)) => (unit, UnitOrigin::Size),

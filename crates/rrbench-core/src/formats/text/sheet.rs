@@ -104,26 +104,52 @@ impl<'a> Sheet<'a> {
             None => headings.take_names(comment).unwrap_or_else(|| vec![String::new(); width]),
         };
         headings.skip_titles(&rows, notes)?;
-        let mut sheet = Self { delimiter, names, rows, e4_start, leads_with_value: numeric.first() == Some(&0) };
+        let mut sheet = Self {
+            delimiter,
+            names,
+            rows,
+            e4_start,
+            leads_with_value: numeric.first() == Some(&0),
+        };
         sheet.keep_rows_of_intervals(notes);
         Ok(sheet)
     }
 
     /// In a log, one column says what each row's value is.
     fn keep_rows_of_intervals(&mut self, notes: &mut Vec<Assumption>) {
-        let is_kind = |cell: &str| cell.len() < 30 && cell.starts_with(char::is_alphabetic) && role(cell) == ColumnRole::Intervals;
+        let is_kind = |cell: &str| {
+            cell.len() < 30
+                && cell.starts_with(char::is_alphabetic)
+                && role(cell) == ColumnRole::Intervals
+        };
         let is_wordy = |&column: &usize| self.sample(column).iter().all(|cell| !is_value(cell));
         let found = (0..self.names.len()).filter(is_wordy).find_map(|column| {
             Some((column, self.column(column).take(LOG_SAMPLE).find(|cell| is_kind(cell))?))
         });
-        let Some((column, kind)) = found.filter(|_| self.names.len() > 1 && !self.names.iter().any(|name| names::is_of_beats(name))) else {
+        let Some((column, kind)) = found.filter(|_| {
+            self.names.len() > 1 && !self.names.iter().any(|name| names::is_of_beats(name))
+        }) else {
             return;
         };
         let (count, delimiter) = (self.rows.len(), self.delimiter);
-        self.rows.retain(|row| delimiter.split(row.text).get(column).is_some_and(|cell| cell.eq_ignore_ascii_case(kind)));
-        notes.push(Assumption::RowTypes { column: self.title(column), left_out: count - self.rows.len() });
-        let is_value_column = |name: &&mut String| ["value", "val", "data", "reading"].contains(&&*name.to_lowercase());
-        self.names.iter_mut().find(is_value_column).into_iter().for_each(|name| *name = format!("{name} {kind}"));
+        self.rows.retain(|row| {
+            delimiter
+                .split(row.text)
+                .get(column)
+                .is_some_and(|cell| cell.eq_ignore_ascii_case(kind))
+        });
+        notes.push(Assumption::RowTypes {
+            column: self.title(column),
+            left_out: count - self.rows.len(),
+        });
+        let is_value_column = |name: &&mut String| {
+            ["value", "val", "data", "reading"].contains(&&*name.to_lowercase())
+        };
+        self.names
+            .iter_mut()
+            .find(is_value_column)
+            .into_iter()
+            .for_each(|name| *name = format!("{name} {kind}"));
     }
 
     /// All values on one line, perhaps each with a label. `None` for one row under its header.
@@ -201,7 +227,8 @@ impl<'a> Sheet<'a> {
 
     /// Whether some rows run on past the names.
     pub fn has_longer_rows(&self) -> bool {
-        has_open_end(&self.names) && self.column(self.names.len()).any(|cell| number(cell, None).is_some())
+        has_open_end(&self.names)
+            && self.column(self.names.len()).any(|cell| number(cell, None).is_some())
     }
 
     /// Fills `cells` with one for each column, and any further intervals of a packet.
@@ -216,7 +243,9 @@ impl<'a> Sheet<'a> {
         // Without a delimiter to hold its place, there is no telling which cell is absent.
         let is_short = cells.len() < width && self.delimiter == Delimiter::Space;
         let is_alike = |pair: &[&str]| {
-            number(pair[0], None).zip(number(pair[1], None)).is_some_and(|(a, b)| (0.2..5.0).contains(&(b / a)))
+            number(pair[0], None)
+                .zip(number(pair[1], None))
+                .is_some_and(|(a, b)| (0.2..5.0).contains(&(b / a)))
         };
         let is_packet = || has_open_end(&self.names) && cells[width - 1..].windows(2).all(is_alike);
         if cells.len() > width && !is_packet() || is_short {
@@ -254,8 +283,12 @@ fn take_summary(rows: &mut Vec<Line>, notes: &mut Vec<Assumption>) {
     let known = "total sum mean average avg median sd std stdev min max minimum maximum count rmssd sdnn summe gesamt mittelwert somme moyenne suma media";
     let is_summary = |line: &mut Line| {
         let words = names::words(line.text);
-        let word = words.iter().find(|word| word.starts_with(char::is_alphabetic) && *word != "grand");
-        let leads = line.text.trim_start_matches(|c| is_padding(c) || ",;|".contains(c)).starts_with(char::is_alphabetic);
+        let word =
+            words.iter().find(|word| word.starts_with(char::is_alphabetic) && *word != "grand");
+        let leads = line
+            .text
+            .trim_start_matches(|c| is_padding(c) || ",;|".contains(c))
+            .starts_with(char::is_alphabetic);
         leads && word.is_some_and(|word| known.split(' ').any(|known| known == word))
     };
     let mut taken: Vec<Line> = std::iter::from_fn(|| rows.pop_if(is_summary)).collect();
@@ -264,7 +297,9 @@ fn take_summary(rows: &mut Vec<Line>, notes: &mut Vec<Assumption>) {
     if taken.len() > 12 || rows.is_empty() {
         rows.append(&mut taken);
     } else if !taken.is_empty() {
-        notes.push(Assumption::SummaryRows { lines: taken.iter().map(|line| line.number).collect() });
+        notes.push(Assumption::SummaryRows {
+            lines: taken.iter().map(|line| line.number).collect(),
+        });
     }
 }
 

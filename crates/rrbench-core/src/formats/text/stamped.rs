@@ -64,30 +64,47 @@ fn exact_pace(rows: &[RawInterval]) -> f64 {
 impl Clock {
     /// Whether values that pass for ms are 1/1024 s, as Bluetooth sends them.
     pub fn shows_ticks(&self, groups: &[Group]) -> bool {
-        let Some(longest) = groups.iter().max_by_key(|group| group.rows.len()) else { return false };
+        let Some(longest) = groups.iter().max_by_key(|group| group.rows.len()) else {
+            return false;
+        };
         let known = longest.rows.iter().filter(|row| row.value > 0.0 && !row.stamp.is_nan());
-        let rows: Vec<RawInterval> = known.map(|row| RawInterval::new(row.line, row.stamp, row.value / 1e3)).collect();
-        let Some(unit) = self.unit_of(&rows).filter(|_| self.interval_unit == 1e-3 && rows.len() >= 10) else { return false };
+        let rows: Vec<RawInterval> =
+            known.map(|row| RawInterval::new(row.line, row.stamp, row.value / 1e3)).collect();
+        let Some(unit) =
+            self.unit_of(&rows).filter(|_| self.interval_unit == 1e-3 && rows.len() >= 10)
+        else {
+            return false;
+        };
         let is_close = |reach| (unit * pace(&rows, reach) * 1.024 - 1.0).abs() < 0.002;
-        let is_long = rows.len() >= 3 * FEWEST_JUDGED && PACE_OF_TICKS.contains(&(unit * exact_pace(&rows)));
-        (is_close(2) && is_close(5) || is_long) && longest.rows.iter().all(|row| row.value.max(0.0).fract() == 0.0)
+        let is_long =
+            rows.len() >= 3 * FEWEST_JUDGED && PACE_OF_TICKS.contains(&(unit * exact_pace(&rows)));
+        (is_close(2) && is_close(5) || is_long)
+            && longest.rows.iter().all(|row| row.value.max(0.0).fract() == 0.0)
     }
 
     /// `rows` have their stamps as written, and their durations in seconds. There is one recording
     /// for each time that the clock starts.
-    pub fn lay(&self, mut rows: Vec<RawInterval>, notes: &mut Vec<Assumption>) -> Parsed<Vec<Recording>> {
+    pub fn lay(
+        &self,
+        mut rows: Vec<RawInterval>,
+        notes: &mut Vec<Assumption>,
+    ) -> Parsed<Vec<Recording>> {
         rows.retain(|row| !(row.stamp.is_nan() && row.duration.is_nan()));
         let Some(line) = rows.iter().find(|row| !row.duration.is_nan()).map(|row| row.line) else {
             return Ok(vec![Recording::default()]);
         };
-        let stamped: Vec<RawInterval> = rows.iter().filter(|row| !row.stamp.is_nan()).copied().collect();
+        let stamped: Vec<RawInterval> =
+            rows.iter().filter(|row| !row.stamp.is_nan()).copied().collect();
         let column = self.title.clone();
         let Some(first) = stamped.first().map(|row| row.stamp) else {
             return Err(Refusal::at(line, Problem::StampIsMissing { column }));
         };
-        let unit = self.unit_of(&stamped).ok_or(Refusal::at(line, Problem::StampsDoNotAdvance { column }))?;
+        let unit = self
+            .unit_of(&stamped)
+            .ok_or(Refusal::at(line, Problem::StampsDoNotAdvance { column }))?;
         drop(stamped);
-        let is_date = self.calendar.is_some() || unit == DAY || (first * unit).abs() > LARGEST_ELAPSED;
+        let is_date =
+            self.calendar.is_some() || unit == DAY || (first * unit).abs() > LARGEST_ELAPSED;
         let zero = if is_date { first } else { 0.0 };
         let (epoch, mut wall) = (epoch(zero, unit, self.calendar), WallClock::default());
         for row in rows.iter_mut().filter(|row| !row.stamp.is_nan()) {
@@ -102,12 +119,21 @@ impl Clock {
         parts.into_iter().map(|part| self.lay_part(part, unit, is_date, epoch, notes)).collect()
     }
 
-    fn lay_part(&self, mut rows: Vec<RawInterval>, unit: f64, is_date: bool, epoch: Epoch, notes: &mut Vec<Assumption>) -> Parsed<Recording> {
+    fn lay_part(
+        &self,
+        mut rows: Vec<RawInterval>,
+        unit: f64,
+        is_date: bool,
+        epoch: Epoch,
+        notes: &mut Vec<Assumption>,
+    ) -> Parsed<Recording> {
         if !self.is_trusted {
             put_in_order(&mut rows, notes);
         }
         let is_held = !self.is_trusted && self.check_pace(&mut rows, notes)?;
-        let Some(&first) = rows.iter().find(|row| !row.duration.is_nan()) else { return Ok(Recording::default()) };
+        let Some(&first) = rows.iter().find(|row| !row.duration.is_nan()) else {
+            return Ok(Recording::default());
+        };
         let tolerance = tolerance(&rows);
         let (closing, opening) = (fit(&rows, tolerance, 1), fit(&rows, tolerance, 0));
         let stamps = |meaning| Assumption::Stamps { column: self.title.clone(), unit, meaning };
@@ -135,19 +161,29 @@ impl Clock {
         let (own, line) = (exact_pace(rows), rows[0].line);
         if rows.len() < FEWEST_JUDGED {
             let problem = Problem::StampsDoNotAdvance { column: self.title.clone() };
-            return if own < 0.3 && self.gaps.is_none() { Err(Refusal::at(line, problem)) } else { Ok(false) };
+            return if own < 0.3 && self.gaps.is_none() {
+                Err(Refusal::at(line, problem))
+            } else {
+                Ok(false)
+            };
         }
         let steps = || rows.windows(2).map(|pair| pair[1].stamp - pair[0].stamp);
         let step = median(&mut steps().collect::<Vec<_>>());
-        let is_even = step > 0.0 && 50 * steps().filter(|own| (own / step - 1.0).abs() > 0.02).count() < rows.len();
+        let is_even = step > 0.0
+            && 50 * steps().filter(|own| (own / step - 1.0).abs() > 0.02).count() < rows.len();
         if is_even && (own - 1.0).abs() > 0.03 && self.gaps != Some(Gaps::Beats) {
             let problem = Problem::Resampled { hertz: Some(1.0 / step) };
             *rows = repeats::undo_holding(rows, step).ok_or(Refusal::at(line, problem))?;
             notes.push(Assumption::Held { hertz: 1.0 / step });
             return Ok(true);
         }
-        if own < SLOWEST_PACE && !(repeats::undo_multiples(rows, notes) && exact_pace(rows) >= SLOWEST_PACE) {
-            return Err(Refusal::at(line, Problem::OutlastsClock { column: self.title.clone(), times: 1.0 / own }));
+        if own < SLOWEST_PACE
+            && !(repeats::undo_multiples(rows, notes) && exact_pace(rows) >= SLOWEST_PACE)
+        {
+            return Err(Refusal::at(
+                line,
+                Problem::OutlastsClock { column: self.title.clone(), times: 1.0 / own },
+            ));
         }
         Ok(false)
     }
@@ -160,11 +196,17 @@ impl Clock {
             Some(unit) => (pace * unit >= PACE_OF_HOLDING).then_some(unit),
             None if pace.is_nan() => Some(self.interval_unit),
             None => {
-                let of_days = (0.0..SERIAL_DATES.end).contains(&rows[0].stamp) && (0.3..3.0).contains(&(pace * DAY));
-                let units = [1.0, 1e-3, 1e-6, 1e-9, self.interval_unit].into_iter().chain(of_days.then_some(DAY));
+                let of_days = (0.0..SERIAL_DATES.end).contains(&rows[0].stamp)
+                    && (0.3..3.0).contains(&(pace * DAY));
+                let units = [1.0, 1e-3, 1e-6, 1e-9, self.interval_unit]
+                    .into_iter()
+                    .chain(of_days.then_some(DAY));
                 let misfit = |unit: &f64| (pace * unit).ln().abs();
                 let best = |least: f64| {
-                    units.clone().filter(|unit| (least..50.0).contains(&(pace * unit))).min_by(|a, b| misfit(a).total_cmp(&misfit(b)))
+                    units
+                        .clone()
+                        .filter(|unit| (least..50.0).contains(&(pace * unit)))
+                        .min_by(|a, b| misfit(a).total_cmp(&misfit(b)))
                 };
                 best(0.3).or_else(|| best(PACE_OF_HOLDING))
             }
@@ -174,10 +216,15 @@ impl Clock {
 
 /// A row without a time follows the row before it.
 fn fill_in_stamps(rows: &mut [RawInterval], notes: &mut Vec<Assumption>) {
-    let lines: Vec<usize> = rows.iter().filter(|row| row.stamp.is_nan()).map(|row| row.line).collect();
-    let Some(first) = rows.iter().position(|row| !row.stamp.is_nan()).filter(|_| !lines.is_empty()) else { return };
+    let lines: Vec<usize> =
+        rows.iter().filter(|row| row.stamp.is_nan()).map(|row| row.line).collect();
+    let Some(first) = rows.iter().position(|row| !row.stamp.is_nan()).filter(|_| !lines.is_empty())
+    else {
+        return;
+    };
     let opens = fit(rows, ROUNDING, 0) > fit(rows, ROUNDING, 1);
-    let step = |rows: &[RawInterval], later: usize| rows[later - usize::from(opens)].duration.max(0.0);
+    let step =
+        |rows: &[RawInterval], later: usize| rows[later - usize::from(opens)].duration.max(0.0);
     for index in (0..first).rev() {
         rows[index].stamp = rows[index + 1].stamp - step(rows, index + 1);
     }
@@ -205,16 +252,22 @@ fn put_in_order(rows: &mut Vec<RawInterval>, notes: &mut Vec<Assumption>) {
     }
 }
 
-fn split_at_restarts(mut rows: Vec<RawInterval>, notes: &mut Vec<Assumption>) -> Vec<Vec<RawInterval>> {
+fn split_at_restarts(
+    mut rows: Vec<RawInterval>,
+    notes: &mut Vec<Assumption>,
+) -> Vec<Vec<RawInterval>> {
     let is_restart = |&index: &usize| {
         let [before, after] = [&rows[index - 3..index], &rows[index..index + 3]];
         before.iter().all(|early| after.iter().all(|late| early.stamp - late.stamp > RESTART))
     };
     let starts: Vec<usize> = (3..rows.len().saturating_sub(2)).filter(is_restart).collect();
     if !starts.is_empty() {
-        notes.push(Assumption::ClockRestarts { lines: starts.iter().map(|&index| rows[index].line).collect() });
+        notes.push(Assumption::ClockRestarts {
+            lines: starts.iter().map(|&index| rows[index].line).collect(),
+        });
     }
-    let mut parts: Vec<Vec<RawInterval>> = starts.into_iter().rev().map(|index| rows.split_off(index)).collect();
+    let mut parts: Vec<Vec<RawInterval>> =
+        starts.into_iter().rev().map(|index| rows.split_off(index)).collect();
     parts.push(rows);
     parts.reverse();
     parts

@@ -21,7 +21,8 @@ const LIGHT_NAMES: &[&str] =
     &["red", "green", "blue", "ir", "infrared", "r", "g", "b", "channel", "led"];
 
 /// A channel with one of these words only describes the signal.
-const COMPANIONS: &[&str] = &["ambient", "status", "quality", "peaks", "rate", "sqi", "hr", "onsets", "offsets", "phase"];
+const COMPANIONS: &[&str] =
+    &["ambient", "status", "quality", "peaks", "rate", "sqi", "hr", "onsets", "offsets", "phase"];
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Waveform {
@@ -47,7 +48,18 @@ pub struct Waveform {
 impl Waveform {
     pub fn new(sensor: Sensor, rate: f64, channels: Vec<Vec<f64>>, title: String) -> Self {
         let (pauses, context, notes) = Default::default();
-        Self { sensor, species: None, rate, channels, title, is_as_sampled: true, pauses, label: None, context, notes }
+        Self {
+            sensor,
+            species: None,
+            rate,
+            channels,
+            title,
+            is_as_sampled: true,
+            pauses,
+            label: None,
+            context,
+            notes,
+        }
     }
 }
 
@@ -90,7 +102,11 @@ impl<'a> ChannelRequest<'a> {
     }
 
     /// `clocks` are the positions among `names` that are no signals.
-    pub(super) fn choose(&self, names: &[String], clocks: &[usize]) -> Result<Chosen, WaveformProblem> {
+    pub(super) fn choose(
+        &self,
+        names: &[String],
+        clocks: &[usize],
+    ) -> Result<Chosen, WaveformProblem> {
         let describe = |index: usize| match shortened(&names[index]) {
             name if name.is_empty() => index.to_string(),
             name => format!("{index} ({name})"),
@@ -106,14 +122,18 @@ impl<'a> ChannelRequest<'a> {
                 signals().find(|&k| names[k].to_lowercase() == wanted.trim().to_lowercase());
             by_name.or_else(|| signals().find(|&index| wanted.trim().parse() == Ok(index)))
         };
-        let first = self.channel.and_then(|wanted| find(wanted).or_else(|| find(wanted.split(',').next()?)));
+        let first = self
+            .channel
+            .and_then(|wanted| find(wanted).or_else(|| find(wanted.split(',').next()?)));
         let among = first.map_or(names, |first| &names[first..=first]);
         let by_lead = || among.iter().any(|name| has_word(name, LEAD_NAMES)).then_some(Sensor::Ecg);
         let sensor = match (self.sensor.or_else(|| named_sensor(among)).or_else(by_lead), first) {
             (Some(sensor), _) => sensor,
             (None, Some(first)) => return Err(WaveformProblem::KindIsUnknown(describe(first))),
             (None, None) if self.channel.is_some() || signals().count() == 0 => Sensor::Ecg,
-            (None, None) => return Err(WaveformProblem::NoHeartChannel(signals().map(describe).collect())),
+            (None, None) => {
+                return Err(WaveformProblem::NoHeartChannel(signals().map(describe).collect()));
+            }
         };
         let mut found: Vec<usize> = match (self.channel, sensor) {
             (Some(wanted), Sensor::Ppg) if find(wanted).is_none() => {
@@ -121,7 +141,9 @@ impl<'a> ChannelRequest<'a> {
             }
             (Some(wanted), _) => find(wanted).into_iter().collect(),
             (None, _) if signals().count() == 1 => signals().collect(),
-            (None, Sensor::Ecg) => named(ECG_NAMES).into_iter().chain(named(LEAD_NAMES)).take(1).collect(),
+            (None, Sensor::Ecg) => {
+                named(ECG_NAMES).into_iter().chain(named(LEAD_NAMES)).take(1).collect()
+            }
             (None, Sensor::Ppg) if named(PPG_NAMES).is_empty() => named(LIGHT_NAMES),
             (None, Sensor::Ppg) => named(PPG_NAMES),
         };

@@ -282,7 +282,8 @@ mod tests {
     /// Lays the rows `kept` of a slow wave, each stamped in ms by its number.
     fn laid(kept: impl Iterator<Item = usize>, stamp: impl Fn(usize) -> f64) -> Waveform {
         let (stamps, values) = kept.map(|k| (stamp(k), (k as f64 / 9.0).sin())).unzip();
-        let mut waveform = Waveform::new(crate::timing::Sensor::Ppg, f64::NAN, vec![values], String::new());
+        let mut waveform =
+            Waveform::new(crate::timing::Sensor::Ppg, f64::NAN, vec![values], String::new());
         SampleClock { name: "t".into(), stamps, unit: None }.lay(&mut waveform).unwrap();
         waveform
     }

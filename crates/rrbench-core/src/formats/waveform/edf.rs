@@ -63,22 +63,36 @@ impl Header {
         }
         let count = number(&fixed[252..], "the number of signals", 1.0..10_000.0)? as usize;
         if !take(source, count * BLOCK, &mut own)? {
-            return Err(refused(WaveformProblem::HeaderIsCutShort { described: own.len() / BLOCK, count }));
+            return Err(refused(WaveformProblem::HeaderIsCutShort {
+                described: own.len() / BLOCK,
+                count,
+            }));
         }
         let bytes_per_sample = if fixed[0] == 0xff { 3 } else { 2 };
         let (mut channels, mut end) = (Vec::new(), 0);
         for index in 0..count {
             // Each field is listed for all signals before the next one is.
-            let field = |before: usize, width: usize| &own[before * count + index * width..][..width];
-            let [least, most] = [104, 112].map(|before| text(field(before, 8)).parse().unwrap_or(0.0));
+            let field =
+                |before: usize, width: usize| &own[before * count + index * width..][..width];
+            let [least, most] =
+                [104, 112].map(|before| text(field(before, 8)).parse().unwrap_or(0.0));
             let (start, most_samples) = (end, ((LONGEST_RECORD - end) / bytes_per_sample) as f64);
-            end += bytes_per_sample * number(field(216, 8), "the samples in a record", 1.0..most_samples)? as usize;
-            channels.push(Channel { name: text(field(0, 16)), place: start..end, is_inverted: most < least });
+            end += bytes_per_sample
+                * number(field(216, 8), "the samples in a record", 1.0..most_samples)? as usize;
+            channels.push(Channel {
+                name: text(field(0, 16)),
+                place: start..end,
+                is_inverted: most < least,
+            });
         }
         let records = number(&fixed[236..244], "the number of records", -1.0..1e8)?;
         Ok(Self {
             bytes_per_sample,
-            start: format!("{} {}", text(&fixed[168..176]), text(&fixed[176..184]).replace('.', ":")),
+            start: format!(
+                "{} {}",
+                text(&fixed[168..176]),
+                text(&fixed[176..184]).replace('.', ":")
+            ),
             records: (records > 0.0).then_some(records as usize),
             record_seconds: number(&fixed[244..252], "the length of a record", 0.0..1e7)?,
             channels,
@@ -87,22 +101,29 @@ impl Header {
 }
 
 pub(in crate::formats) fn read(source: &mut dyn Read, request: ChannelRequest) -> Parsed<Waveform> {
-    let Header { bytes_per_sample, start, records, record_seconds, channels } = Header::read(source)?;
+    let Header { bytes_per_sample, start, records, record_seconds, channels } =
+        Header::read(source)?;
     let names: Vec<String> = channels.iter().map(|channel| channel.name.clone()).collect();
-    let notes: Vec<usize> = (0..names.len()).filter(|&index| names[index].ends_with("DF Annotations")).collect();
+    let notes: Vec<usize> =
+        (0..names.len()).filter(|&index| names[index].ends_with("DF Annotations")).collect();
     if notes.len() == names.len() || record_seconds == 0.0 {
         return Err(Refusal::whole(Problem::OtherData("an EDF file of annotations")));
     }
     let Chosen { sensor, positions, title } = request.choose(&names, &notes).map_err(refused)?;
     let size = channels[positions[0]].place.len();
-    let chosen: Vec<&Channel> = positions.iter().map(|&at| &channels[at]).filter(|own| own.place.len() == size).collect();
+    let chosen: Vec<&Channel> =
+        positions.iter().map(|&at| &channels[at]).filter(|own| own.place.len() == size).collect();
     let rate = (size / bytes_per_sample) as f64 / record_seconds;
     request.check_rate(rate).map_err(refused)?;
 
     let mut waveform = Waveform::new(sensor, rate, vec![Vec::new(); chosen.len()], title);
     let (mut record, mut count, mut first, mut expected) = (Vec::new(), 0, 0.0, 0.0);
-    while records != Some(count) && take(source, channels[channels.len() - 1].place.end, &mut record)? {
-        let lists = notes.iter().map(|&at| annotations(&record[channels[at].place.clone()], &mut waveform.context.marks));
+    while records != Some(count)
+        && take(source, channels[channels.len() - 1].place.end, &mut record)?
+    {
+        let lists = notes.iter().map(|&at| {
+            annotations(&record[channels[at].place.clone()], &mut waveform.context.marks)
+        });
         let onset = lists.fold(None, Option::or).unwrap_or(expected);
         count += 1;
         let pause = if count == 1 { 0.0 } else { onset - expected };
@@ -110,21 +131,31 @@ pub(in crate::formats) fn read(source: &mut dyn Read, request: ChannelRequest) -
         if pause < -record_seconds / 2.0 {
             return Err(refused(WaveformProblem::RecordsGoBack { record: count }));
         }
-        let (length, missing) = (waveform.channels[0].len(), (pause.min(LONGEST_LAID) * rate).round() as usize);
-        if length.saturating_add(missing).saturating_add(size).saturating_mul(chosen.len()) > MOST_SAMPLES {
+        let (length, missing) =
+            (waveform.channels[0].len(), (pause.min(LONGEST_LAID) * rate).round() as usize);
+        if length.saturating_add(missing).saturating_add(size).saturating_mul(chosen.len())
+            > MOST_SAMPLES
+        {
             return Err(refused(WaveformProblem::TooManySamples { most: MOST_SAMPLES }));
         }
-        waveform.pauses.extend((pause > LONGEST_LAID).then(|| (length + missing, pause - missing as f64 / rate)));
+        waveform.pauses.extend(
+            (pause > LONGEST_LAID).then(|| (length + missing, pause - missing as f64 / rate)),
+        );
         for (samples, channel) in waveform.channels.iter_mut().zip(&chosen) {
             let sign = if channel.is_inverted { -1.0 } else { 1.0 };
             samples.resize(length + missing, f64::NAN);
-            samples.extend(record[channel.place.clone()].chunks(bytes_per_sample).map(|bytes| sign * f64::from(signed(bytes))));
+            samples.extend(
+                record[channel.place.clone()]
+                    .chunks(bytes_per_sample)
+                    .map(|bytes| sign * f64::from(signed(bytes))),
+            );
         }
     }
     if records.is_some_and(|records| count < records) {
         waveform.notes.push(WaveformNote::CutShort(count));
     }
-    waveform.context.epoch = moment(&start, DateOrder::DayFirst).unwrap_or_default().later_by(first);
+    waveform.context.epoch =
+        moment(&start, DateOrder::DayFirst).unwrap_or_default().later_by(first);
     waveform.context.marks.iter_mut().for_each(|mark| mark.start -= first);
     Ok(waveform)
 }
@@ -142,11 +173,14 @@ fn annotations(bytes: &[u8], marks: &mut Vec<Mark>) -> Option<f64> {
         let mut parts = list.split('\u{14}');
         let times = parts.next()?.split('\u{15}').map(|time| time.parse::<f64>().ok());
         let mut times = times.map(|time| time.filter(|time| time.abs() < 1e8));
-        let (Some(start), duration) = (times.next().flatten(), times.next().flatten()) else { continue };
+        let (Some(start), duration) = (times.next().flatten(), times.next().flatten()) else {
+            continue;
+        };
         if parts.clone().next() == Some("") {
             onset.get_or_insert(start);
         }
-        let texts = parts.map(str::trim).filter(|text| !text.is_empty()).take(MOST_MARKS - marks.len());
+        let texts =
+            parts.map(str::trim).filter(|text| !text.is_empty()).take(MOST_MARKS - marks.len());
         marks.extend(texts.map(|text| Mark { start, duration, text: text.to_owned() }));
     }
     onset

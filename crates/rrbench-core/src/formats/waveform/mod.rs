@@ -11,5 +11,5 @@ pub(super) mod wfdb;
 pub use super::messages::WaveformNote;
 pub(super) use channel::ChannelRequest;
 pub use channel::Waveform;
-pub use sketch::Sketch;
 pub use settings::{Detector, Fiducial, Polarity};
+pub use sketch::Sketch;

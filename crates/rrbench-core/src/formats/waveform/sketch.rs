@@ -25,24 +25,45 @@ pub struct Sketch {
 
 impl Sketch {
     pub(crate) fn of(waveform: &Waveform) -> Self {
-        let stride = ((waveform.rate / LEAST_RATE / waveform.species.unwrap_or_default().slowing()) as usize).max(1);
+        let stride = ((waveform.rate / LEAST_RATE / waveform.species.unwrap_or_default().slowing())
+            as usize)
+            .max(1);
         let (rate, mut baseline) = (waveform.rate / stride as f64, f64::NAN);
         // The sample that lies furthest out stands for its neighbours, so that no R wave is lost.
         let extreme = |few: &[f64]| {
-            let own = few.iter().copied().max_by(|a, b| (a - baseline).abs().total_cmp(&(b - baseline).abs())).unwrap_or(f64::NAN);
-            baseline = if baseline.is_nan() { own } else { baseline + (few[0] - baseline) / (1.0 + BASELINE * rate) };
+            let own = few
+                .iter()
+                .copied()
+                .max_by(|a, b| (a - baseline).abs().total_cmp(&(b - baseline).abs()))
+                .unwrap_or(f64::NAN);
+            baseline = if baseline.is_nan() {
+                own
+            } else {
+                baseline + (few[0] - baseline) / (1.0 + BASELINE * rate)
+            };
             own - baseline
         };
-        let centred: Vec<f64> = waveform.channels[0].chunks(stride).take(MOST_SAMPLES).map(extreme).collect();
+        let centred: Vec<f64> =
+            waveform.channels[0].chunks(stride).take(MOST_SAMPLES).map(extreme).collect();
         let scaled = |part: &[f64]| {
-            let mut sizes: Vec<f64> = part.iter().filter(|value| !value.is_nan()).map(|value| value.abs()).collect();
+            let mut sizes: Vec<f64> =
+                part.iter().filter(|value| !value.is_nan()).map(|value| value.abs()).collect();
             let scale = 100.0 / quantile(&mut sizes, 0.99).max(1e-30);
-            part.iter().map(|value| (128.5 + scale * value).clamp(1.0, 255.0) as u8).collect::<Vec<u8>>()
+            part.iter()
+                .map(|value| (128.5 + scale * value).clamp(1.0, 255.0) as u8)
+                .collect::<Vec<u8>>()
         };
         Self {
             rate,
-            samples: centred.chunks((SCALED_TOGETHER * rate) as usize + 1).flat_map(scaled).collect(),
-            pauses: waveform.pauses.iter().map(|&(sample, seconds)| (sample / stride, seconds)).collect(),
+            samples: centred
+                .chunks((SCALED_TOGETHER * rate) as usize + 1)
+                .flat_map(scaled)
+                .collect(),
+            pauses: waveform
+                .pauses
+                .iter()
+                .map(|&(sample, seconds)| (sample / stride, seconds))
+                .collect(),
             is_whole: waveform.channels[0].len() <= stride * MOST_SAMPLES,
         }
     }

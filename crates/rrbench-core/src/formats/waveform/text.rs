@@ -29,12 +29,18 @@ const CLOCK_WORDS: &[&str] = &[
 pub(in crate::formats) fn is_named_as_signal(text: &str) -> bool {
     SampleColumns::of(text).is_some_and(|SampleColumns { names, .. }| {
         let is_title = names.len() == 1 && !names::is_signal(&names[0]);
-        named_sensor(&names).is_some() && !is_title && !names.iter().any(|name| names::is_of_beats(name))
+        named_sensor(&names).is_some()
+            && !is_title
+            && !names.iter().any(|name| names::is_of_beats(name))
     })
 }
 
 /// `stated_rate` is the one that the file gives above its columns.
-pub(in crate::formats) fn read(text: &str, request: ChannelRequest, stated_rate: Option<f64>) -> Parsed<Waveform, WaveformProblem> {
+pub(in crate::formats) fn read(
+    text: &str,
+    request: ChannelRequest,
+    stated_rate: Option<f64>,
+) -> Parsed<Waveform, WaveformProblem> {
     stated_rate.map_or(Ok(()), |own| request.check_rate(own)).map_err(Refusal::whole)?;
     let text = text.trim_end_matches(|c: char| c.is_whitespace() || ",;\x1a".contains(c));
     if text.chars().take(4096).any(|c| c.is_control() && !c.is_whitespace()) {
@@ -42,14 +48,19 @@ pub(in crate::formats) fn read(text: &str, request: ChannelRequest, stated_rate:
     }
     let columns = SampleColumns::of(text).ok_or(Refusal::whole(WaveformProblem::NoSamples))?;
     let clock_columns = columns.clocks();
-    let Chosen { sensor, positions: chosen, title } = request.choose(&columns.names, &clock_columns).map_err(Refusal::whole)?;
+    let Chosen { sensor, positions: chosen, title } =
+        request.choose(&columns.names, &clock_columns).map_err(Refusal::whole)?;
     let rows = || text.lines().enumerate().skip(columns.first_row).filter(|(_, l)| !is_comment(l));
     // A spreadsheet saves an empty cell of a lone column as a blank line. Double spacing is not that.
     let blanks = rows().filter(|(_, line)| line.trim().is_empty()).count();
     let skips_blanks = columns.names.len() > 1 || 2 * blanks + 1 >= rows().count();
 
-    let mut waveform =
-        Waveform::new(sensor, stated_rate.or(request.rate).unwrap_or(f64::NAN), vec![Vec::new(); chosen.len()], title);
+    let mut waveform = Waveform::new(
+        sensor,
+        stated_rate.or(request.rate).unwrap_or(f64::NAN),
+        vec![Vec::new(); chosen.len()],
+        title,
+    );
     let clock = |&column: &usize| {
         let name = columns.names[column].clone();
         let unit = names::unit(&name).and_then(|unit| match unit {
@@ -57,7 +68,8 @@ pub(in crate::formats) fn read(text: &str, request: ChannelRequest, stated_rate:
             NamedUnit::Samples => None,
         });
         let ends = rows().next().into_iter().map(|(_, line)| line).chain(text.lines().next_back());
-        let order = DateOrder::of(ends.filter_map(|line| columns.cells(line).get(column).copied())).0;
+        let order =
+            DateOrder::of(ends.filter_map(|line| columns.cells(line).get(column).copied())).0;
         (SampleClock { name, stamps: Vec::new(), unit }, Stamps::new(order))
     };
     let (mut clocks, mut cells): (Vec<_>, _) =
@@ -88,8 +100,12 @@ pub(in crate::formats) fn read(text: &str, request: ChannelRequest, stated_rate:
         clock.lay(&mut waveform).map_err(Refusal::whole)?;
     }
     // A sensor's own count is the finer clock, but a date says when the recording began.
-    let dated = clocks.iter().find_map(|(clock, dates)| Some(Epoch { seconds: *clock.stamps.first()?, calendar: dates.calendar? }));
-    if let Some(epoch) = dated.filter(|epoch| epoch.calendar != Calendar::Elapsed && epoch.seconds.is_finite()) {
+    let dated = clocks.iter().find_map(|(clock, dates)| {
+        Some(Epoch { seconds: *clock.stamps.first()?, calendar: dates.calendar? })
+    });
+    if let Some(epoch) =
+        dated.filter(|epoch| epoch.calendar != Calendar::Elapsed && epoch.seconds.is_finite())
+    {
         waveform.context.epoch = epoch;
     }
     if waveform.rate.is_nan() {
@@ -224,7 +240,9 @@ mod tests {
     fn samples(text: &str, channel: Option<&str>) -> Result<String, String> {
         let request =
             ChannelRequest { channel, rate: Some(250.0), sensor: Some(crate::timing::Sensor::Ecg) };
-        let waveform = read(text, request, None).map_err(|refusal| Refusal::<crate::formats::messages::Problem>::from(refusal).in_file("f").to_string())?;
+        let waveform = read(text, request, None).map_err(|refusal| {
+            Refusal::<crate::formats::messages::Problem>::from(refusal).in_file("f").to_string()
+        })?;
         Ok(format!("{:?}", waveform.channels[0]))
     }
 

@@ -71,7 +71,10 @@ pub(in crate::formats) fn read(path: &Path, request: ChannelRequest) -> Parsed<W
     let is_whole = segments.is_empty();
     segments.extend(is_whole.then(|| (0, Some((record, path.to_owned())))));
     // The first segment names all the signals, and has no samples if later ones differ from it.
-    let layout = segments.iter().find_map(|(_, own)| own.as_ref()).map_or(&[][..], |(header, _)| &header.channels);
+    let layout = segments
+        .iter()
+        .find_map(|(_, own)| own.as_ref())
+        .map_or(&[][..], |(header, _)| &header.channels);
     let names: Vec<String> = layout.iter().map(|channel| channel.name.clone()).collect();
     let Chosen { sensor, mut positions, title } = request.choose(&names, &[]).map_err(refused)?;
     let per_frame = layout[positions[0]].per_frame;
@@ -86,13 +89,20 @@ pub(in crate::formats) fn read(path: &Path, request: ChannelRequest) -> Parsed<W
         let find = |&position: &usize| {
             let (header, path) = own.as_ref()?;
             let is_it = |(index, channel): &(usize, &Channel)| {
-                channel.per_frame == per_frame && if has_layout { channel.name == names[position] } else { *index == position }
+                channel.per_frame == per_frame
+                    && if has_layout { channel.name == names[position] } else { *index == position }
             };
             Some((path, header, header.channels.iter().enumerate().find(is_it)?.0))
         };
         let sources: Vec<_> = positions.iter().map(find).collect();
-        let laid = if sources.iter().any(Option::is_some) { count } else { count.min(rate.ceil() as usize) };
-        waveform.pauses.extend((laid < count).then(|| (length + laid, (count - laid) as f64 / rate)));
+        let laid = if sources.iter().any(Option::is_some) {
+            count
+        } else {
+            count.min(rate.ceil() as usize)
+        };
+        waveform
+            .pauses
+            .extend((laid < count).then(|| (length + laid, (count - laid) as f64 / rate)));
         if length.saturating_add(laid).saturating_mul(positions.len()) > MOST_SAMPLES {
             return Err(refused(WaveformProblem::TooManySamples { most: MOST_SAMPLES }));
         }
@@ -150,7 +160,11 @@ fn samples(
     for first in (0..frames).map(|number| number * frame + before) {
         for value in (first..first + channel.per_frame).map(|place| stored(bytes, bits, place)) {
             sum = sum.wrapping_add(value as i16);
-            samples.push(if value == missing { f64::NAN } else { (f64::from(value) - channel.baseline) / channel.gain });
+            samples.push(if value == missing {
+                f64::NAN
+            } else {
+                (f64::from(value) - channel.baseline) / channel.gain
+            });
         }
     }
     samples.drain(start..start + channel.skew.min(frames) * channel.per_frame);
@@ -179,7 +193,8 @@ fn is_beside_header(file: &str) -> bool {
 
 impl Header {
     fn read(path: &Path) -> Result<Self> {
-        Self::parse(&read_text(path, 1 << 20)?).map_err(|problem| Error::in_file(path.display(), None, problem))
+        Self::parse(&read_text(path, 1 << 20)?)
+            .map_err(|problem| Error::in_file(path.display(), None, problem))
     }
 
     fn parse(text: &str) -> Result<Self, WaveformProblem> {
@@ -194,17 +209,32 @@ impl Header {
         let (Some(count), Some(frame_rate), Some(frames)) = (count, frame_rate, frames) else {
             return Err(unreadable(record));
         };
-        let start = moment(&format!("{} {}", fields.get(5).unwrap_or(&""), fields.get(4).unwrap_or(&"")), DateOrder::DayFirst);
-        let header = Self { frame_rate, frames: (frames > 0).then_some(frames), start, channels: Vec::new(), segments: Vec::new() };
+        let start = moment(
+            &format!("{} {}", fields.get(5).unwrap_or(&""), fields.get(4).unwrap_or(&"")),
+            DateOrder::DayFirst,
+        );
+        let header = Self {
+            frame_rate,
+            frames: (frames > 0).then_some(frames),
+            start,
+            channels: Vec::new(),
+            segments: Vec::new(),
+        };
         if let Some((_, count)) = fields[0].split_once('/') {
             let count: usize = count.parse().map_err(|_| unreadable(record))?;
             let segment = |line: &str| {
-                let (name, frames) = line.split_once([' ', '\t']).filter(|(name, _)| is_beside_header(name))?;
+                let (name, frames) =
+                    line.split_once([' ', '\t']).filter(|(name, _)| is_beside_header(name))?;
                 Some((name.to_owned(), frames.trim().parse().ok()?))
             };
-            let segments = lines.take(count).map(|line| segment(line).ok_or_else(|| unreadable(line)));
+            let segments =
+                lines.take(count).map(|line| segment(line).ok_or_else(|| unreadable(line)));
             let segments: Vec<_> = segments.collect::<Result<_, _>>()?;
-            return if segments.len() == count { Ok(Self { segments, ..header }) } else { Err(unreadable(record)) };
+            return if segments.len() == count {
+                Ok(Self { segments, ..header })
+            } else {
+                Err(unreadable(record))
+            };
         }
         let channels = lines.take(count).map(|l| Channel::parse(l).ok_or_else(|| unreadable(l)));
         let channels: Vec<Channel> = channels.collect::<Result<_, _>>()?;
@@ -229,9 +259,10 @@ impl Channel {
         };
         let (offset, skew, per_frame) = (suffix('+', 0)?, suffix(':', 0)?, suffix('x', 1)?);
         let gain: f64 = fields.get(2).unwrap_or(&"0").split(['(', '/']).next()?.parse().ok()?;
-        let baseline = fields.get(2).and_then(|gain| gain.split(['(', ')']).nth(1)).or(fields.get(4).copied());
-        (is_beside_header(fields[0]) && gain.is_finite() && (1..=10_000).contains(&per_frame)).then_some(
-            Self {
+        let baseline =
+            fields.get(2).and_then(|gain| gain.split(['(', ')']).nth(1)).or(fields.get(4).copied());
+        (is_beside_header(fields[0]) && gain.is_finite() && (1..=10_000).contains(&per_frame))
+            .then_some(Self {
                 file: fields[0].to_owned(),
                 format: format.parse().ok()?,
                 per_frame,
@@ -241,8 +272,7 @@ impl Channel {
                 baseline: baseline.and_then(|text| text.parse::<i32>().ok()).map_or(0.0, f64::from),
                 checksum: fields.get(6).and_then(|sum| sum.parse().ok()),
                 name: fields.get(8..).unwrap_or_default().join(" "),
-            },
-        )
+            })
     }
 }
 
@@ -259,16 +289,25 @@ mod tests {
 
     fn read_record(folder: &Path, channel: &str) -> Result<Waveform> {
         let signal = Some(crate::timing::Sensor::Ecg);
-        let options = ReadOptions { channel: Some(channel.into()), signal, ..ReadOptions::default() };
+        let options =
+            ReadOptions { channel: Some(channel.into()), signal, ..ReadOptions::default() };
         crate::formats::read_waveform(crate::formats::Source::File(&folder.join("r")), &options)
     }
 
     #[test]
     fn formats_80_24_and_32_have_signs_and_a_missing_mark() {
-        let values = |format: u8, bytes: &[u8]| format!("{:?}", read(&format!("r 1 250\nr.dat {format} 1"), bytes, "0").unwrap().channels[0]);
+        let values = |format: u8, bytes: &[u8]| {
+            format!(
+                "{:?}",
+                read(&format!("r 1 250\nr.dat {format} 1"), bytes, "0").unwrap().channels[0]
+            )
+        };
         assert_eq!(values(80, &[255, 127, 0]), "[127.0, -1.0, NaN]");
         assert_eq!(values(24, &[0, 0, 1, 255, 255, 255, 0, 0, 128]), "[65536.0, -1.0, NaN]");
-        assert_eq!(values(32, &[1 << 24, -1, i32::MIN].map(i32::to_le_bytes).concat()), "[16777216.0, -1.0, NaN]");
+        assert_eq!(
+            values(32, &[1 << 24, -1, i32::MIN].map(i32::to_le_bytes).concat()),
+            "[16777216.0, -1.0, NaN]"
+        );
     }
 
     #[test]
@@ -282,7 +321,9 @@ mod tests {
             ("b.hea", b"b 2 2 2\nb.dat 80 1 8 0 0 0 0 PLETH\nb.dat 80 2(10) 8 0 0 0 0 II"),
             ("b.dat", &[9, 144, 9, 146]),
         ];
-        files.iter().for_each(|(name, bytes)| std::fs::write(folder.path().join(name), bytes).unwrap());
+        files
+            .iter()
+            .for_each(|(name, bytes)| std::fs::write(folder.path().join(name), bytes).unwrap());
         let waveform = read_record(folder.path(), "II").unwrap();
         assert_eq!(format!("{:?}", waveform.channels[0]), "[1.0, 2.0, NaN, NaN, 3.0, 4.0]");
         assert_eq!(waveform.pauses, [(4, 49.0)]);

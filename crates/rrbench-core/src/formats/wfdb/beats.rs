@@ -16,9 +16,12 @@ const SAME_BEAT: f64 = 0.15;
 
 /// Whether `bytes` that look like text are annotations, as a file of paced beats can be.
 pub(in crate::formats) fn are_annotations(bytes: &[u8]) -> bool {
-    let mostly_beats = |all: Vec<Annotation>| 2 * all.iter().filter(|own| own.is_beat()).count() > all.len().max(2);
+    let mostly_beats = |all: Vec<Annotation>| {
+        2 * all.iter().filter(|own| own.is_beat()).count() > all.len().max(2)
+    };
     // Text in UTF-16 also has zeros, but none that end it.
-    matches!(bytes, [.., 1..=255, _, 0, 0] | [.., 1..=255, 0, 0]) && parse(bytes).is_ok_and(mostly_beats)
+    matches!(bytes, [.., 1..=255, _, 0, 0] | [.., 1..=255, 0, 0])
+        && parse(bytes).is_ok_and(mostly_beats)
 }
 
 pub(in crate::formats) fn read_beats(
@@ -27,15 +30,21 @@ pub(in crate::formats) fn read_beats(
     options: &ReadOptions,
     notes: &mut Vec<Assumption>,
 ) -> Parsed<Recording> {
-    let mut annotations = parse(bytes).map_err(|damage| match path.is_some_and(|path| path.with_extension("hea").is_file()) {
-        true => Refusal::whole(Problem::Annotations(damage)),
-        false => Refusal::whole(Problem::NoKnownFormat),
+    let mut annotations = parse(bytes).map_err(|damage| {
+        match path.is_some_and(|path| path.with_extension("hea").is_file()) {
+            true => Refusal::whole(Problem::Annotations(damage)),
+            false => Refusal::whole(Problem::NoKnownFormat),
+        }
     })?;
     let mut remarks = Vec::new();
     standardise(&mut annotations, &mut remarks);
     if !annotations.iter().any(Annotation::is_beat) {
         let is_empty = annotations.is_empty();
-        return Err(Refusal::whole(if is_empty { Problem::NoKnownFormat } else { Problem::OtherData("a WFDB file of notes") }));
+        return Err(Refusal::whole(if is_empty {
+            Problem::NoKnownFormat
+        } else {
+            Problem::OtherData("a WFDB file of notes")
+        }));
     }
     let header = path.map(|path| path.with_extension("hea")).filter(|header| header.is_file());
     let epoch = header.as_deref().and_then(start_in).unwrap_or_default();
@@ -65,9 +74,12 @@ pub(in crate::formats) fn read_beats(
 /// Where each beat is marked on every lead, keeps the lead with the most. Where the marks only
 /// change leads, as they do over noise, all stay.
 fn keep_one_lead(beats: &mut Vec<Annotation>, rate: f64, notes: &mut Vec<Assumption>) {
-    let mut sorted: Vec<(f64, u8)> = beats.iter().map(|beat| (beat.time / rate, beat.lead)).collect();
+    let mut sorted: Vec<(f64, u8)> =
+        beats.iter().map(|beat| (beat.time / rate, beat.lead)).collect();
     sorted.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let doubles = sorted.windows(2).filter(|pair| pair[0].1 != pair[1].1 && pair[1].0 - pair[0].0 < SAME_BEAT);
+    let doubles = sorted
+        .windows(2)
+        .filter(|pair| pair[0].1 != pair[1].1 && pair[1].0 - pair[0].0 < SAME_BEAT);
     if 10 * doubles.count() > beats.len() {
         let mut counts = [0usize; 256];
         beats.iter().for_each(|beat| counts[usize::from(beat.lead)] += 1);

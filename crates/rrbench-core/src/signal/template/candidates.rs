@@ -50,7 +50,6 @@ pub(super) fn find(trace: &Trace) -> Vec<Candidate> {
     let reach = samples_in(scale.reach, trace.rate);
     let seeds = trace.tallest(|k| trace.values[k]);
     let (length, blocks) = (trace.values.len(), seeds.len());
-    let padded = [&vec![0.0; reach][..], &trace.values, &vec![0.0; reach]].concat();
     let matches_from = |first: usize| {
         let near = around(
             first + BLOCKS_PER_TEMPLATE / 2,
@@ -61,10 +60,10 @@ pub(super) fn find(trace: &Trace) -> Vec<Candidate> {
             trace.typical(&seeds[near.start.min(blocks - 1)..near.end.min(blocks)], reach);
         let places =
             first * length / blocks..blocks.min(first + BLOCKS_PER_TEMPLATE) * length / blocks;
-        places.map(|k| dot(&padded[k..k + template.len()], &template)).collect::<Vec<f64>>()
+        correlation(&trace.part(places, reach), &template)
     };
     let firsts: Vec<usize> = (0..blocks).step_by(BLOCKS_PER_TEMPLATE).collect();
-    let matches: Vec<f64> = firsts.into_par_iter().flat_map_iter(matches_from).collect();
+    let matches: Vec<f64> = firsts.into_par_iter().map(matches_from).collect::<Vec<_>>().concat();
 
     let heights: Vec<f64> = trace.tallest(|k| matches[k]).into_iter().map(|k| matches[k]).collect();
     let [near, far] = [NEAR, FAR].map(|reach| moving_median(&heights, reach, reach));
@@ -72,7 +71,7 @@ pub(super) fn find(trace: &Trace) -> Vec<Candidate> {
         let own = &matches[block * length / blocks..(block + 1) * length / blocks];
         quantile(&mut own.iter().step_by(3).map(|value| value.abs()).collect::<Vec<_>>(), 0.5)
     };
-    let backgrounds: Vec<f64> = (0..blocks).map(background).collect();
+    let backgrounds: Vec<f64> = (0..blocks).into_par_iter().map(background).collect();
     let is_peak = |&k: &usize| matches[k] > matches[k - 1].max(0.0) && matches[k] >= matches[k + 1];
     let candidate = |k: usize| {
         let block = k * blocks / length;
@@ -81,7 +80,7 @@ pub(super) fn find(trace: &Trace) -> Vec<Candidate> {
         if !(size > 0.12 && size.is_finite()) {
             return None;
         }
-        let excerpt = &padded[k..=k + 2 * reach];
+        let excerpt = &trace.values[around(k, reach, length)];
         let unexplained = 1.0 - matches[k].powi(2) / dot(excerpt, excerpt);
         let shape = 1.5 * ((1.0 - scale.even_odds.powi(2)) / unexplained.max(1e-6)).ln();
         let faintness = (scale.least_prominence * backgrounds[block] / matches[k]).max(1.0).ln();
@@ -94,5 +93,24 @@ pub(super) fn find(trace: &Trace) -> Vec<Candidate> {
             is_odd: false,
         })
     };
-    (1..length - 1).filter(is_peak).filter_map(candidate).collect()
+    (1..length - 1).into_par_iter().filter(is_peak).filter_map(candidate).collect()
+}
+
+/// The product of the `template` with the `values` from each place at which it fits.
+fn correlation(values: &[f64], template: &[f64]) -> Vec<f64> {
+    // Neighbouring places share each weight, and their sums stay in registers.
+    const LANES: usize = 16;
+    let mut products = vec![0.0; values.len() + 1 - template.len()];
+    let (whole, rest) = products.as_chunks_mut::<LANES>();
+    for (chunk, products) in whole.iter_mut().enumerate() {
+        let mut sums = [0.0; LANES];
+        for (values, weight) in values[chunk * LANES..].array_windows::<LANES>().zip(template) {
+            sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
+        }
+        *products = sums;
+    }
+    for (place, product) in (whole.len() * LANES..).zip(rest) {
+        *product = dot(&values[place..], template);
+    }
+    products
 }

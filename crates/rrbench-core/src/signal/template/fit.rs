@@ -1,6 +1,8 @@
 //! Times each beat by fitting the mean shape of its neighbours to it. What that shape leaves
 //! unexplained gives the standard error.
 
+use rayon::prelude::*;
+
 use super::candidates::Candidate;
 use super::trace::{Trace, unit};
 use crate::numeric::stats::{dot, median};
@@ -85,14 +87,14 @@ pub(super) fn time(trace: &Trace, chosen: &[Candidate]) -> Vec<Beat> {
             }
             sum
         };
-        let sums: Vec<Vec<f64>> = (0..times.len().div_ceil(GROUP)).map(sum_of).collect();
+        let sums: Vec<Vec<f64>> =
+            (0..times.len().div_ceil(GROUP)).into_par_iter().map(sum_of).collect();
         let total = |sums: &[Vec<f64>]| {
             unit((0..length).map(|k| sums.iter().map(|sum| sum[k]).sum()).collect())
         };
         overall = total(&sums);
-        for (group, (beats, chosen)) in
-            beats.chunks_mut(GROUP).zip(chosen.chunks(GROUP)).enumerate()
-        {
+        let groups = beats.par_chunks_mut(GROUP).zip(chosen.par_chunks(GROUP)).enumerate();
+        groups.for_each(|(group, (beats, chosen))| {
             let mean = total(&sums[around(group, REACH / GROUP, sums.len())]);
             let template = Template::new(tapered(&mean), tapered(&slopes(&mean)), trace.rate);
             for (beat, chosen) in beats.iter_mut().zip(chosen) {
@@ -106,7 +108,7 @@ pub(super) fn time(trace: &Trace, chosen: &[Candidate]) -> Vec<Beat> {
                     },
                 };
             }
-        }
+        });
     }
     let delay =
         if trace.sensor == Sensor::Ppg { rise_time(&overall[before..]) / trace.rate } else { 0.0 };

@@ -13,7 +13,7 @@ mod trace;
 
 use crate::formats::waveform::Polarity;
 use crate::numeric::moving::moving_median;
-use crate::numeric::stats::quantile;
+use crate::numeric::stats::{median, quantile};
 use crate::timing::{Beat, Sensor};
 use trace::Trace;
 
@@ -29,6 +29,11 @@ const LEAST_QUALITY: f64 = 0.75;
 const LEAST_BEST_QUALITY: f64 = 0.92;
 
 const FEWEST_BEATS: usize = 3;
+
+/// A moving arm also makes waves like pulses. So a run of fewer pulses than this is believed only
+/// if its typical interval differs from the one before by less than this share.
+const SHORT_RUN: usize = 16;
+const UNSTEADY: f64 = 0.15;
 
 /// What was found in one stretch. Times count from its start.
 #[derive(Debug, Default)]
@@ -50,16 +55,23 @@ pub(super) struct Search {
 /// The `channels` are equally long, and have no missing sample.
 pub(super) fn find(channels: &[&[f64]], search: Search) -> Runs {
     let read = |samples: &&[f64]| {
-        let trace = Trace::new(samples, search);
-        let odd = (search.sensor == Sensor::Ecg).then(|| odd::complexes(samples, search));
-        (beats_in(&trace, odd.as_ref()), trace)
+        let odd = || (search.sensor == Sensor::Ecg).then(|| odd::complexes(samples, search));
+        let usual = || {
+            let trace = Trace::new(samples, search);
+            (candidates::find(&trace), trace)
+        };
+        let ((mut candidates, trace), odd) = rayon::join(usual, odd);
+        if let Some(odd) = odd {
+            odd.add_to(&mut candidates);
+        }
+        (beats_in(&trace, &candidates), trace)
     };
     let mut found: Vec<(Vec<Vec<Beat>>, Trace)> = channels.iter().map(read).collect();
     found.sort_by(|a, b| worth(&b.0).total_cmp(&worth(&a.0)));
     if found.len() > 1 {
         let traces: Vec<&Trace> = found.iter().map(|(_, trace)| trace).collect();
         let combined = channels::combined(&traces, &found[0].0.concat());
-        let better = combined.map(|trace| (beats_in(&trace, None), trace));
+        let better = combined.map(|trace| (beats_in(&trace, &candidates::find(&trace)), trace));
         if let Some(better) = better.filter(|better| worth(&better.0) > worth(&found[0].0)) {
             found[0] = better;
         }
@@ -73,12 +85,8 @@ fn worth(runs: &[Vec<Beat>]) -> f64 {
     runs.iter().flatten().map(|beat| (2.0 * WORST_ERROR / (beat.error + 0.001)).ln()).sum()
 }
 
-fn beats_in(trace: &Trace, odd: Option<&odd::Complexes>) -> Vec<Vec<Beat>> {
-    let mut candidates = candidates::find(trace);
-    if let Some(odd) = odd {
-        odd.add_to(&mut candidates);
-    }
-    let chosen = path::best(&candidates, trace.sensor);
+fn beats_in(trace: &Trace, candidates: &[candidates::Candidate]) -> Vec<Vec<Beat>> {
+    let chosen = path::best(candidates, trace.sensor);
     let beats = fit::time(trace, &chosen.concat());
     let qualities: Vec<f64> = beats.iter().map(|beat| beat.quality).collect();
     let setting = moving_median(&qualities, NEIGHBOURS, NEIGHBOURS);
@@ -88,11 +96,19 @@ fn beats_in(trace: &Trace, odd: Option<&odd::Complexes>) -> Vec<Vec<Beat>> {
     let is_sound = |beat: &Beat, setting: f64| {
         trace.sensor == Sensor::Ecg || beat.error < WORST_ERROR && setting >= LEAST_QUALITY
     };
+    let is_movement = |part: &[(Beat, f64)]| {
+        let change = |[a, b, c]: &[(Beat, f64); 3]| {
+            ((c.0.time - b.0.time) / (b.0.time - a.0.time)).ln().abs()
+        };
+        trace.sensor == Sensor::Ppg
+            && part.len() < SHORT_RUN.min(qualities.len() / 2)
+            && median(&mut part.array_windows().map(change).collect::<Vec<_>>()) > UNSTEADY
+    };
     let (mut judged, mut runs) = (beats.into_iter().zip(setting), Vec::new());
     for run in &chosen {
         let run: Vec<(Beat, f64)> = judged.by_ref().take(run.len()).collect();
         let sound = run.split(|(beat, setting)| !is_sound(beat, *setting));
-        let long = sound.filter(|part| part.len() >= FEWEST_BEATS);
+        let long = sound.filter(|part| part.len() >= FEWEST_BEATS && !is_movement(part));
         runs.extend(long.map(|part| part.iter().map(|(beat, _)| *beat).collect()));
     }
     runs

@@ -1,11 +1,13 @@
 //! The signal as beats are sought in it: the QRS band of an ECG, or the slope of a PPG.
 
+use std::ops::Range;
+
 use super::Search;
 use crate::numeric::filter::Filter;
 use crate::numeric::interpolate::{Interpolant, Kind};
 use crate::numeric::stats::{dot, median};
-use crate::signal::peaks::{band_pass, highest, samples_in, slopes};
-use crate::signal::ppg::falls_faster_than_it_rises;
+use crate::signal::peaks::{band_filter, highest, samples_in, slopes};
+use crate::signal::ppg::skew;
 use crate::timing::Sensor;
 
 /// In Hz. The ECG's band leaves out T waves and most of what moving electrodes add.
@@ -39,19 +41,24 @@ impl Trace {
             Sensor::Ecg => (ECG_BAND, ECG_RATE),
             Sensor::Ppg => (PPG_BAND, PPG_RATE),
         };
+        let mut filter = band_filter(2, band, rate);
         if sensor == Sensor::Ecg && 2.0 * mains < rate {
-            Filter::notch(mains, NOTCH_QUALITY, rate).zero_phase(&mut values);
+            filter = Filter::notch(mains, NOTCH_QUALITY, rate).then(filter);
         }
-        band_pass(&mut values, 2, band, rate);
+        filter.zero_phase(&mut values);
         values.iter_mut().filter(|value| value.abs() < FAINTEST).for_each(|value| *value = 0.0);
         let (mut values, rate) = at_working_rate(values, rate, least);
+        let mut uprightness = 0.0;
         if sensor == Sensor::Ppg {
+            // Blood arrives faster than it drains. Failing that, a peak is narrower than a trough.
+            uprightness = 0.3 * skew(&values, rate);
             values = slopes(&values);
+            uprightness += skew(&values, rate);
         }
         let mut trace = Self { sensor, rate, values, is_inverted: false };
         trace.is_inverted = polarity.is_inverted(|| match sensor {
             Sensor::Ecg => trace.points_down(),
-            Sensor::Ppg => falls_faster_than_it_rises(&trace.values, rate),
+            Sensor::Ppg => uprightness < -0.04,
         });
         if trace.is_inverted {
             trace.values.iter_mut().for_each(|value| *value = -*value);
@@ -73,6 +80,15 @@ impl Trace {
         2 * extremes.iter().filter(|&&k| self.values[k] < 0.0).count() > extremes.len()
     }
 
+    /// The values at the `places` and `reach` more on each side, with zeros past either end.
+    pub fn part(&self, places: Range<usize>, reach: usize) -> Vec<f64> {
+        let mut part = vec![0.0; reach.saturating_sub(places.start)];
+        let end = self.values.len().min(places.end + reach);
+        part.extend(&self.values[places.start.saturating_sub(reach)..end]);
+        part.resize(places.len() + 2 * reach, 0.0);
+        part
+    }
+
     /// `length` values from the place `start` on, which may lie between samples or past either end.
     pub fn excerpt(&self, start: f64, length: usize) -> Vec<f64> {
         let (first, x) = (start.floor() as isize - 1, start - start.floor());
@@ -83,8 +99,12 @@ impl Trace {
             (x + 1.0) * x * (x - 1.0) / 6.0,
         ];
         let value = |k: isize| self.values.get(k as usize).copied().unwrap_or(0.0);
-        let around: Vec<f64> = (first..first + length as isize + 3).map(value).collect();
-        around.array_windows::<4>().map(|four| dot(four, &weights)).collect()
+        let between =
+            |around: &[f64]| around.array_windows::<4>().map(|four| dot(four, &weights)).collect();
+        match self.values.get(first as usize..).and_then(|rest| rest.get(..length + 3)) {
+            Some(around) => between(around),
+            None => between(&(first..first + length as isize + 3).map(value).collect::<Vec<_>>()),
+        }
     }
 
     /// The median shape around `places`, each scaled alike, over `reach` samples on both sides.

@@ -3,6 +3,7 @@
 //! Timing noise and fast breathing look alike in the intervals, so neither is estimated alone. A
 //! population of plausible [`process`]es is drawn under the [`prior`], and each gives its own beats.
 
+mod kalman;
 mod prior;
 mod process;
 
@@ -17,19 +18,17 @@ use crate::numeric::stats::{dot, mean, median, standard_deviation};
 use crate::seed::{Stream, normal};
 use crate::timing::Timing;
 pub(super) use prior::assume_errors;
-use prior::{PARAMETERS, Prior};
-use process::{Site, Times};
+use prior::{Place, Prior};
+use process::{Process, Site, Times};
 
 const POPULATION: usize = 40;
 
 /// Rounds in which each member finds its outliers and lost samples, and then moves.
 const ROUNDS: usize = 2;
+const MOVES_PER_ROUND: usize = 2;
 
 /// Degrees of freedom of the noise: now and then a beat is timed far worse than it seems.
 const NOISE_FREEDOM: f64 = 5.0;
-
-/// A slower heart varies more: its innovations go with this power of the period.
-const RATE_POWER: f64 = 1.5;
 
 /// The heart is not known to be as lively where it was not seen: the standard deviation of the
 /// logarithm of that factor, which is reached after this many lost beats.
@@ -66,7 +65,7 @@ struct Mishaps {
 }
 
 /// A reading of the slots as a row of the heart's beats.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 struct Beats {
     /// Without noise, and without slips.
     sites: Vec<Site>,
@@ -80,7 +79,7 @@ struct Beats {
 pub(super) struct Retimer<'a> {
     model: BlockModel<'a>,
     /// From the least noise to the most.
-    members: Vec<([f64; PARAMETERS], Mishaps)>,
+    members: Vec<(Place, Mishaps)>,
 }
 
 struct BlockModel<'a> {
@@ -93,7 +92,7 @@ struct BlockModel<'a> {
     slip: f64,
 }
 
-fn is_sinus(step: &Step) -> bool {
+pub(super) fn is_sinus(step: &Step) -> bool {
     matches!(step.kind, StepKind::Kept | StepKind::Filled)
 }
 
@@ -119,6 +118,13 @@ fn fast_swings(times: &[f64], sites: &[Site]) -> Vec<f64> {
     fast
 }
 
+/// A `misfit` of this `variance` is the heart's jitter, the sensor's noise and the clock's rounding.
+/// Draws the part that has the variance `of_part`.
+fn part_of(misfit: f64, variance: f64, of_part: f64, rng: &mut Stream) -> f64 {
+    let share = (of_part / variance).min(1.0);
+    share * misfit + (share * (1.0 - share) * variance).sqrt() * normal(rng)
+}
+
 impl<'a> Retimer<'a> {
     /// `path` is the likeliest reading of the `slots`.
     pub fn fit(slots: &'a [Slot], path: &[Step], device: Device, rng: &mut Stream) -> Self {
@@ -127,17 +133,16 @@ impl<'a> Retimer<'a> {
         let count = slots.len() + 1;
         let none = Mishaps { inflations: vec![1.0; count], slips: vec![false; count] };
         let mut points =
-            anneal(POPULATION, |place| model.log_likelihood(&beats, place, &none), rng);
+            anneal(POPULATION, |places| model.log_likelihoods(&beats, places, |_| &none), rng);
         let mut mishaps = vec![none; POPULATION];
         for _ in 0..ROUNDS {
-            for (point, own) in points.iter_mut().zip(&mut mishaps) {
+            for (point, own) in points.iter().zip(&mut mishaps) {
                 model.find_slips(&beats, &point.place, own, rng);
-                model.draw(&beats, &point.place, own, rng);
-                point.log_likelihood = model.log_likelihood(&beats, &point.place, own);
+                model.find_outliers(&beats, &point.place, own, rng);
             }
-            for _ in 0..2 {
-                stir(&mut points, |k, place| model.log_likelihood(&beats, place, &mishaps[k]), rng);
-            }
+            let of_members =
+                |places: &[Place]| model.log_likelihoods(&beats, places, |k| &mishaps[k]);
+            stir(&mut points, MOVES_PER_ROUND, of_members, rng);
         }
         let mut members: Vec<_> =
             points.into_iter().map(|point| point.place).zip(mishaps).collect();
@@ -145,27 +150,28 @@ impl<'a> Retimer<'a> {
         Self { model, members }
     }
 
-    /// The intervals of each step of `path` that is in sinus rhythm, in the draw of this `number`.
-    pub fn draw(&mut self, number: usize, path: &[Step], rng: &mut Stream) -> Vec<Vec<f64>> {
+    /// The intervals of the steps of `path` that are in sinus rhythm, end to end, in the draw of this `number`.
+    pub fn draw(&self, number: usize, path: &[Step], rng: &mut Stream) -> Vec<f64> {
         let [rank, slow, fast_rank] = lasting_ranks(number);
         let member = (rank * self.members.len() as f64) as usize;
         let standard = |rank: f64| Normal::standard().inverse_cdf(rank.clamp(0.002, 0.998));
-        let (model, (place, mishaps)) = (&self.model, &mut self.members[member]);
+        let (model, (place, mishaps)) = (&self.model, &self.members[member]);
         let beats = model.beats(path, UNSEEN_DOUBT * normal(rng));
         let echo = model.prior.echo(&model.prior.process(place), standard(slow));
-        let times = model.draw(&beats, place, mishaps, rng).into_iter();
+        let times = model.draw(&model.sites(&beats, place, mishaps), place, rng).into_iter();
         let mut times: Vec<f64> =
             times.map(|own| own.heart - echo * (own.heart - own.drift)).collect();
         let fast = fast_swings(&times, &beats.sites);
         let size = (dot(&fast, &fast) / fast.len() as f64).sqrt();
         let gain = model.prior.fast_gain(size, standard(fast_rank));
         times.iter_mut().zip(fast).for_each(|(time, fast)| *time += (gain - 1.0) * fast);
-        let of_step = |(step, &start): (&Step, &usize)| {
-            let own = times[start..].windows(2).take(if is_sinus(step) { step.count } else { 0 });
+        let mut intervals = Vec::with_capacity(times.len());
+        for (step, &start) in path.iter().zip(&beats.starts).filter(|(step, _)| is_sinus(step)) {
             let shortest = SHORTEST_DRAW * model.slots[step.from].period;
-            own.map(|pair| (model.period + pair[1] - pair[0]).max(shortest)).collect()
-        };
-        path.iter().zip(&beats.starts).map(of_step).collect()
+            let own = times[start..=start + step.count].windows(2);
+            intervals.extend(own.map(|pair| (model.period + pair[1] - pair[0]).max(shortest)));
+        }
+        intervals
     }
 }
 
@@ -190,7 +196,9 @@ impl<'a> BlockModel<'a> {
 
     /// `unseen` is the logarithm of the heart's liveliness inside long losses.
     fn beats(&self, path: &[Step], unseen: f64) -> Beats {
-        let mut beats = Beats::default();
+        let most = 2 * path.len();
+        let (sites, recorded) = (Vec::with_capacity(most), Vec::with_capacity(most));
+        let mut beats = Beats { sites, recorded, starts: Vec::new() };
         // A recorded beat is `offset` from a steady rhythm; a restart keeps that where it was.
         let mut offset = 0.0;
         let mut add = |beat: Option<usize>, time: f64, liveliness: f64, is_restart: bool| {
@@ -198,7 +206,8 @@ impl<'a> BlockModel<'a> {
             beats.sites.push(Site { time, variance: 0.0, liveliness, is_restart });
             beats.sites.len() - 1
         };
-        let (mut last, mut starts) = (add(Some(0), offset, 1.0, true), Vec::new());
+        let (mut last, mut starts) =
+            (add(Some(0), offset, 1.0, true), Vec::with_capacity(path.len()));
         for step in path {
             starts.push(last);
             let (duration, period) = (step.duration(self.slots), self.slots[step.from].period);
@@ -207,8 +216,10 @@ impl<'a> BlockModel<'a> {
                 false => ((duration / period).round() as usize).clamp(1, LONGEST_MEMORY),
             };
             let share_unseen = ((count - 1) as f64 / UNSEEN_BEATS).min(1.0);
-            let liveliness =
-                (RATE_POWER * (period / self.period).ln() + unseen * share_unseen).exp();
+            // A slower heart varies more: its innovations go with the period to the power 1.5.
+            let slowness = period / self.period;
+            let doubt = if count > 1 { (unseen * share_unseen).exp() } else { 1.0 };
+            let liveliness = slowness * slowness.sqrt() * doubt;
             for _ in 1..count {
                 add(None, f64::NAN, liveliness, false);
             }
@@ -225,7 +236,7 @@ impl<'a> BlockModel<'a> {
         closing.max(self.slots.get(beat).map_or(0.0, |slot| slot.errors[0]))
     }
 
-    fn sites(&self, beats: &Beats, place: &[f64; PARAMETERS], mishaps: &Mishaps) -> Vec<Site> {
+    fn sites(&self, beats: &Beats, place: &Place, mishaps: &Mishaps) -> Vec<Site> {
         let (noise, mut lost) = (self.prior.noise(place), 0.0);
         let shared = self.rounding_variance + self.prior.jitter(place) + 1e-9;
         let with_noise = |(&site, recorded): (&Site, &Option<(usize, f64)>)| {
@@ -237,51 +248,51 @@ impl<'a> BlockModel<'a> {
         beats.sites.iter().zip(&beats.recorded).map(with_noise).collect()
     }
 
-    fn log_likelihood(&self, beats: &Beats, place: &[f64; PARAMETERS], mishaps: &Mishaps) -> f64 {
-        self.prior.process(place).log_likelihood(&self.sites(beats, place, mishaps))
-    }
-
-    /// The times at each site. Also draws each beat's inflation afresh.
-    fn draw(
+    /// Of each place, under the mishaps for its position.
+    fn log_likelihoods<'m>(
         &self,
         beats: &Beats,
-        place: &[f64; PARAMETERS],
-        mishaps: &mut Mishaps,
-        rng: &mut Stream,
-    ) -> Vec<Times> {
-        let sites = self.sites(beats, place, mishaps);
-        let mut times = self.prior.process(place).draw(&sites, || normal(rng));
-        let (noise, chi_squared) = (self.prior.noise(place), ChiSquared::new(NOISE_FREEDOM + 1.0));
+        places: &[Place],
+        mishaps: impl Fn(usize) -> &'m Mishaps,
+    ) -> Vec<f64> {
+        let of_pair = |first: usize| {
+            let pair = [first, (first + 1).min(places.len() - 1)];
+            let [a, b] = pair.map(|k| self.sites(beats, &places[k], mishaps(k)));
+            Process::log_likelihoods(pair.map(|k| self.prior.process(&places[k])), [&a, &b])
+        };
+        (0..places.len()).step_by(2).flat_map(of_pair).take(places.len()).collect()
+    }
+
+    /// The times at each of the `sites`, with the heart's own jitter.
+    fn draw(&self, sites: &[Site], place: &Place, rng: &mut Stream) -> Vec<Times> {
+        let mut times = self.prior.process(place).draw(sites, || normal(rng));
         let jitter = self.prior.jitter(place);
-        for ((site, recorded), times) in sites.iter().zip(&beats.recorded).zip(&mut times) {
-            let (Some((beat, error)), Ok(chi_squared)) = (*recorded, &chi_squared) else {
-                times.heart += jitter.sqrt() * normal(rng);
-                continue;
+        for (site, times) in sites.iter().zip(&mut times) {
+            times.heart += match site.time.is_nan() {
+                true => jitter.sqrt() * normal(rng),
+                false => part_of(site.time - times.pulse, site.variance, jitter, rng),
             };
-            // The misfit is the heart's jitter, the sensor's noise and the clock's rounding.
-            let mut part_of = |misfit: f64, variance: f64, of_part: f64| {
-                let share = (of_part / variance).min(1.0);
-                share * misfit + (share * (1.0 - share) * variance).sqrt() * normal(rng)
-            };
-            let (misfit, usual) = (site.time - times.pulse, (noise * error).powi(2).max(1e-12));
-            let hearts = part_of(misfit, site.variance, jitter);
-            let own =
-                part_of(misfit - hearts, site.variance - jitter, mishaps.inflations[beat] * usual);
-            times.heart += hearts;
-            // The variance of the noise, tails included, stays as stated.
-            mishaps.inflations[beat] =
-                (NOISE_FREEDOM - 2.0 + own * own / usual) / chi_squared.sample(rng);
         }
         times
     }
 
-    fn find_slips(
-        &self,
-        beats: &Beats,
-        place: &[f64; PARAMETERS],
-        mishaps: &mut Mishaps,
-        rng: &mut Stream,
-    ) {
+    /// Draws each beat's inflation afresh.
+    fn find_outliers(&self, beats: &Beats, place: &Place, mishaps: &mut Mishaps, rng: &mut Stream) {
+        let sites = self.sites(beats, place, mishaps);
+        let times = self.prior.process(place).draw(&sites, || normal(rng));
+        let noise = self.prior.noise(place);
+        let Ok(chi_squared) = ChiSquared::new(NOISE_FREEDOM + 1.0) else { return };
+        for ((site, recorded), times) in sites.iter().zip(&beats.recorded).zip(times) {
+            let Some((beat, error)) = *recorded else { continue };
+            let (inflation, usual) =
+                (&mut mishaps.inflations[beat], (noise * error).powi(2).max(1e-12));
+            let own = part_of(site.time - times.pulse, site.variance, *inflation * usual, rng);
+            // The variance of the noise, tails included, stays as stated.
+            *inflation = (NOISE_FREEDOM - 2.0 + own * own / usual) / chi_squared.sample(rng);
+        }
+    }
+
+    fn find_slips(&self, beats: &Beats, place: &Place, mishaps: &mut Mishaps, rng: &mut Stream) {
         if self.slip == 0.0 {
             return;
         }

@@ -9,7 +9,8 @@ use super::super::track::Slot;
 use super::process::{Process, Swing};
 use crate::timing::{Sensor, Timing};
 
-pub(super) const PARAMETERS: usize = 11;
+/// The parameters of a process and its noise, each in units of its prior.
+pub(super) type Place = [f64; 11];
 
 /// A positive quantity: its median, and the standard deviation of its logarithm.
 #[derive(Debug, Clone, Copy)]
@@ -42,7 +43,12 @@ pub(super) struct Prior {
 impl Prior {
     /// `error` is that of a typical beat.
     pub fn new(timing: Timing, variability: f64, error: f64) -> Self {
-        let optical = LogNormal(LEAST_TRANSIT.hypot(TRANSIT_PER_ERROR * error), EMPATICA_TRANSIT.1);
+        let is_fitted = matches!(timing, Timing::Fitted { .. });
+        let [alike, least] = ALIKE_ERRORS;
+        let living =
+            if is_fitted { ((error - alike) / (least - alike)).clamp(0.1, 1.0) } else { 1.0 };
+        let transit = living * LEAST_TRANSIT.hypot(TRANSIT_PER_ERROR * error);
+        let optical = LogNormal(transit, EMPATICA_TRANSIT.1);
         let (noise, transit) = match timing {
             Timing::Fitted { sensor: Sensor::Ecg, .. } | Timing::Exact => {
                 (LogNormal(1.0, 0.4), LogNormal(1e-4, 0.1))
@@ -53,7 +59,9 @@ impl Prior {
         };
         let echo = match timing {
             Timing::Fitted { sensor: Sensor::Ecg, .. } | Timing::Exact => [0.0; 2],
-            Timing::Fitted { sensor: Sensor::Ppg, .. } | Timing::Empatica => ECHO,
+            Timing::Fitted { sensor: Sensor::Ppg, .. } | Timing::Empatica => {
+                ECHO.map(|own| living * own)
+            }
             // Devices time a pulse at different points, so only half of it is taken for granted.
             Timing::Optical => [ECHO[0] / 2.0, ECHO[1]],
         };
@@ -61,17 +69,17 @@ impl Prior {
     }
 
     /// The factor on the errors of the slots, at a standard normal `z`.
-    pub fn noise(&self, z: &[f64; PARAMETERS]) -> f64 {
+    pub fn noise(&self, z: &Place) -> f64 {
         self.noise.at(z[0])
     }
 
     /// The variance that each beat has of its own, even in a clean ECG, at a standard normal `z`.
-    pub fn jitter(&self, z: &[f64; PARAMETERS]) -> f64 {
+    pub fn jitter(&self, z: &Place) -> f64 {
         JITTER.at(z[10]).powi(2)
     }
 
     /// Grows with all that the sensor adds.
-    pub fn sensors_part(z: &[f64; PARAMETERS]) -> f64 {
+    pub fn sensors_part(z: &Place) -> f64 {
         z[0] + z[1]
     }
 
@@ -91,7 +99,7 @@ impl Prior {
             .exp()
     }
 
-    pub fn process(&self, z: &[f64; PARAMETERS]) -> Process {
+    pub fn process(&self, z: &Place) -> Process {
         let wave = self.variability * WAVE.at(z[2]);
         let breath = wave * BREATH.at(z[4]);
         let breath_rate = BREATH_RATE.at(z[8]).min(0.48);
@@ -138,6 +146,10 @@ const TRANSIT_MEMORY: f64 = 0.85;
 const LEAST_TRANSIT: f64 = 0.002;
 const TRANSIT_PER_ERROR: f64 = 0.9;
 const EMPATICA_TRANSIT: LogNormal = LogNormal(0.007, 0.6);
+
+/// What moves the travel time also changes the pulse, so pulses that are all alike, as a simulator's
+/// are, have next to none of it. In seconds: their timing error, and the least that a finger gives.
+const ALIKE_ERRORS: [f64; 2] = [0.000_85, 0.001];
 
 /// The swing of the travel time with breathing, as a share of its slower changes.
 const BREATH_TRANSIT: f64 = 0.5;

@@ -2,19 +2,14 @@
 //! and timing noise. A Kalman filter gives its likelihood, and a simulation smoother its draws
 //! (Durbin and Koopman, Biometrika 89:603, 2002).
 
-use crate::numeric::stats::dot;
+use std::array::from_fn;
 
-/// What is carried from beat to beat, in seconds. `CLOCK` is the beat's time without breathing,
-/// less that of a steady rhythm. `DRIFT` and `WAVE` add to the next interval, while `BREATH` and
-/// `TRANSIT` move the beat itself. An oscillation also keeps its previous value.
-const CLOCK: usize = 0;
-const DRIFT: usize = 1;
-const WAVE: usize = 2;
-const BREATH: usize = 4;
-const TRANSIT: usize = 6;
-const SIZE: usize = 7;
-type State = [f64; SIZE];
-type Covariance = [State; SIZE];
+use wide::f64x2;
+
+use super::kalman::{
+    BREATH, CLOCK, Covariance, DRIFT, Kalman, SIZE, State, TRANSIT, Transition, Update, WAVE, seen,
+};
+use crate::numeric::stats::dot;
 
 /// The variance, in square seconds, of a time about which nothing is known.
 const UNKNOWN: f64 = 10.0;
@@ -78,52 +73,22 @@ pub(super) struct Times {
     pub drift: f64,
 }
 
-/// What the filter learnt at a recorded beat.
-#[derive(Debug, Clone, Copy, Default)]
-struct Update {
-    gain: State,
-    surprise: f64,
-    precision: f64,
-}
-
-fn seen(state: &State) -> f64 {
-    state[CLOCK] + state[BREATH] + state[TRANSIT]
-}
-
 fn add_seen(state: &mut State, amount: f64) {
     [CLOCK, BREATH, TRANSIT].into_iter().for_each(|part| state[part] += amount);
 }
 
 fn transposed(matrix: &Covariance) -> Covariance {
-    std::array::from_fn(|i| std::array::from_fn(|j| matrix[j][i]))
+    from_fn(|i| from_fn(|j| matrix[j][i]))
 }
 
 impl Process {
-    fn next(&self, x: &State) -> State {
-        let ([w1, w2], [b1, b2]) = (self.wave.coefficients, self.breath.coefficients);
-        [
-            x[CLOCK] + x[DRIFT] + x[WAVE],
-            self.drift.coefficients[0] * x[DRIFT],
-            w1 * x[WAVE] + w2 * x[WAVE + 1],
-            x[WAVE],
-            b1 * x[BREATH] + b2 * x[BREATH + 1],
-            x[BREATH],
-            self.transit.coefficients[0] * x[TRANSIT],
-        ]
-    }
-
-    /// The transpose of [`Self::next`].
-    fn back(&self, r: &State) -> State {
-        let ([w1, w2], [b1, b2]) = (self.wave.coefficients, self.breath.coefficients);
-        [
-            r[CLOCK],
-            r[CLOCK] + self.drift.coefficients[0] * r[DRIFT],
-            r[CLOCK] + w1 * r[WAVE] + r[WAVE + 1],
-            w2 * r[WAVE],
-            b1 * r[BREATH] + r[BREATH + 1],
-            b2 * r[BREATH],
-            self.transit.coefficients[0] * r[TRANSIT],
-        ]
+    fn transition(&self) -> Transition {
+        Transition {
+            drift: self.drift.coefficients[0],
+            wave: self.wave.coefficients,
+            breath: self.breath.coefficients,
+            transit: self.transit.coefficients[0],
+        }
     }
 
     /// The standard deviation of the innovation of each part at a beat.
@@ -150,60 +115,70 @@ impl Process {
         covariance
     }
 
-    /// Gives `visit` the update at every site; a lost beat's is all zeros.
-    #[inline]
-    fn filter(&self, sites: &[Site], mut visit: impl FnMut(Update)) {
-        let (mut mean, mut covariance, steps) = ([0.0; SIZE], self.stationary(), self.steps());
-        for site in sites {
-            mean = self.next(&mean);
-            covariance = transposed(&covariance.map(|row| self.next(&row)));
-            covariance = covariance.map(|row| self.next(&row));
-            for (part, step) in steps(site).into_iter().enumerate() {
-                covariance[part][part] += step * step;
-            }
-            if site.time.is_nan() {
-                visit(Update::default());
-                continue;
-            }
-            let shared: State = std::array::from_fn(|j| {
-                covariance[CLOCK][j] + covariance[BREATH][j] + covariance[TRANSIT][j]
-            });
-            let (precision, surprise) =
-                (1.0 / (seen(&shared) + site.variance), site.time - seen(&mean));
-            let gain = shared.map(|value| value * precision);
-            for ((row, mean), gain) in covariance.iter_mut().zip(&mut mean).zip(gain) {
-                *mean += gain * surprise;
-                row.iter_mut().zip(shared).for_each(|(entry, other)| *entry -= gain * other);
-            }
-            visit(Update { gain, surprise, precision });
-        }
-    }
-
+    /// The update at every site; a lost beat's is all zeros.
     fn updates(&self, sites: &[Site]) -> Vec<Update> {
-        let mut updates = Vec::with_capacity(sites.len());
-        self.filter(sites, |update| updates.push(update));
+        let (transition, steps) = (self.transition(), self.steps());
+        let mut filter = Kalman { transition, mean: [0.0; SIZE], covariance: self.stationary() };
+        let mut updates = vec![Update::default(); sites.len()];
+        for (site, update) in sites.iter().zip(&mut updates) {
+            let mut variances = steps(site);
+            variances.iter_mut().for_each(|step| *step *= *step);
+            filter.advance(&variances);
+            if !site.time.is_nan() {
+                *update = filter.observe(site.time, site.variance);
+            }
+        }
         updates
     }
 
-    /// But for a constant.
-    pub fn log_likelihood(&self, sites: &[Site]) -> f64 {
-        let (mut total, mut product) = (0.0, 1.0f64);
-        self.filter(sites, |Update { surprise, precision, .. }| {
-            if precision != 0.0 {
-                total -= surprise * surprise * precision;
-                // One logarithm serves many beats.
-                product *= precision;
-                if !(1e-200..1e200).contains(&product) {
-                    total += std::mem::replace(&mut product, 1.0).ln();
-                }
+    /// The log-likelihood of two processes at once, but for a constant. Their `sites` are of the
+    /// same beats, and differ in their times and variances alone.
+    pub fn log_likelihoods(pair: [Self; 2], sites: [&[Site]; 2]) -> [f64; 2] {
+        let both = |of: &dyn Fn(usize) -> f64| f64x2::from_array([of(0), of(1)]);
+        let (own, starts) = (pair.map(|one| one.transition()), pair.map(|one| one.stationary()));
+        let mut filter = Kalman {
+            transition: Transition {
+                drift: both(&|k| own[k].drift),
+                wave: from_fn(|lag| both(&|k| own[k].wave[lag])),
+                breath: from_fn(|lag| both(&|k| own[k].breath[lag])),
+                transit: both(&|k| own[k].transit),
+            },
+            mean: [f64x2::ZERO; SIZE],
+            covariance: from_fn(|i| {
+                from_fn(|j| f64x2::from_array([starts[0][i][j], starts[1][i][j]]))
+            }),
+        };
+        let usual = Site { time: 0.0, variance: 0.0, liveliness: 1.0, is_restart: false };
+        let steps = pair.map(|one| one.steps()(&usual));
+        let usual: State<f64x2> = from_fn(|part| both(&|k| steps[k][part].powi(2)));
+        let (mut total, mut product) = (f64x2::ZERO, f64x2::ONE);
+        for (index, (a, b)) in sites[0].iter().zip(sites[1]).enumerate() {
+            let mut variances = usual;
+            variances[..TRANSIT]
+                .iter_mut()
+                .for_each(|own| *own *= f64x2::from(a.liveliness.powi(2)));
+            if a.is_restart {
+                variances[CLOCK] = UNKNOWN.into();
             }
-        });
-        0.5 * (total + product.ln())
+            filter.advance(&variances);
+            if !a.time.is_nan() {
+                let Update { surprise, precision, .. } =
+                    filter.observe([a.time, b.time].into(), [a.variance, b.variance].into());
+                total -= surprise * surprise * precision;
+                product *= precision;
+            }
+            // One logarithm serves as many beats as cannot overflow.
+            if index % 24 == 23 || index + 1 == sites[0].len() {
+                total += f64x2::from_array(product.to_array().map(f64::ln));
+                product = f64x2::ONE;
+            }
+        }
+        (total * 0.5).to_array()
     }
 
     /// One draw, given the recorded times; `noise` is standard normal.
     pub fn draw(&self, sites: &[Site], mut noise: impl FnMut() -> f64) -> Vec<Times> {
-        let steps = self.steps();
+        let (transition, steps) = (self.transition(), self.steps());
         let (mut state, mut other_breath) = ([0.0; SIZE], self.breath.start(&mut noise));
         state[DRIFT] = self.drift.size * noise();
         state[TRANSIT] = self.transit.size * noise();
@@ -218,7 +193,7 @@ impl Process {
         for site in &mut rest {
             let step = steps(site);
             drift += state[DRIFT];
-            state = self.next(&state);
+            state = transition.next(&state);
             for part in [CLOCK, DRIFT, WAVE, BREATH, TRANSIT] {
                 state[part] += step[part] * noise();
             }
@@ -233,14 +208,14 @@ impl Process {
             let amount = update.surprise * update.precision - dot(&update.gain, &pull);
             add_seen(&mut pull, amount);
             *own = pull;
-            pull = self.back(&pull);
+            pull = transition.back(&pull);
         }
         let mut state = self.stationary().map(|row| dot(&row, &pull));
         let mut drift = 0.0;
         for ((site, pull), times) in sites.iter().zip(pulls).zip(&mut times) {
             drift += state[DRIFT];
-            let (expected, step) = (self.next(&state), steps(site));
-            state = std::array::from_fn(|part| expected[part] + step[part].powi(2) * pull[part]);
+            let (expected, step) = (transition.next(&state), steps(site));
+            state = from_fn(|part| expected[part] + step[part].powi(2) * pull[part]);
             times.heart += heart(&state);
             times.pulse += seen(&state);
             times.drift += drift;
@@ -252,6 +227,7 @@ impl Process {
     /// gets its position, and the slope and curvature of the log-likelihood for a jump of `x`
     /// seconds, slope x − curvature x² / 2, which allow for the jumps that it has chosen so far.
     pub fn offer_jumps(&self, sites: &[Site], mut choose: impl FnMut(usize, f64, f64) -> f64) {
+        let transition = self.transition();
         let (mut pull, mut information) = ([0.0; SIZE], [[0.0; SIZE]; SIZE]);
         for (index, update) in self.updates(sites).into_iter().enumerate().rev() {
             let absorb = |mut row: State| {
@@ -267,9 +243,9 @@ impl Process {
             }
             let jump = choose(index, -pull[CLOCK], information[CLOCK][CLOCK]);
             pull.iter_mut().zip(information[CLOCK]).for_each(|(pull, own)| *pull += jump * own);
-            pull = self.back(&pull);
-            information = transposed(&information.map(|row| self.back(&row)));
-            information = information.map(|row| self.back(&row));
+            pull = transition.back(&pull);
+            information = transposed(&information.map(|row| transition.back(&row)));
+            information = information.map(|row| transition.back(&row));
         }
     }
 }
@@ -306,7 +282,11 @@ mod tests {
     fn likelihood_and_draws_agree_with_dense_gaussian_conditioning() {
         for case in Expected::load("timing") {
             let (process, sites) = example(&case);
-            assert_close(&[process.log_likelihood(&sites)], &[case.number("log_likelihood")], 1e-6);
+            assert_close(
+                &[Process::log_likelihoods([process; 2], [&sites; 2])[1]],
+                &[case.number("log_likelihood")],
+                1e-6,
+            );
             // A draw is linear in its noise, so unit noises give the covariance exactly.
             let intervals = |unit: usize| -> Vec<f64> {
                 let mut noise = (0..).map(|k| f64::from(k == unit));
@@ -336,8 +316,8 @@ mod tests {
                 promised += slope * jump - 0.5 * curvature * jump * jump;
                 jump
             });
-            let change = process.log_likelihood(&moved) - process.log_likelihood(&sites);
-            assert_close(&[promised], &[change], 1e-6);
+            let [after, before] = Process::log_likelihoods([process; 2], [&moved, &sites]);
+            assert_close(&[promised], &[after - before], 1e-6);
         }
     }
 }
