@@ -1,7 +1,7 @@
 //! One reader for each file format, and what they say of a file.
 //!
-//! [`open`] unpacks a file, [`detect`]s its format and calls the reader. Readers of intervals lay
-//! them on a [`clock`], and every recording then passes the checks of [`handover`].
+//! `open` unpacks a file, `detect` finds its format and calls the reader. Readers of intervals lay
+//! them on a `clock`, and every recording then passes the checks of `handover`.
 
 mod calendar;
 mod clock;

@@ -22,9 +22,9 @@ const WARM_UP: usize = 8;
 const DRAWS_PER_WARMING_SWEEP: usize = 10;
 const SECOND_WARM_UP: [usize; 2] = [5, 50];
 
-/// One factorisation serves up to this many draws, in mirrored pairs, once there are so many sweeps.
-const MOST_PER_SWEEP: usize = 4;
-const FEWEST_SWEEPS: usize = 9;
+/// From this many draws on, each sweep gives its mirror image too. Fewer sweeps than that leaves
+/// would see too little of the model's own doubt, and the intervals would be too narrow.
+const MIRRORED_FROM: usize = 30;
 
 /// One complete version of a block.
 #[derive(Debug, Clone, Default)]
@@ -85,7 +85,7 @@ pub(super) fn versions(
         return Vec::new();
     }
     let (mut versions, mut summaries) = (Vec::with_capacity(count), Vec::with_capacity(count));
-    let per_sweep = (2 * (count / FEWEST_SWEEPS / 2)).clamp(1, MOST_PER_SWEEP);
+    let per_sweep = if count >= MIRRORED_FROM { 2 } else { 1 };
     let mut strata = Strata::new(slots.len() + 1, count.div_ceil(per_sweep) - 1);
     let mut is_likeliest = true;
     for index in 0..count {
@@ -94,8 +94,6 @@ pub(super) fn versions(
                 if index == 0 { best.clone() } else { lattice.draw(|beat| strata.next(beat, rng)) };
             is_likeliest = has_same_beats(&path, &best);
             sampler.sweep(path, rng);
-        } else if index % 2 == 0 {
-            sampler.redraw(rng);
         } else {
             sampler.mirror();
         }

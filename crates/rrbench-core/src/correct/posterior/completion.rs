@@ -123,10 +123,9 @@ impl Completion {
         }
     }
 
-    /// Turns the latest draw, which used `matrix`, into the one with `other` noise for each of its own.
-    pub fn redraw(&mut self, matrix: &Banded, mut other: impl FnMut(f64) -> f64) {
-        let change = |noise: &mut f64| -std::mem::replace(noise, other(*noise)) + *noise;
-        let mut shifts: Vec<f64> = self.noise.iter_mut().map(change).collect();
+    /// Turns the latest draw, which used `matrix`, into the one with the opposite noise.
+    pub fn mirror(&mut self, matrix: &Banded) {
+        let mut shifts: Vec<f64> = self.noise.drain(..).map(|noise| -2.0 * noise).collect();
         matrix.colour(&mut shifts);
         self.shift(shifts);
     }
@@ -246,7 +245,7 @@ mod tests {
             completion.draw(&model, &mut matrix, || noise.next().unwrap());
             let opposite = completion.intervals[LEAD_IN..].iter().zip(&means);
             let opposite: Vec<f64> = opposite.map(|(drawn, mean)| 2.0 * mean - drawn).collect();
-            completion.redraw(&matrix, |noise| -noise);
+            completion.mirror(&matrix);
             assert_close(&completion.intervals[LEAD_IN..], &opposite, 1e-8);
         }
     }

@@ -49,12 +49,7 @@ impl<'a> Sampler<'a> {
     /// Replaces the beats of the latest sweep by their mirror image. That is as likely, costs next to
     /// nothing, and cancels most of a draw's luck in a median. The chain does not depend on them.
     pub fn mirror(&mut self) {
-        self.now.redraw(&self.matrix, |noise| -noise);
-    }
-
-    /// Replaces them by a fresh draw under the same model and reading.
-    pub fn redraw(&mut self, rng: &mut Stream) {
-        self.now.redraw(&self.matrix, |_| normal(rng));
+        self.now.mirror(&self.matrix);
     }
 
     /// Sweeps under readings from `read`, and gives the mean model of the last two thirds as a
