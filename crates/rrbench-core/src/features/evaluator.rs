@@ -51,6 +51,7 @@ impl FeatureSet {
         Evaluator {
             features: self.features.clone(),
             tachogram: Tachogram::default(),
+            rounded: Tachogram::default(),
             spectra: Spectra::new(self.settings.clone()),
             values: Vec::new(),
         }
@@ -60,6 +61,7 @@ impl FeatureSet {
 pub struct Evaluator {
     features: Vec<&'static Feature>,
     tachogram: Tachogram,
+    rounded: Tachogram,
     spectra: Spectra,
     values: Vec<Value>,
 }
@@ -71,6 +73,9 @@ impl Evaluator {
         match self.spectra.detrend(intervals) {
             Ok(trend) => {
                 self.tachogram.load(intervals, trend);
+                if self.features.iter().any(|own| matches!(own.formula, Formula::Rounded(_))) {
+                    self.rounded.load_rounded(intervals, trend);
+                }
                 self.evaluate(Beats::Intervals(intervals));
             }
             Err(reason) => self.values = vec![Err(reason); self.features.len()],
@@ -96,7 +101,10 @@ impl Evaluator {
         self.values.clear();
         self.values.extend(self.features.iter().map(|feature| match (feature.formula, beats) {
             (Formula::Intervals(formula), Beats::Intervals(_)) => formula(&self.tachogram),
-            (Formula::Intervals(_), Beats::Counted { .. }) => Err(Undefined::NoIntervals),
+            (Formula::Rounded(formula), Beats::Intervals(_)) => formula(&self.rounded),
+            (Formula::Intervals(_) | Formula::Rounded(_), Beats::Counted { .. }) => {
+                Err(Undefined::NoIntervals)
+            }
             (Formula::Spectral(estimator, reading), _) => {
                 self.spectra.read(estimator, reading, beats)
             }
@@ -167,5 +175,31 @@ mod tests {
                 assert!(value.is_err() || value.is_ok_and(f64::is_finite), "{name}: {value:?}");
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{assert_close, resting_series, series_ms};
+
+    #[test]
+    fn entropies_round_estimates_to_the_recorded_clock_and_other_features_do_not() {
+        let on_ticks = |own: &Interval| (128.0 * own.duration).round() / 0.128;
+        let ms: Vec<f64> = resting_series(300).intervals().iter().map(on_ticks).collect();
+        let nudged = |(index, ms): (usize, &f64)| ms + if index % 3 == 0 { 3.0 } else { 0.0 };
+        let between: Vec<f64> = ms.iter().enumerate().map(nudged).collect();
+        let mut estimated = series_ms(&between).intervals().to_vec();
+        for own in estimated.iter_mut().step_by(3) {
+            *own = Interval::estimated(own.end, own.duration);
+        }
+        let set = FeatureSet::new(&["sampen", "apen", "mean_rr"], SpectrumSettings::default());
+        let mut evaluator = set.unwrap().evaluator();
+        let mut of = |intervals: &[Interval]| -> Vec<f64> {
+            evaluator.of_intervals(intervals).iter().map(|value| value.unwrap()).collect()
+        };
+        let clean = of(series_ms(&ms).intervals());
+        assert_close(&of(&estimated), &[clean[0], clean[1], clean[2] + 1.0], 1e-9);
+        assert!((of(series_ms(&between).intervals())[0] - clean[0]).abs() > 0.01);
     }
 }

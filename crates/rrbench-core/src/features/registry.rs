@@ -19,6 +19,8 @@ pub struct Feature {
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Formula {
     Intervals(OfIntervals),
+    /// Of the intervals with every estimate rounded as the recorded ones are.
+    Rounded(OfIntervals),
     Spectral(SpectrumKind, Quantity),
 }
 
@@ -49,10 +51,15 @@ const OF_INTERVALS: &[Listing<OfIntervals>] = &[
     ("tinn", "TINN", "ms", geometric::tinn),
     ("stress_index", "Stress index", "", geometric::stress_index),
     ("deceleration_capacity", "Deceleration capacity", "ms", time::deceleration_capacity),
-    ("sampen", "Sample entropy", "", entropy::sample),
-    ("apen", "Approximate entropy", "", entropy::approximate),
     ("dfa_alpha1", "DFA α1", "", fluctuation::alpha1),
     ("dfa_alpha2", "DFA α2", "", fluctuation::alpha2),
+];
+
+/// These count near matches. Values on a coarse clock match each other far more or less often than
+/// they match values between its ticks.
+const OF_ROUNDED: &[Listing<OfIntervals>] = &[
+    ("sampen", "Sample entropy", "", entropy::sample),
+    ("apen", "Approximate entropy", "", entropy::approximate),
 ];
 
 /// Every estimator gives these.
@@ -89,6 +96,10 @@ pub static REGISTRY: LazyLock<Vec<Feature>> = LazyLock::new(|| {
     let mut features = Vec::new();
     for &(name, label, unit, formula) in OF_INTERVALS {
         let formula = Formula::Intervals(formula);
+        features.push(Feature { name: name.into(), label: label.into(), unit, formula });
+    }
+    for &(name, label, unit, formula) in OF_ROUNDED {
+        let formula = Formula::Rounded(formula);
         features.push(Feature { name: name.into(), label: label.into(), unit, formula });
     }
     for (estimator, suffix, remark) in ESTIMATORS {

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::{Undefined, Value, ratio};
 use crate::numeric::stats::{self, sum_by};
-use crate::series::{Interval, SHORTFALL, runs};
+use crate::series::{Interval, Origin, SHORTFALL, runs};
+use crate::timing::tick;
 
 /// 50 ms, and enough more that a difference of exactly 50 never counts through rounding.
 const NN50_THRESHOLD: f64 = 50.0 + 1e-4;
@@ -30,8 +31,28 @@ pub(super) struct Tachogram {
 
 impl Tachogram {
     pub fn load(&mut self, intervals: &[Interval], trend: &[f64]) {
+        self.load_as(intervals, trend, |interval| interval.duration);
+    }
+
+    /// Estimates are rounded to the clock of the recorded intervals, if those show one.
+    pub fn load_rounded(&mut self, intervals: &[Interval], trend: &[f64]) {
+        let is_recorded = |interval: &Interval| interval.origin == Origin::Measured;
+        let recorded: Vec<Interval> = intervals.iter().copied().filter(is_recorded).collect();
+        let tick = (recorded.len() < intervals.len()).then(|| tick(&recorded)).flatten();
+        self.load_as(intervals, trend, |interval| match tick {
+            Some(tick) if !is_recorded(interval) => (interval.duration / tick).round() * tick,
+            _ => interval.duration,
+        });
+    }
+
+    fn load_as(
+        &mut self,
+        intervals: &[Interval],
+        trend: &[f64],
+        seconds: impl Fn(&Interval) -> f64,
+    ) {
         self.values.clear();
-        self.values.extend(intervals.iter().map(|interval| 1e3 * interval.duration));
+        self.values.extend(intervals.iter().map(|interval| 1e3 * seconds(interval)));
         self.values.iter_mut().zip(trend).for_each(|(value, trend)| *value -= trend);
         trend.clone_into(&mut self.trend);
         self.pairs.clear();
