@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Runs a config as a Slurm job array, and merges the shards once all of them have succeeded.
 #
-#     cluster/submit.sh CONFIG OUT SHARDS [--dataset NAME|PATH] [--repeats N] [--threads N] [--fresh]
+#     cluster/submit.sh CONFIG OUT SHARDS [--dataset NAME|PATH] [--repeats N] [--threads N]
 #
 # The config, the data and OUT must be on a file system that the nodes share. RRBENCH names the
 # program, if it is not on PATH. --threads, or else CPUS, is the number of cores for each job
@@ -11,18 +11,18 @@ set -euo pipefail
 
 refuse() {
   echo "$1" >&2
-  echo "usage: $0 CONFIG OUT SHARDS [--dataset NAME|PATH] [--repeats N] [--threads N] [--fresh]" >&2
+  echo "usage: $0 CONFIG OUT SHARDS [--dataset NAME|PATH] [--repeats N] [--threads N]" >&2
   exit 2
 }
 is_count() { [[ $1 =~ ^[1-9][0-9]{0,8}$ ]]; }
 
 [ $# -ge 3 ] && is_count "$3" || refuse "give a config, a folder and a number of shards"
-config=$1 out=${2%/} shards=$3 cpus=${CPUS:-1} study=() fresh=()
+config=$1 out=${2%/} shards=$3 cpus=${CPUS:-1} study=()
 shift 3
 while [ $# -gt 0 ]; do
   case $1 in
     --*=*) set -- "${1%%=*}" "${1#*=}" "${@:2}" && continue ;;
-    --fresh) fresh=(--fresh) && shift && continue ;;
+    --fresh) refuse "shards would discard each other's work with --fresh; name a new folder instead" ;;
     --threads | --dataset | --repeats) [ $# -ge 2 ] || refuse "$1 needs a value" ;;
     *) refuse "$1 is not an option here; this script sets --out and --shard itself" ;;
   esac
@@ -57,7 +57,7 @@ submit() { sbatch --parsable --cpus-per-task="$cpus" "$@" | cut -d';' -f1; }
 
 # The scripts are fixed text and take their words as arguments, so no path is read as shell code.
 array=$(submit --job-name=rrbench --array="1-$shards" --output="$logs/shard-%a.log" \
-  /dev/stdin "$program" "$shards" "$config" --out "$out" "${study[@]}" "${fresh[@]}" <<'SHARD'
+  /dev/stdin "$program" "$shards" "$config" --out "$out" "${study[@]}" <<'SHARD'
 #!/bin/sh
 program=$1 shards=$2
 shift 2
