@@ -8,11 +8,15 @@ use rand::RngExt;
 
 use crate::numeric::stats::sum_by;
 use crate::seed::{Stream, normal};
-use crate::series::{DROP_OUT, Interval, Span};
+use crate::series::{DROP_OUT, Interval, Origin, Span};
 
 /// Standard deviations of the logarithms of the factors on the variability and the mean interval.
 const LIVELINESS_DOUBT: f64 = 0.45;
 const LEVEL_DOUBT: f64 = 0.06;
+
+/// The latter where beats were retimed. Such a sensor loses them when its wearer moves, which is
+/// also when the rate changes most.
+const MOVING_LEVEL_DOUBT: f64 = 0.15;
 
 /// The rate takes this many seconds to move away from where it was last seen.
 const SETTLING: f64 = 25.0;
@@ -47,7 +51,9 @@ pub(super) fn complete(seen: &[Interval], window: Span, rng: &mut Stream, out: &
     let cut = (MOST_BORROWED * seconds / total(seen, window)).min(1.0);
     // Few intervals say little even of themselves.
     let doubt = (LIVELINESS_DOUBT.powi(2) + 2.0 / seen.len() as f64).sqrt();
-    let (liveliness, level) = ((doubt * normal(rng)).exp(), LEVEL_DOUBT * normal(rng));
+    let is_retimed = seen.iter().any(|interval| interval.origin == Origin::Retimed);
+    let level_doubt = if is_retimed { MOVING_LEVEL_DOUBT } else { LEVEL_DOUBT };
+    let (liveliness, level) = ((doubt * normal(rng)).exp(), level_doubt * normal(rng));
     let mut delay = 0.0;
     for (index, unseen) in stretches(seen, window).enumerate() {
         if unseen > 0.0 {
