@@ -28,7 +28,7 @@ Beats = NDArray[np.float64]
 
 
 def clean_pairs(record: Path) -> list[list[Beats]]:
-    table = rrbench.read(record, beats="normal")
+    table = rrbench.read(record, beats="normal", unit="s")
     pairs = []
     for _, own in table.groupby(table.time_s // (2 * SECONDS)):
         time, rr = own.time_s.to_numpy(), own.rr_ms.to_numpy()

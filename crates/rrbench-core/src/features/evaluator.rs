@@ -116,7 +116,7 @@ impl Evaluator {
 mod tests {
     use super::*;
     use crate::series::RrSeries;
-    use crate::testing::{Expected, assert_close, series_ms};
+    use crate::testing::{Expected, assert_close, resting_series, series_ms};
 
     fn values(names: &[&str], series: &RrSeries) -> Vec<Value> {
         let set = FeatureSet::new(names, SpectrumSettings::default()).unwrap();
@@ -176,12 +176,6 @@ mod tests {
             }
         }
     }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::testing::{assert_close, resting_series, series_ms};
 
     #[test]
     fn entropies_round_estimates_to_the_recorded_clock_and_other_features_do_not() {

@@ -9,6 +9,9 @@ use crate::series::{RrSeries, Span};
 use crate::testing::real_data;
 use crate::timing::Sensor;
 
+/// Ventricular flutter has no R waves to find.
+const FLUTTER_WAVE: u8 = 31;
+
 fn series(record: &str, signal: Sensor, channel: &str, rest: ReadOptions) -> RrSeries {
     let options = ReadOptions { signal: Some(signal), channel: Some(channel.into()), ..rest };
     read_with(&real_data().join(record), &options).unwrap().only().unwrap().series
@@ -20,7 +23,8 @@ fn accuracy(record: &str, lead: &str) -> [f64; 2] {
     let options = ReadOptions { mains: Some(60), ..ReadOptions::default() };
     let found = series(&format!("mitdb/{record}"), Sensor::Ecg, lead, options).beats();
     let labels = read_annotations(&path.with_extension("atr")).unwrap();
-    let labels: Vec<f64> = labels.iter().filter(|l| l.is_beat()).map(|l| l.time).collect();
+    let beats = labels.iter().filter(|label| label.is_beat() && label.code != FLUTTER_WAVE);
+    let labels: Vec<f64> = beats.map(|label| label.time).collect();
     let hits = super::tests::matches(&labels, &found, 0.15);
     println!("{record} {lead}: {hits} of {} labels, in {} detections", labels.len(), found.len());
     [labels.len(), found.len()].map(|count| 100.0 * hits as f64 / count as f64)

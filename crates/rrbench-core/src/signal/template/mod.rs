@@ -61,10 +61,9 @@ pub(super) fn find(channels: &[&[f64]], search: Search) -> Runs {
             (candidates::find(&trace), trace)
         };
         let ((mut candidates, trace), odd) = rayon::join(usual, odd);
-        if let Some(odd) = odd {
-            odd.add_to(&mut candidates);
-        }
-        (beats_in(&trace, &candidates), trace)
+        let Some(odd) = odd else { return (beats_in(&trace, &candidates), trace) };
+        odd.add_to(&mut candidates);
+        (beats_in(&trace, &candidates).iter().flat_map(|run| odd.parted(run)).collect(), trace)
     };
     let mut found: Vec<(Vec<Vec<Beat>>, Trace)> = channels.iter().map(read).collect();
     found.sort_by(|a, b| worth(&b.0).total_cmp(&worth(&a.0)));

@@ -8,7 +8,7 @@ use super::candidates::{Candidate, SUREST};
 use crate::numeric::stats::{median, quantile};
 use crate::signal::peaks::{around, highest, samples_in};
 use crate::signal::{ecg, quality};
-use crate::timing::Sensor;
+use crate::timing::{Beat, Sensor};
 
 /// In seconds: how far a complex reaches, and how long after a beat its T wave may come.
 const HALF_COMPLEX: f64 = 0.1;
@@ -21,12 +21,15 @@ const SURROUNDINGS: f64 = 1.5;
 /// Beats on each side that show which waves belong to every beat.
 const COMPARED: usize = 5;
 
+/// An interval of this many typical ones may hide a beat.
+const LONG_INTERVAL: f64 = 1.5;
+
 pub(super) struct Complexes {
     rate: f64,
     /// The cleaned ECG.
     signal: Vec<f64>,
-    /// In samples.
-    places: Vec<f64>,
+    /// In samples, for each stretch that the threshold detector could read.
+    runs: Vec<Vec<f64>>,
 }
 
 pub(super) fn complexes(
@@ -34,8 +37,8 @@ pub(super) fn complexes(
     Search { rate, mains, polarity, .. }: Search,
 ) -> Complexes {
     let found = ecg::find(samples, rate, mains, polarity);
-    let places = quality::sort(&found, Sensor::Ecg, rate).concat();
-    Complexes { rate, signal: found.shapes, places }
+    let runs = quality::sort(&found, Sensor::Ecg, rate).into_iter().map(<[f64]>::to_vec).collect();
+    Complexes { rate, signal: found.shapes, runs }
 }
 
 impl Complexes {
@@ -64,12 +67,35 @@ impl Complexes {
         usual[next.saturating_sub(1)..usual.len().min(next + 1)].iter().any(is_usual_after)
     }
 
+    /// Parts a run at each long interval that is not clearly a pause, as noise hides beats too.
+    pub fn parted(&self, run: &[Beat]) -> Vec<Vec<Beat>> {
+        let mut intervals: Vec<f64> = run.array_windows().map(|[a, b]| b.time - a.time).collect();
+        let long = LONG_INTERVAL * median(&mut intervals);
+        let is_readable = |a: &Beat, b: &Beat| {
+            let [start, end] =
+                [a.time + HALF_COMPLEX, b.time - HALF_COMPLEX].map(|t| t * self.rate);
+            let next = self.runs.partition_point(|own| own.first().is_none_or(|&at| at <= start));
+            self.runs[..next].last().and_then(|own| own.last()).is_some_and(|&at| at >= end)
+        };
+        let (mut parts, mut start) = (Vec::new(), 0);
+        // A lone beat bounds no interval, and would be lost.
+        for next in 2..run.len().saturating_sub(1) {
+            let (a, b) = (&run[next - 1], &run[next]);
+            if next > start + 1 && b.time - a.time >= long && !is_readable(a, b) {
+                parts.push(run[start..next].to_vec());
+                start = next;
+            }
+        }
+        parts.push(run[start..].to_vec());
+        parts
+    }
+
     /// Keeps `candidates` in time order.
     pub fn add_to(&self, candidates: &mut Vec<Candidate>) {
         let is_usual = |one: &&Candidate| one.evidence > 1.0 && (0.6..1.6).contains(&one.size);
         let usual: Vec<f64> = candidates.iter().filter(is_usual).map(|one| one.time).collect();
         let mut added = Vec::new();
-        for &place in &self.places {
+        for &place in self.runs.iter().flatten() {
             let time = place / self.rate;
             let near =
                 around(place as usize, samples_in(SURROUNDINGS, self.rate), self.signal.len());
