@@ -1,4 +1,5 @@
 import _thread
+import signal
 import threading
 
 import numpy as np
@@ -65,6 +66,8 @@ def test_notes_are_warnings(lossy):
 
 def test_other_threads_run_during_work_and_ctrl_c_stops_it(tmp_path):
     """The run is held in its first trial until another thread has sent the interrupt."""
+    # A shell starts its background jobs with interrupts ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     (tmp_path / "c.toml").write_text(
         'repeats = 1000\nfeatures = ["rmssd"]\ndataset = [{ name = "synthetic", size = 50 }]\n'
         'degradation = [{ name = "bernoulli", levels = [0.1] }]\nmethod = [{ name = "posterior" }]'
