@@ -78,20 +78,21 @@ def correct(
     *,
     draws: int | None = None,
     retime: bool = False,
+    plot: Path | None = None,
     **keywords: Unpack[Correcting],
 ) -> pd.DataFrame:
     """The corrected intervals, in the columns of `read`.
 
     `origin` is `estimated` where the method made an interval. `draws` asks for that many equally
     likely series, and adds the column `draw`. `retime` also takes out the timing noise of an
-    optical sensor.
+    optical sensor. `plot` names a .svg, .png or .pdf file for the tachogram before and after.
 
         >>> correct([800, 800, 1600, 800, 800], method="gap-linear").rr_ms.tolist()
         [800.0, 800.0, 800.0, 800.0, 800.0, 800.0]
     """
     settings = grouped("correct", keywords, Correcting)
     data, threads = as_data(source, settings["reading"]), keywords.get("threads")
-    reply = call("correct", data, threads, settings=settings, draws=draws, retime=retime)
+    reply = call("correct", data, threads, settings=settings, draws=draws, retime=retime, plot=plot)
     return _with_facts(reply, "intervals")
 
 

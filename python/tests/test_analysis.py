@@ -94,3 +94,14 @@ def test_a_function_joins_the_leaderboard_and_its_exceptions_are_counted(tmp_pat
     assert run["leaderboard"].sort_values("rank").method.iloc[0] == "drop_long"
     assert set(run["failures"].method) == {"broken"}
     assert "my mistake" in run["failures"].to_csv()
+
+
+def test_correct_draws_the_programs_picture(lossy, command, tmp_path):
+    np.savetxt("a.txt", lossy)
+    for kind in ["svg", "png", "pdf"]:
+        command("correct", "a.txt", "--plot", f"theirs.{kind}")
+        rrbench.correct("a.txt", plot=tmp_path / f"ours.{kind}")
+        ours, theirs = (tmp_path / f"{whose}.{kind}" for whose in ["ours", "theirs"])
+        assert ours.read_bytes() == theirs.read_bytes()
+    with pytest.raises(rrbench.InputError, match=r"\.svg, \.png or \.pdf"):
+        rrbench.correct("a.txt", plot="ours.jpg")

@@ -1,7 +1,7 @@
 //! `rrbench correct`
 
 use std::io::{BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use rrbench_core::analysis::{Changes, Method};
 use rrbench_core::correct::NotedSpan;
@@ -16,6 +16,7 @@ use super::terminal::Terminal;
 use super::{STDOUT, method, note, printable, reading};
 use crate::cohort::decimal;
 use crate::flags::FLAGS;
+use crate::report::plot::PictureFile;
 use crate::report::tachogram;
 use crate::table::csv_text;
 
@@ -26,7 +27,7 @@ pub(super) struct Arguments {
     /// What to print
     #[arg(long, value_name = "FORM", default_value = "csv", ignore_case = true)]
     to: Form,
-    /// Draw the tachogram before and after, as .svg or .png
+    /// Draw the tachogram before and after, as .svg, .png or .pdf
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
     /// Print this many equally likely series, with a `draw` column, for a method that gives draws
@@ -63,14 +64,13 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     if arguments.to == Form::Ms && arguments.draws.is_some() {
         return Err(Error::new("--to ms holds one series; remove it, or remove --draws"));
     }
-    if let Some(path) = &arguments.plot {
-        check_picture(path)?;
-    }
+    let plot = arguments.plot.as_deref().map(PictureFile::new).transpose()?;
     let lists_annotations = method.corrector().changes_nothing();
     let options = ReadOptions { lists_annotations, ..arguments.read.options()? };
     let name = formats::name_of(&arguments.file);
     let mut job = CorrectJob {
         arguments: &arguments,
+        plot,
         method: &method,
         seed: correcting.seed(),
         name: &name,
@@ -103,19 +103,9 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     }
 }
 
-fn has_extension(path: &Path, wanted: &str) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
-}
-
-fn check_picture(path: &Path) -> Result<()> {
-    if !has_extension(path, "svg") && !has_extension(path, "png") {
-        return Err(Error::at(path.display(), "--plot writes SVG or PNG; end it in .svg or .png"));
-    }
-    Ok(())
-}
-
 struct CorrectJob<'a, W> {
     arguments: &'a Arguments,
+    plot: Option<PictureFile<'a>>,
     method: &'a Method,
     seed: u64,
     name: &'a str,
@@ -176,11 +166,9 @@ impl<W: Write> CorrectJob<'_, W> {
             let remedy = "ask for fewer, or use a method with `draws` and raise that with --set";
             return Err(Error::new(format!("--draws {wanted}: {method} gave {count}; {remedy}")));
         };
-        if let Some(path) = &self.arguments.plot {
+        if let Some(plot) = &self.plot {
             let figure = tachogram(&printable(self.name), self.method.name(), &series, &draws[0]);
-            let picture =
-                if has_extension(path, "svg") { figure.svg().into() } else { figure.png()? };
-            std::fs::write(path, picture).at(path)?;
+            plot.write(&figure)?;
         }
         match self.arguments.to {
             Form::Csv => self.write_csv(draws, label).at(STDOUT),

@@ -27,7 +27,7 @@ use super::study::{self, Reached};
 use super::{Listener, go_on};
 use crate::cohort::{Layout, decimal};
 use crate::experiment::{Request, RunFolder};
-use crate::report;
+use crate::report::{self, plot::PictureFile};
 use crate::table::{Cell, Table};
 
 const KEYWORDS: &Vocabulary = &Vocabulary {
@@ -61,6 +61,7 @@ struct Keywords {
     wide: bool,
     retime: bool,
     draws: Option<usize>,
+    plot: Option<PathBuf>,
     errors: bool,
     out: Option<PathBuf>,
     dataset: Option<String>,
@@ -191,7 +192,8 @@ impl Call {
         Ok(Reply { tables: vec![("features", columns(&table))], facts: Vec::new() })
     }
 
-    fn correct(&self, Keywords { settings, retime, draws, .. }: &Keywords) -> Result<Reply> {
+    fn correct(&self, Keywords { settings, retime, draws, plot, .. }: &Keywords) -> Result<Reply> {
+        let plot = plot.as_deref().map(PictureFile::new).transpose()?;
         let method = settings.correcting.method_of_series(*draws, *retime, self)?;
         let options = ReadOptions {
             lists_annotations: method.corrector().changes_nothing(),
@@ -208,6 +210,10 @@ impl Call {
             &mut read,
             |Recording { label, series, context, .. }| {
                 go_on()?;
+                if plot.is_some() && label.is_some() {
+                    let remedy = "plot= draws one recording, and this holds several; `read` it, and pass the rows of one";
+                    return Err(Error::at(source.name(), remedy));
+                }
                 if facts.is_empty() {
                     let is_optical = !matches!(
                         series.timing(),
@@ -232,6 +238,14 @@ impl Call {
                 let mut count = 0;
                 for draw in mended.correction.output.each().take(wanted) {
                     count += 1;
+                    if let (Some(plot), 1) = (&plot, count) {
+                        plot.write(&report::tachogram(
+                            &source.name(),
+                            method.name(),
+                            &series,
+                            &draw,
+                        ))?;
+                    }
                     for interval in draw.intervals() {
                         ends.push(decimal(interval.end));
                         lengths.push(decimal(1e3 * interval.duration));

@@ -6,6 +6,7 @@ use std::path::Path;
 use rrbench_core::error::{AtPath, Result};
 
 use super::page::{Files, render};
+use super::plot::Width;
 use super::{PAGE, Titles, figures};
 use crate::experiment::Manifest;
 use crate::paper::VerdictRow;
@@ -16,7 +17,10 @@ pub(crate) fn export(run: &Path, titles: Titles, to: &Path) -> Result<()> {
     let manifest = Manifest::read(run)?;
     let results = manifest.results(run)?;
     let planned = figures::plan(&manifest, &results, titles);
-    let drawn: Vec<_> = planned.iter().map(|one| (one, one.figure(&manifest).svg())).collect();
+    let mut drawn = Vec::new();
+    for one in &planned {
+        drawn.push((one, one.figure(&manifest).draw(Width::Screen)?.svg().to_owned()));
+    }
     fs::create_dir_all(to).at(to)?;
     fs::write(to.join(PAGE), render(&manifest, &results, &drawn, Files::Elsewhere))
         .at(to.join(PAGE))?;

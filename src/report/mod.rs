@@ -44,12 +44,11 @@ pub(crate) fn write(
     manifest.files.retain(|name, _| !name.starts_with("figures/"));
     let planned = figures::plan(manifest, results, titles);
     let draw = |planned| {
-        let figure = figures::Planned::figure(planned, manifest);
-        let (svg, png, csv) = (figure.svg(), figure.png()?, planned.csv());
-        for (extension, bytes) in [("svg", svg.as_bytes()), ("png", &png), ("csv", &csv)] {
-            staging.write(&format!("figures/{}.{extension}", planned.stem), bytes)?;
+        let drawing = figures::Planned::figure(planned, manifest).draw(plot::Width::Screen)?;
+        for (extension, bytes) in drawing.files()?.into_iter().chain([("csv", planned.csv())]) {
+            staging.write(&format!("figures/{}.{extension}", planned.stem), &bytes)?;
         }
-        Ok((planned, svg))
+        Ok((planned, drawing.svg().to_owned()))
     };
     let drawn: Vec<_> = planned.par_iter().with_max_len(1).map(draw).collect::<Result<_>>()?;
     staging.write(PAGE, page::render(manifest, results, &drawn, page::Files::Beside).as_bytes())

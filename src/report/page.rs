@@ -164,7 +164,7 @@ fn figure(planned: &Planned, svg: &str, files: Files) -> Markup {
             @if !planned.is_titled { b { @for line in [&planned.spec.title, &planned.subtitle] { @if !line.is_empty() { (line) ". " } } } }
             (planned.spec.caption) " "
             @if files == Files::Beside {
-                span.small { @for extension in ["svg", "png", "csv"] { a href={ "figures/" (planned.stem) "." (extension) } { (extension) } " " } }
+                span.small { @for extension in ["pdf", "svg", "png", "csv"] { a href={ "figures/" (planned.stem) "." (extension) } { (extension) } " " } }
             }
         }
     } }

@@ -188,10 +188,10 @@ fn a_path_that_is_no_recording_is_named() {
 }
 
 #[test]
-fn the_plot_is_svg_or_png_by_its_name_and_keeps_text_as_text() {
+fn the_plot_is_svg_png_or_pdf_by_its_name_and_keeps_text_as_text() {
     let scratch = Scratch::new();
     scratch.write("a&b.txt", lines("B 1600 B 60000 B"));
-    for picture in ["p.svg", "p.PNG"] {
+    for picture in ["p.svg", "p.PNG", "p.pdf"] {
         scratch.run(&["correct", "a&b.txt", "--plot", picture]).ok();
     }
     let svg = scratch.read("p.svg");
@@ -199,5 +199,6 @@ fn the_plot_is_svg_or_png_by_its_name_and_keeps_text_as_text() {
         assert!(svg.contains(text), "{text}");
     }
     assert!(std::fs::read(scratch.path("p.PNG")).unwrap().starts_with(b"\x89PNG"));
-    scratch.run(&["correct", "a&b.txt", "--plot", "p.pdf"]).fails().says(".svg or .png");
+    assert!(std::fs::read(scratch.path("p.pdf")).unwrap().starts_with(b"%PDF"));
+    scratch.run(&["correct", "a&b.txt", "--plot", "p.jpg"]).fails().says(".svg, .png or .pdf");
 }

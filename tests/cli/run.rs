@@ -13,7 +13,7 @@ fn a_run_writes_its_folder_and_ends_with_the_ranking() {
             && ran.stdout.ends_with("results/study/report.html\n")
     );
     let files: Vec<String> = scratch.results("results/study").into_keys().collect();
-    insta::assert_snapshot!(files.join(" "), @"classification.csv failures.csv figures/error_synthetic.csv figures/error_synthetic.png figures/error_synthetic.svg findings.csv manifest.json paper.csv ranking.csv report.html segments.csv summary.csv tests.csv trials.parquet");
+    insta::assert_snapshot!(files.join(" "), @"classification.csv failures.csv figures/error_synthetic.csv figures/error_synthetic.pdf figures/error_synthetic.png figures/error_synthetic.svg findings.csv manifest.json paper.csv ranking.csv report.html segments.csv summary.csv tests.csv trials.parquet");
     let starts = |file: &str, header: &str| {
         scratch.read(&format!("results/study/{file}")).starts_with(header)
     };

@@ -28,12 +28,15 @@ impl Chart<'_> {
             let whisker = |[low, high]: [f64; 2]| {
                 Layer::Line(vec![turn(middle, low), turn(middle, high)], ink)
             };
-            let mut swatch = Swatch::Block(style.colour);
+            // A bar that is named on the axis needs no hatch.
+            let is_named = self.series_column.contains(&spec.x);
+            let fill = if is_named { style.solid() } else { style };
+            let mut swatch = Swatch::Bar(fill);
             if spec.kind == FigureKind::Boxes {
                 let [p5, q1, q3, p95] = ["p5", "q1", "q3", "p95"].map(|column| row.number(column));
                 panel.layers.extend([
                     whisker([p5, p95]),
-                    Layer::Block([turn(left, q1), turn(right, q3)], style.colour),
+                    Layer::Bar([turn(left, q1), turn(right, q3)], fill),
                 ]);
                 panel.layers.push(Layer::Line(
                     vec![turn(left, value), turn(right, value)],
@@ -49,12 +52,10 @@ impl Chart<'_> {
                 );
                 swatch = Swatch::Marker(style);
             } else {
-                panel
-                    .layers
-                    .push(Layer::Block([turn(left, 0.0), turn(right, value)], style.colour));
+                panel.layers.push(Layer::Bar([turn(left, 0.0), turn(right, value)], fill));
                 panel.layers.extend(self.band(row).map(whisker));
             }
-            if !self.series_column.contains(&spec.x) {
+            if !is_named {
                 add_to(legend, self.labels.values(&self.series_column, row), swatch);
             }
         }

@@ -2,7 +2,7 @@
 
 use super::{Chart, Legend, MOST_SERIES_NAMED, add_to};
 use crate::experiment::{FigureKind, RowFilter};
-use crate::report::plot::{Colour, Layer, Marker, Panel, Point, Shape, Style, Swatch, Tag};
+use crate::report::plot::{Colour, Layer, Panel, Point, Shape, Style, Swatch, Tag};
 use crate::report::rows::group;
 use crate::table::Row;
 
@@ -98,7 +98,7 @@ impl Chart<'_> {
         let points: Vec<Point> = own.iter().map(|&row| self.point(row)).collect();
         let mut style = self.series_of(own[0]).1;
         if points.len() > MOST_MARKED {
-            style.marker = Marker::Dot;
+            style = style.faint();
         }
         let text = self.labels.values(&self.series_column, own[0]);
         if !is_named {

@@ -114,7 +114,7 @@ pub(super) fn correctors(
         .collect();
     let mut layers = vec![Layer::Guide(0.0, Style::new(Colour::GREY, Marker::Dot).thin().dashed())];
     for (place, (name, own)) in all.iter().enumerate() {
-        let (x, style) = (place as f64, Style { is_dashed: false, ..palette::of_name(name) });
+        let (x, style) = (place as f64, palette::of_name(name).solid());
         layers.extend([
             Layer::Line(vec![(x, own.low), (x, own.high)], style),
             Layer::Markers(vec![(x, own.difference)], style),

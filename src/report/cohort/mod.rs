@@ -45,13 +45,12 @@ pub(crate) fn report(
         .any(|own| own.estimate.is_ok_and(|own| own.interval.is_some()));
     let mut files = Vec::new();
     let mut drawn = |name: &str, figure: super::plot::Figure, caption: &str| -> Result<Markup> {
-        let (svg, path) = (figure.svg(), format!("figures/{name}"));
-        files.extend([
-            (format!("{path}.svg"), svg.clone().into()),
-            (format!("{path}.png"), figure.png()?),
-        ]);
+        let (drawing, path) = (figure.draw(super::plot::Width::Screen)?, format!("figures/{name}"));
+        files.extend(
+            drawing.files()?.map(|(extension, bytes)| (format!("{path}.{extension}"), bytes)),
+        );
         Ok(
-            html! { figure { (PreEscaped(svg)) figcaption { (caption) " " a href={(path) ".svg"} { "SVG" } " " a href={(path) ".png"} { "PNG" } } } },
+            html! { figure { (PreEscaped(drawing.svg())) figcaption { (caption) " " a href={(path) ".pdf"} { "PDF" } " " a href={(path) ".svg"} { "SVG" } " " a href={(path) ".png"} { "PNG" } } } },
         )
     };
     let paired = drawn(

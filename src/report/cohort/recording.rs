@@ -94,7 +94,11 @@ impl RecordingPage<'_> {
             &spans.filter_map(stretch).collect::<Vec<_>>(),
             [settings.lf[0], settings.lf[1], settings.hf[1]],
         );
-        html! { figure { (PreEscaped(figure.svg())) figcaption { "After correction by " (analysis.method().name()) "; of several draws, the most typical." } } }
+        let picture = match figure.draw(crate::report::plot::Width::Screen) {
+            Ok(drawing) => PreEscaped(drawing.svg().to_owned()),
+            Err(error) => html! { (error) },
+        };
+        html! { figure { (picture) figcaption { "After correction by " (analysis.method().name()) "; of several draws, the most typical." } } }
     }
 
     fn table(&self, analysis: &Analysis) -> Markup {

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use ttf_parser::{Face, GlyphId, OutlineBuilder};
+use ttf_parser::{Face, GlyphId};
 
 /// The first is embedded, and sets the measurements. Verdana has nearly the same widths.
 pub(super) const FAMILY: &str = "DejaVu Sans, Verdana, sans-serif";
@@ -35,10 +35,6 @@ pub(super) fn typeset(text: &str) -> (Vec<(GlyphId, f64)>, f64) {
         pen += FACE.glyph_hor_advance(glyph).map_or(0.0, f64::from);
     }
     (glyphs, pen)
-}
-
-pub(super) fn outline(glyph: GlyphId, builder: &mut dyn OutlineBuilder) {
-    FACE.outline_glyph(glyph, builder);
 }
 
 pub(super) fn text_width(text: &str, size: f64) -> f64 {

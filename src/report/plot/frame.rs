@@ -188,6 +188,9 @@ impl<'a> Frame<'a> {
             Layer::Block(corners, colour) if !corners.iter().any(is_blank) => {
                 picture.block(corners.map(|corner| self.place(corner)), *colour);
             }
+            Layer::Bar(corners, style) => {
+                self.draw_layer(&Layer::Block(*corners, style.colour), picture);
+            }
             Layer::Guide(y, style) if y.is_finite() => {
                 let y = self.place((0.0, *y)).1;
                 picture.line(&[(self.corner.0, y), (self.corner.0 + self.size.0, y)], *style);

@@ -4,7 +4,7 @@ use super::axis::Ruler;
 use super::font::{fitted, text_width, wrapped};
 use super::frame::{Frame, LONGEST_LABEL, SMALL, TEXT, TickLabels};
 use super::picture::{Anchor, Picture, Type, line_height};
-use super::{Colour, Figure, Shape, Swatch};
+use super::{Colour, Figure, Shape, Style, Swatch};
 
 const FULL_WIDTH: f64 = 940.0;
 const SINGLE_WIDTH: f64 = 660.0;
@@ -107,7 +107,7 @@ fn draw_legend(figure: &Figure, top: f64, picture: &mut Picture) -> f64 {
             Swatch::Marker(style) | Swatch::MarkedLine(style) => {
                 picture.marker((x + SWATCH / 2.0, y), style);
             }
-            Swatch::Block(colour) => {
+            Swatch::Block(colour) | Swatch::Bar(Style { colour, .. }) => {
                 picture.block([(x + 10.0, y - 6.0), (x + SWATCH, y + 6.0)], colour);
             }
             Swatch::Line(_) => {}

@@ -1,11 +1,11 @@
-//! Draws a [`Figure`] as SVG or PNG. Nothing here knows of experiments.
+//! Draws a [`Figure`] as SVG, PNG and PDF. Nothing here knows of experiments.
 
 mod axis;
+mod drawing;
 mod font;
 mod frame;
 mod layout;
 mod picture;
-mod raster;
 mod style;
 mod svg;
 mod tags;
@@ -13,9 +13,20 @@ mod tags;
 use rrbench_core::error::Result;
 
 pub(crate) use axis::{Axis, Scale};
-pub(crate) use style::{Colour, Marker, Style, sequential};
+pub(crate) use drawing::{Drawing, PictureFile};
+pub(crate) use style::{Colour, Marker, Pattern, Style, sequential};
 
 pub(crate) type Point = (f64, f64);
+
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(crate) enum Width {
+    /// As wide as the figure needs, up to the width of a report's page.
+    #[default]
+    Screen,
+    /// Exactly this wide, with no text under 7 pt.
+    #[allow(dead_code)]
+    Millimetres(f64),
+}
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Figure {
@@ -25,8 +36,9 @@ pub(crate) struct Figure {
     pub subtitle: String,
     /// Drawn above the panels, so that it never covers the data.
     pub legend: Vec<(String, Swatch)>,
+    /// Several get a letter each.
     pub panels: Vec<Panel>,
-    /// Panels in a row.
+    /// The most panels in a row.
     pub columns: usize,
 }
 
@@ -67,6 +79,7 @@ pub(crate) enum Swatch {
     MarkedLine(Style),
     Marker(Style),
     Block(Colour),
+    Bar(Style),
 }
 
 /// In the units of the axes. Category `k` lies at `k`. A point that is not finite is left out,
@@ -79,10 +92,26 @@ pub(crate) enum Layer {
     Band(Vec<(f64, [f64; 2])>, Colour),
     /// Two opposite corners.
     Block([Point; 2], Colour),
+    /// A block that is hatched in its style's pattern, to be told from others in grey.
+    Bar([Point; 2], Style),
     /// Across the whole panel, at this y.
     Guide(f64, Style),
+    /// Across the whole panel, at this x.
+    #[allow(dead_code)]
+    Upright(f64, Style),
     /// Centred on the point.
     Text(Point, String, Colour),
+    /// Joins two values of x a little above `y`, and above any earlier bracket in its way.
+    #[allow(dead_code)]
+    Bracket {
+        from: f64,
+        to: f64,
+        y: f64,
+        text: String,
+    },
+    /// Points at this point from above or below, whichever is clear of the data.
+    #[allow(dead_code)]
+    Arrow(Point, Colour),
 }
 
 impl Layer {
@@ -93,19 +122,17 @@ impl Layer {
             Self::Band(points, _) => {
                 points.iter().flat_map(|&(x, ends)| ends.map(|y| (x, y))).collect()
             }
-            Self::Block(corners, _) => corners.to_vec(),
+            Self::Block(corners, _) | Self::Bar(corners, _) => corners.to_vec(),
             Self::Guide(y, _) => vec![(f64::NAN, *y)],
-            Self::Text(point, ..) => vec![*point],
+            Self::Upright(x, _) => vec![(*x, f64::NAN)],
+            Self::Text(point, ..) | Self::Arrow(point, _) => vec![*point],
+            Self::Bracket { from, to, y, .. } => vec![(*from, *y), (*to, *y)],
         }
     }
 }
 
 impl Figure {
-    pub fn svg(&self) -> String {
-        svg::write(&layout::lay_out(self))
-    }
-
-    pub fn png(&self) -> Result<Vec<u8>> {
-        raster::write(&layout::lay_out(self))
+    pub fn draw(&self, width: Width) -> Result<Drawing> {
+        Ok(Drawing::new(svg::write(&layout::lay_out(self)), width))
     }
 }

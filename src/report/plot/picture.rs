@@ -78,7 +78,7 @@ impl Picture {
             Marker::Square => &[(-0.9, -0.9), (0.9, -0.9), (0.9, 0.9), (-0.9, 0.9)],
             Marker::Triangle => &[(0.0, -1.3), (1.2, 0.9), (-1.2, 0.9)],
             Marker::DownTriangle => &[(0.0, 1.3), (1.2, -0.9), (-1.2, -0.9)],
-            Marker::Diamond => &[(0.0, -1.3), (1.3, 0.0), (0.0, 1.3), (-1.3, 0.0)],
+            Marker::Diamond | Marker::Cross => &[(0.0, -1.3), (1.3, 0.0), (0.0, 1.3), (-1.3, 0.0)],
             Marker::Circle | Marker::Dot => {
                 let (radius, opacity) =
                     if style.marker == Marker::Dot { (2.3, 0.55) } else { (radius, 1.0) };

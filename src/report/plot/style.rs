@@ -57,26 +57,64 @@ pub(crate) enum Marker {
     DownTriangle,
     /// Small and translucent, for clouds of points.
     Dot,
+    /// Edged in white, so that it shows on top of a bar.
+    #[allow(dead_code)]
+    Cross,
+}
+
+/// The dashes of a line and the hatch of a bar, which tell series apart without colour.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[allow(dead_code)]
+pub(crate) enum Pattern {
+    Solid,
+    Dashes,
+    Dots,
+    DashDot,
+    LongDashes,
+    ShortDashes,
+    DashDotDot,
+    SparseDots,
+    LongShort,
+    SparseDashes,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Style {
     pub colour: Colour,
     pub marker: Marker,
+    /// Whether the marker is an outline.
+    pub is_hollow: bool,
+    /// Whether the marker is small and translucent, as in a cloud of points.
+    pub is_faint: bool,
     pub width: f64,
-    pub is_dashed: bool,
+    pub pattern: Pattern,
 }
 
 impl Style {
     pub const fn new(colour: Colour, marker: Marker) -> Self {
-        Self { colour, marker, width: 1.8, is_dashed: false }
+        Self {
+            colour,
+            marker,
+            is_hollow: false,
+            is_faint: false,
+            width: 1.8,
+            pattern: Pattern::Solid,
+        }
     }
 
     pub const fn thin(self) -> Self {
         Self { width: 1.0, ..self }
     }
 
+    pub const fn faint(self) -> Self {
+        Self { is_faint: true, ..self }
+    }
+
     pub const fn dashed(self) -> Self {
-        Self { is_dashed: true, ..self }
+        Self { pattern: Pattern::Dashes, ..self }
+    }
+
+    pub const fn solid(self) -> Self {
+        Self { pattern: Pattern::Solid, ..self }
     }
 }

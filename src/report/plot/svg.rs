@@ -38,9 +38,9 @@ fn group(marks: &[Mark]) -> Markup {
     let elements = html! { @for mark in marks { (element(mark)) } };
     let [dash, space] = DASHES;
     html! { @match look(&marks[0]) {
-        Look::Stroke(Style { colour, width, is_dashed, .. }) => {
+        Look::Stroke(Style { colour, width, pattern, .. }) => {
             g fill="none" stroke=(hex(colour)) stroke-width=(width)
-                stroke-dasharray=[is_dashed.then(|| format!("{dash} {space}"))] { (elements) }
+                stroke-dasharray=[(pattern != super::Pattern::Solid).then(|| format!("{dash} {space}"))] { (elements) }
         },
         Look::Tint(Tint { colour, opacity }) => {
             g fill=(hex(colour)) fill-opacity=[(opacity < 1.0).then_some(opacity)] { (elements) }
