@@ -90,6 +90,15 @@ pub(crate) fn short_number(value: f64) -> String {
     }
 }
 
+/// What is printed after a value: one number as its SD, and two as a range.
+pub(crate) fn spread(numbers: &[String], to: &str) -> String {
+    match numbers {
+        [sd] if !sd.is_empty() => format!("± {sd}"),
+        [low, high] if !low.is_empty() => format!("({low}{to}{high})"),
+        _ => String::new(),
+    }
+}
+
 /// `row![name, 0.25, count]`
 #[cfg(test)]
 macro_rules! row {

@@ -68,6 +68,15 @@ impl<'a> Labels<'a> {
         }
     }
 
+    /// For a column of [`Self::value`], where a level carries its own unit.
+    pub fn heading_over_values(self, column: &str, rows: &[Row]) -> String {
+        let heading = self.heading(column, rows);
+        match heading.split_once(" (") {
+            Some((words, _)) if column == "level" => words.to_owned(),
+            _ => heading,
+        }
+    }
+
     /// The cell as a number on an axis, where a share is in %.
     pub fn number(self, column: &str, row: Row) -> f64 {
         let is_level = matches!(column, "level" | "limit");

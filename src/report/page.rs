@@ -110,7 +110,7 @@ pub(super) fn render(
             @if manifest.methods.len() > MOST_LISTED {
                 details { summary { "The ranking" } (of(&ranking, &dataset.name)) }
             } @else { (of(&ranking, &dataset.name)) }
-            @for table in verdicts::published(labels, results, dataset) { (table) }
+            @for sheet in verdicts::published(labels, results, dataset) { (sheet.html(html! {})) }
             (findings(results, dataset))
             @if failures.iter().any(|(name, _)| *name == dataset.name) {
                 details { summary { "Why trials failed" } (of(&failures, &dataset.name)) }

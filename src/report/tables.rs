@@ -1,9 +1,8 @@
-//! A `[[table]]` as HTML.
-
-use maud::{Markup, html};
+//! A `[[table]]` of a config, as sheets.
 
 use super::labels::Labels;
 use super::rows::{group, select, split};
+use super::sheet::{Emphasis, Entry, Grid, Heading, Sheet};
 use crate::experiment::{Bold, Manifest, Results, TableSpec};
 use crate::table::Row;
 
@@ -11,91 +10,93 @@ use crate::table::Row;
 const MOST_ROWS: usize = 400;
 
 /// Each table of `spec`, with its dataset; that is empty if it shows several.
-pub(super) fn render(
+pub(super) fn sheets(
     spec: &TableSpec,
     manifest: &Manifest,
     results: &Results,
-) -> Vec<(String, Markup)> {
+) -> Vec<(String, Sheet)> {
     let labels = Labels(manifest);
     let shows_datasets = spec.rows.iter().chain(&spec.across).any(|column| column == "dataset");
     let (columns, groups) =
         split(manifest, select(results, &spec.from, &spec.filter), &spec.each, shows_datasets);
     let one = |rows: &Vec<Row>| {
-        let heading = html! { b { (spec.title) "." } " " (labels.values(&columns, rows[0])) @if !columns.is_empty() { ". " } (spec.caption) };
-        (
-            if shows_datasets { String::new() } else { rows[0].text("dataset") },
-            table(spec, labels, rows, heading),
-        )
+        let caption = match labels.values(&columns, rows[0]) {
+            which if which.is_empty() => spec.caption.clone(),
+            which => format!("{which}. {}", spec.caption),
+        };
+        let dataset = if shows_datasets { String::new() } else { rows[0].text("dataset") };
+        (dataset, Sheet { title: format!("{}.", spec.title), caption, ..sheet(spec, labels, rows) })
     };
     groups.iter().map(one).collect()
 }
 
-fn table(spec: &TableSpec, labels: Labels, rows: &[Row], heading: Markup) -> Markup {
+pub(super) fn render(
+    spec: &TableSpec,
+    manifest: &Manifest,
+    results: &Results,
+) -> Vec<(String, maud::Markup)> {
+    let all = sheets(spec, manifest, results).into_iter();
+    all.map(|(dataset, sheet)| (dataset, sheet.html(maud::html! {}))).collect()
+}
+
+fn sheet(spec: &TableSpec, labels: Labels, rows: &[Row]) -> Sheet {
     let across = spec.across.as_slice();
-    let heads: Vec<Row> = if across.is_empty() {
-        Vec::new()
+    let (heads, lines): (Vec<Row>, Vec<Vec<Row>>) = if across.is_empty() {
+        (Vec::new(), rows.iter().map(|&row| vec![row]).collect())
     } else {
-        group(rows, across).iter().map(|same| same[0]).collect()
+        (group(rows, across).iter().map(|same| same[0]).collect(), group(rows, &spec.rows))
     };
-    let lines = if across.is_empty() {
-        rows.iter().map(|&row| vec![row]).collect()
-    } else {
-        group(rows, &spec.rows)
+    let heading = |column: &String| Heading {
+        is_number: rows.iter().any(|row| row.get(column).number().is_some()),
+        ..Heading::words(labels.heading_over_values(column, rows))
     };
-    let is_number = |column: &String| rows.iter().any(|row| row.get(column).number().is_some());
-    // A reader takes the winner from here to `--method`.
-    let is_to_type =
-        |column: &str| column == "method" && matches!(&*spec.from, "ranking" | "leaderboard");
-    html! {
-        div.table {
-            p.caption { (heading) }
-            table {
-                thead { tr {
-                    @for column in &spec.rows { th.number[is_number(column)] { (heading_of(labels, column, rows)) } }
-                    @for &head in &heads { th.number { (labels.values(across, head)) } }
-                } }
-                tbody { @for line in lines.iter().take(MOST_ROWS) { tr {
-                    @for column in &spec.rows { td.number[is_number(column)] {
-                        @if is_to_type(column) { code { (line[0].text(column)) } } @else { (labels.value(column, line[0])) }
-                    } }
-                    @for head in &heads {
-                        td.number { @if let Some(&row) = line.iter().find(|row| row.get(&across[0]) == head.get(&across[0])) {
-                            (value(spec, labels, row, line))
-                        } }
-                    }
-                } } }
+    let of_values = heads.iter().map(|&head| Heading::number(labels.values(across, head)));
+    let entries = |line: &Vec<Row>| {
+        let key = |column: &String| {
+            // A reader takes the winner from here to `--method`.
+            if column == "method" && matches!(&*spec.from, "ranking" | "leaderboard") {
+                Entry::from(line[0].text(column)).with(Emphasis::Code)
+            } else {
+                labels.value(column, line[0]).into()
             }
-            @if lines.len() > MOST_ROWS { p.small { "The first " (MOST_ROWS) " of " (lines.len()) " rows; " (spec.from) ".csv has them all." } }
-        }
-    }
-}
-
-/// A level's cells carry their own unit.
-fn heading_of(labels: Labels, column: &str, rows: &[Row]) -> String {
-    let heading = labels.heading(column, rows);
-    if column == "level" {
-        heading.split(" (").next().unwrap_or_default().to_owned()
-    } else {
-        heading
-    }
-}
-
-fn value(spec: &TableSpec, labels: Labels, row: Row, line: &[Row]) -> Markup {
-    let column = spec.value.as_deref().unwrap_or_default();
-    let numbers = line.iter().map(|row| row.number(column));
-    let extreme = match spec.bold {
-        Some(Bold::Lowest) => numbers.fold(f64::NAN, f64::min),
-        Some(Bold::Highest) => numbers.fold(f64::NAN, f64::max),
-        None => f64::NAN,
+        };
+        let under = |head: &Row| {
+            let found = line.iter().find(|row| row.get(&across[0]) == head.get(&across[0]));
+            found.map_or_else(Entry::default, |&row| value(spec, labels, row, line))
+        };
+        spec.rows.iter().map(key).chain(heads.iter().map(under)).collect()
     };
+    let grid = Grid {
+        columns: spec.rows.iter().map(heading).chain(of_values).collect(),
+        blocks: vec![lines.iter().take(MOST_ROWS).map(entries).collect()],
+        ..Grid::default()
+    };
+    let rest =
+        format!("The first {MOST_ROWS} of {} rows; {}.csv has them all.", lines.len(), spec.from);
+    let notes = (lines.len() > MOST_ROWS).then_some(rest).into_iter().collect();
+    Sheet { grids: vec![grid], notes, ..Sheet::default() }
+}
+
+/// Whether `number` is the one of `all` that is set in bold.
+pub(super) fn is_bold(bold: Option<Bold>, number: f64, all: impl Iterator<Item = f64>) -> bool {
+    match bold {
+        Some(Bold::Lowest) => number == all.fold(f64::NAN, f64::min),
+        Some(Bold::Highest) => number == all.fold(f64::NAN, f64::max),
+        None => false,
+    }
+}
+
+fn value(spec: &TableSpec, labels: Labels, row: Row, line: &[Row]) -> Entry {
+    let column = spec.value.as_deref().unwrap_or_default();
+    let is_bold = is_bold(spec.bold, row.number(column), line.iter().map(|row| row.number(column)));
     let spread: Vec<String> = spec.spread.iter().map(|column| labels.value(column, row)).collect();
-    html! {
-        @if row.number(column) == extreme { b { (labels.value(column, row)) } } @else { (labels.value(column, row)) }
-        span.spread { @match &spread[..] {
-            [sd] if !sd.is_empty() => { " ± " (sd) },
-            [low, high] if !low.is_empty() => { " (" (low) " to " (high) ")" },
-            _ => {},
-        } }
-        @if row.number("failed") > 0.0 { span.failed { " " (row.text("failed")) " failed" } }
+    Entry {
+        spread: crate::table::spread(&spread, " to "),
+        warning: match row.number("failed") > 0.0 {
+            true => format!("{} failed", row.text("failed")),
+            false => String::new(),
+        },
+        emphasis: if is_bold { Emphasis::Bold } else { Emphasis::None },
+        ..labels.value(column, row).into()
     }
 }

@@ -4,6 +4,7 @@ use maud::{Markup, html};
 
 use super::labels::Labels;
 use super::rows::group_by;
+use super::sheet::{Emphasis, Entry, Grid, Heading, Sheet};
 use crate::experiment::{DatasetInfo, Results};
 use crate::paper::{Statement, Verdict, VerdictRow};
 use crate::table::{Cell, short_number};
@@ -38,12 +39,11 @@ pub(super) fn sentence(results: &Results, dataset: &DatasetInfo) -> Option<Strin
     (!sentences.is_empty()).then(|| sentences.join(" "))
 }
 
-/// Its class in the style sheet, and its sign.
-fn marking(row: &VerdictRow) -> (&'static str, &'static str) {
+fn emphasis(row: &VerdictRow) -> (Emphasis, &'static str) {
     match (row.has(Verdict::Holds), row.has(Verdict::DoesNotHold)) {
-        (true, _) => ("holds", " ✓"),
-        (_, true) => ("fails", " ✗"),
-        _ => ("open", ""),
+        (true, _) => (Emphasis::Agrees, " ✓"),
+        (_, true) => (Emphasis::Differs, " ✗"),
+        _ => (Emphasis::None, ""),
     }
 }
 
@@ -55,11 +55,16 @@ fn by_item(rows: Vec<VerdictRow>) -> Vec<Vec<VerdictRow>> {
 pub(super) fn claims(labels: Labels, results: &Results, datasets: &[&DatasetInfo]) -> Markup {
     let all = datasets.iter().flat_map(|dataset| of_kind(results, Statement::Claim, dataset));
     let claims = by_item(all.collect());
+    let class = |row| match emphasis(row).0 {
+        Emphasis::Agrees => "holds",
+        Emphasis::Differs => "fails",
+        _ => "open",
+    };
     html! { @if !claims.is_empty() { div.table { table.claims {
         thead { tr { th { "The paper's claim, and the rule that tests it" } @for dataset in datasets { th { (labels.dataset(dataset)) } } } }
         tbody { @for rows in &claims { tr {
             td { (rows[0].title) " " span.small { "(" (rows[0].item) ")" } br; span.small { (rows[0].rule) } }
-            @for row in rows { td { b class=(marking(row).0) { (row.verdict) } br; span.small { (row.ours) } } }
+            @for row in rows { td { b class=(class(row)) { (row.verdict) } br; span.small { (row.ours) } } }
         } } }
     } } } }
 }
@@ -69,42 +74,46 @@ fn shown(cell: &Cell) -> String {
 }
 
 /// Every published table of which we have a value; then the same under any hypothesis.
-pub(super) fn published(labels: Labels, results: &Results, dataset: &DatasetInfo) -> Vec<Markup> {
+pub(super) fn published(labels: Labels, results: &Results, dataset: &DatasetInfo) -> Vec<Sheet> {
     let kinds = [Statement::Figure, Statement::Hypothesis].into_iter();
     let tables = kinds.flat_map(|kind| by_item(of_kind(results, kind, dataset)));
     let known = tables.filter(|rows| rows.iter().any(|row| row.ours != Cell::Empty));
-    known.map(|rows| table(&rows, &labels.dataset(dataset))).collect()
+    known.map(|rows| sheet(&rows, &labels.dataset(dataset))).collect()
 }
 
-fn table(rows: &[VerdictRow], dataset: &str) -> Markup {
+fn sheet(rows: &[VerdictRow], dataset: &str) -> Sheet {
     let columns: Vec<&String> =
         group_by(rows, |row| &row.column).iter().map(|same| &same[0].column).collect();
-    let (agreeing, tested) = tally(rows);
     let rules: Vec<&str> =
         group_by(rows, |row| &row.rule).iter().map(|same| &*same[0].rule).collect();
-    html! { div.table {
-        p.caption {
-            b { (rows[0].item) ": " (rows[0].title) "." } " Our data: " (dataset) ". "
-            @if rows[0].is(Statement::Hypothesis) { "This tests a hypothesis, and is in no count of the paper's values. " }
-            @if tested > 0 { (agreeing) " of " (tested) " agree (✓), where " (rules.join(", or ")) "." }
-            @else { "No verdict: " (Verdict::NotTestable.words()) "." }
-        }
-        table.published {
-            thead {
-                tr { th {} @for column in &columns { th.pair colspan="2" { (column) } } }
-                tr { th {} @for _ in &columns { th.number { "paper" } th.number { "ours" } } }
-            }
-            tbody { @for line in group_by(rows, |row| &row.row) { tr {
-                td { (line[0].row) }
-                @for &column in &columns { @match line.iter().find(|row| row.column == *column) {
-                    Some(row) => {
-                        @let (class, sign) = marking(row);
-                        td.number.theirs { (row.published) span.spread { (row.published_spread) } }
-                        td class={ "number " (class) } { (shown(&row.ours)) (sign) span.spread { (row.our_spread) } }
-                    },
-                    None => { td {} td {} },
-                } }
-            } } }
-        }
-    } }
+    let mut caption = format!("Our data: {dataset}. ");
+    if rows[0].is(Statement::Hypothesis) {
+        caption += "This tests a hypothesis, and is in no count of the paper's values. ";
+    }
+    caption += &match tally(rows) {
+        (_, 0) => format!("No verdict: {}.", Verdict::NotTestable.words()),
+        (agreeing, all) => format!("{agreeing} of {all} agree (✓), where {}.", rules.join(", or ")),
+    };
+    let pair = |row: &VerdictRow| {
+        let (emphasis, sign) = emphasis(row);
+        let theirs =
+            Entry { spread: row.published_spread.clone(), ..row.published.to_string().into() };
+        let ours = Entry { spread: row.our_spread.clone(), ..(shown(&row.ours) + sign).into() };
+        [theirs.with(Emphasis::Quoted), ours.with(emphasis)]
+    };
+    let entries = |line: Vec<&VerdictRow>| {
+        let found = columns.iter().map(|&column| line.iter().find(|row| row.column == *column));
+        let pairs = found.flat_map(|row| row.map(|row| pair(row)).unwrap_or_default());
+        std::iter::once(Entry::from(&line[0].row)).chain(pairs).collect()
+    };
+    let pairs = columns.iter().flat_map(|&column| {
+        ["paper", "ours"].map(|whose| Heading { group: column.clone(), ..Heading::number(whose) })
+    });
+    let grid = Grid {
+        columns: std::iter::once(Heading::words("Entry")).chain(pairs).collect(),
+        blocks: vec![group_by(rows, |row| &row.row).into_iter().map(entries).collect()],
+        ..Grid::default()
+    };
+    let title = format!("{}: {}.", rows[0].item, rows[0].title);
+    Sheet { title, caption, grids: vec![grid], notes: Vec::new() }
 }
