@@ -95,6 +95,10 @@ one_column!(Cell, |row, field| row.get(field).clone());
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Bounded(pub f64, pub [f64; 2]);
 
+impl Bounded {
+    pub const NONE: Self = Self(f64::NAN, [f64::NAN; 2]);
+}
+
 const SUFFIXES: [&str; 3] = ["", "_low", "_high"];
 
 impl Columns for Bounded {

@@ -43,7 +43,7 @@ fn leaderboard(results: &Results, dataset: &DatasetInfo) -> Option<String> {
     let rows: Vec<LeaderboardRow> = results.records(&dataset.name);
     let line = |LeaderboardRow { placing: own, .. }: LeaderboardRow| {
         let wins = format!("{}/{}", own.wins, own.cells);
-        (own.method, [short_number(own.times_rival.0), wins, own.forfeits.to_string()])
+        (own.rank, own.method, [short_number(own.times_rival.0), wins, own.forfeits.to_string()])
     };
     let headings = ["error over the best rival's", "best in", "forfeits"];
     (!rows.is_empty()).then(|| table(headings, rows.into_iter().map(line)))
@@ -52,18 +52,19 @@ fn leaderboard(results: &Results, dataset: &DatasetInfo) -> Option<String> {
 fn ranking(results: &Results, dataset: &DatasetInfo) -> String {
     let line = |row: RankingRow| {
         let wins = format!("{}/{}", row.wins, row.cells);
-        (row.method, [short_number(row.ratio), wins, row.failed.to_string()])
+        (row.rank, row.method, [short_number(row.ratio), wins, format!("{:.0}%", row.answered)])
     };
     let lines = results.records(&dataset.name).into_iter().map(line);
-    table(["error over the best", "best in", "failed trials"], lines)
+    table(["error over the best", "best in", "answered"], lines)
 }
 
 /// `lines` has the best method first.
-fn table(headings: [&str; 3], lines: impl Iterator<Item = (String, [String; 3])>) -> String {
+fn table(headings: [&str; 3], lines: impl Iterator<Item = (f64, String, [String; 3])>) -> String {
     let lines: Vec<_> = lines.take(MOST_RANKED).collect();
-    let width = lines.iter().map(|(method, _)| method.chars().count()).fold(6, usize::max);
+    let width = lines.iter().map(|(_, method, _)| method.chars().count()).fold(6, usize::max);
     let mut text = format!("\n      {:<width$}  {}\n", "method", headings.join("  "));
-    for ((method, cells), rank) in lines.iter().zip(1..) {
+    for (rank, method, cells) in &lines {
+        let rank = short_number(*rank);
         let under = |(cell, heading): (&String, &str)| format!("{cell:>0$}", heading.len());
         let cells: Vec<String> = cells.iter().zip(headings).map(under).collect();
         text += &format!("  {rank:>2}  {method:<width$}  {}\n", cells.join("  "));

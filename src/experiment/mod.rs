@@ -28,5 +28,5 @@ pub(crate) use shard::Shard;
 pub(crate) use store::{RunFolder, Staging, Work};
 pub(crate) use study::{
     Condition, CorrectionTotals, DamagedIntervals, Design, FailureCount, Measure, MeasureKind,
-    Role, Statistic, StoredColumn, Study, StudyMethod, TrialWindow, Trials, keys,
+    Observation, Role, Statistic, StoredColumn, Study, StudyMethod, TrialWindow, Trials, keys,
 };

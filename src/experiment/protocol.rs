@@ -42,6 +42,16 @@ enum TrialFailure {
     Crash,
 }
 
+impl TrialFailure {
+    fn is_breakdown(&self) -> bool {
+        match self {
+            Self::Damage(_) => false,
+            Self::Corrector(failure) => !failure.is_declined(),
+            Self::Crash => true,
+        }
+    }
+}
+
 /// What one method gave over some trials.
 #[derive(Debug, Default)]
 pub(super) struct MethodResults {
@@ -105,12 +115,14 @@ impl Protocol {
                 };
                 let (seconds, output) =
                     (started.elapsed().as_secs_f64(), corrected.as_ref().ok().map(|c| &c.output));
-                let outcome = match damage {
+                let mut outcome = match damage {
                     Ok(damage) => {
                         CorrectionTotals::new(&damage.series, &damage.intervals, output, seconds)
                     }
                     Err(_) => CorrectionTotals { failed: 1.0, ..CorrectionTotals::default() },
                 };
+                outcome.broke_down =
+                    f64::from(corrected.as_ref().is_err_and(TrialFailure::is_breakdown));
                 outcome.pack(&mut results.outcomes);
                 let (measures, estimator) = &mut estimators[of_method[method]];
                 self.record(trial_set, recording, &corrected, measures, estimator, results);
@@ -250,10 +262,9 @@ impl Protocol {
             Ok(_) if measures.is_empty() => return,
             Ok(correction) => &correction.output,
             Err(cause) => {
-                tally(
-                    &mut results.failures,
-                    FailureCount { feature: String::new(), cause: cause.to_string(), count: 1 },
-                );
+                let failure = FailureCount::once("", cause);
+                let is_breakdown = cause.is_breakdown();
+                tally(&mut results.failures, FailureCount { is_breakdown, ..failure });
                 measures.iter().for_each(|&measure| {
                     results.columns[measure][0].extend(windows.iter().map(|_| f64::NAN))
                 });
@@ -277,11 +288,8 @@ impl Protocol {
                     }
                     Err(reason) => {
                         values.push(f64::NAN);
-                        let feature = self.design.measures[measure].name.to_owned();
-                        tally(
-                            &mut results.failures,
-                            FailureCount { feature, cause: reason.to_string(), count: 1 },
-                        );
+                        let feature = self.design.measures[measure].name;
+                        tally(&mut results.failures, FailureCount::once(feature, reason));
                     }
                 }
             }
@@ -302,11 +310,8 @@ impl Protocol {
             if let MeasureKind::Intervals(which) = measure.kind
                 && outcome.interval_errors[which].means().is_some_and(|[error, ..]| error.is_nan())
             {
-                let cause = "a damaged interval was left as a gap".to_owned();
-                tally(
-                    &mut results.failures,
-                    FailureCount { feature: measure.name.to_owned(), cause, count: 1 },
-                );
+                let cause = "a damaged interval was left as a gap";
+                tally(&mut results.failures, FailureCount::once(measure.name, cause));
             }
         }
     }

@@ -127,7 +127,7 @@ fn conclude(
     folder.all_work()?.iter().try_for_each(|work| work.discard())?;
     let of_dataset = |dataset: &DatasetInfo| results.records::<FailureRow>(&dataset.name);
     let failures = manifest.datasets.iter().flat_map(of_dataset);
-    let failures: Vec<FailureRow> = failures.filter(FailureRow::is_of_recordings).collect();
+    let failures: Vec<FailureRow> = failures.filter(FailureRow::is_breakdown).collect();
     for method in &manifest.methods {
         if let Some(first) = failures.iter().find(|row| row.key.of.method == method.label) {
             listener.note(format!(

@@ -30,6 +30,8 @@ const COLUMNS: &[(&str, &str)] = &[
     ("specificity", "Specificity (%)"),
     ("precision", "Precision (%)"),
     ("ratio", "Error over the best"),
+    ("answered", "Answered (%)"),
+    ("shared", "Compared on (%)"),
     ("nominal", "Stated level"),
     ("error", "Mean error"),
     ("n", "n"),

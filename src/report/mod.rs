@@ -14,6 +14,7 @@ pub(crate) mod palette;
 pub(crate) mod plot;
 mod rows;
 pub(crate) mod sheet;
+mod standard;
 mod tables;
 mod tachogram;
 mod verdicts;

@@ -7,10 +7,8 @@ use super::answer::{Answer, answers, question};
 use super::figures::Planned;
 use super::labels::Labels;
 use super::rows::datasets;
-use super::{tables, verdicts};
-use crate::experiment::{
-    Bold, DatasetInfo, Finding, Manifest, Results, Statistic, StudyMethod, TableSpec,
-};
+use super::{standard, tables, verdicts};
+use crate::experiment::{DatasetInfo, Finding, Manifest, Results, StudyMethod};
 
 /// Methods that the page lists in full.
 const MOST_LISTED: usize = 25;
@@ -78,7 +76,7 @@ pub(super) fn render(
     let own_tables: Vec<_> =
         manifest.tables.iter().flat_map(|spec| tables::render(spec, manifest, results)).collect();
     let [ranking, failures, errors] =
-        standard_tables(manifest).map(|spec| tables::render(&spec, manifest, results));
+        standard::tables(manifest, results).map(|spec| tables::render(&spec, manifest, results));
     let of = |tables: &[(String, Markup)], name: &str| html! { @for (dataset, table) in tables { @if dataset == name { (table) } } };
     let figures_of = |name: &str| {
         html! { @for (index, (planned, svg)) in figures.iter().enumerate() {
@@ -109,11 +107,11 @@ pub(super) fn render(
             (of(&own_tables, &dataset.name))
             @if manifest.methods.len() > MOST_LISTED {
                 details { summary { "The ranking" } (of(&ranking, &dataset.name)) }
-            } @else { (of(&ranking, &dataset.name)) }
+            } @else if manifest.methods.len() > 1 { (of(&ranking, &dataset.name)) }
             @for sheet in verdicts::published(labels, results, dataset) { (sheet.html(html! {})) }
             (findings(results, dataset))
             @if failures.iter().any(|(name, _)| *name == dataset.name) {
-                details { summary { "Why trials failed" } (of(&failures, &dataset.name)) }
+                details { summary { "Why trials have no value" } (of(&failures, &dataset.name)) }
             }
             // With a large sweep these tables would take megabytes; summary.csv has them.
             @if manifest.methods.len() <= MOST_LISTED {
@@ -168,51 +166,6 @@ fn figure(planned: &Planned, svg: &str, files: Files) -> Markup {
             }
         }
     } }
-}
-
-/// The ranking, the failures, and every cell.
-fn standard_tables(manifest: &Manifest) -> [TableSpec; 3] {
-    let words = |columns: &str| columns.split(' ').map(str::to_owned).collect::<Vec<_>>();
-    let table = |title: &str, caption: &str, from: &str, rows| TableSpec {
-        title: title.into(),
-        caption: caption.into(),
-        from: from.into(),
-        rows: words(rows),
-        ..TableSpec::default()
-    };
-    let statistic = manifest.rank_by;
-    let ranking = format!(
-        "A cell is one feature under one damage and level. Each method's {} is divided by the best in the cell, and those ratios \
-         are averaged geometrically. A cell with over 5% of failed trials is left out for that method.",
-        statistic.words()
-    );
-    let (spread, meaning) = match statistic {
-        Statistic::Mape => {
-            ("mape_low mape_high", "MAPE in %, with its 95% interval over subjects.")
-        }
-        Statistic::Median => ("q1 q3", "Median error in %, with its quartiles."),
-        Statistic::Rmse => (
-            "rmse_low rmse_high",
-            "RMSE in the feature's unit, with its 95% interval over subjects.",
-        ),
-    };
-    [
-        table("Ranking", &ranking, "ranking", "rank method ratio wins cells n failed"),
-        table(
-            "Failed trials",
-            "Where the feature is \"all\", the count is of whole recordings.",
-            "failures",
-            "method degradation level feature count cause",
-        ),
-        TableSpec {
-            each: words("degradation"),
-            across: Some("method".into()),
-            value: Some(statistic.column().into()),
-            spread: words(spread),
-            bold: Some(Bold::Lowest),
-            ..table("Errors", meaning, "summary", "feature level")
-        },
-    ]
 }
 
 fn settings(manifest: &Manifest, files: Files) -> Markup {

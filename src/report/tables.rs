@@ -92,10 +92,7 @@ fn value(spec: &TableSpec, labels: Labels, row: Row, line: &[Row]) -> Entry {
     let spread: Vec<String> = spec.spread.iter().map(|column| labels.value(column, row)).collect();
     Entry {
         spread: crate::table::spread(&spread, " to "),
-        warning: match row.number("failed") > 0.0 {
-            true => format!("{} failed", row.text("failed")),
-            false => String::new(),
-        },
+        warning: super::standard::unanswered(row),
         emphasis: if is_bold { Emphasis::Bold } else { Emphasis::None },
         ..labels.value(column, row).into()
     }

@@ -1,4 +1,4 @@
-//! Why trials failed.
+//! Why trials have no value.
 
 use std::cmp::Reverse;
 
@@ -11,15 +11,17 @@ use crate::record::record;
 
 record! {
     /// `count` is of windows for one feature, and of recordings where the feature is `all`.
-    pub(crate) struct FailureRow in "failures" { key: CellKey, count: usize, cause: String }
+    /// `kind` says whether the method declined them or broke down.
+    pub(crate) struct FailureRow in "failures" { key: CellKey, count: usize, cause: String, kind: String }
 }
 
 const ALL_FEATURES: &str = "all";
+const DECLINED: &str = "declined";
+const BREAKDOWN: &str = "breakdown";
 
 impl FailureRow {
-    /// Whether the corrector itself failed, and not just one feature.
-    pub fn is_of_recordings(&self) -> bool {
-        self.key.feature == ALL_FEATURES
+    pub fn is_breakdown(&self) -> bool {
+        self.kind == BREAKDOWN
     }
 }
 
@@ -33,18 +35,19 @@ pub(super) fn write(study: &Study, summary: &Summary, out: &mut Tables) -> Resul
     for (condition, method) in failing {
         let mut counts = study.trials.failures(condition, method)?;
         counts.sort_by_key(|failure| Reverse(failure.count));
-        if counts.len() > MOST_CAUSES {
-            let count = counts.drain(MOST_CAUSES..).map(|failure| failure.count).sum();
-            counts.push(FailureCount {
-                feature: String::new(),
-                cause: "other causes".into(),
-                count,
-            });
+        let rare = counts.split_off(counts.len().min(MOST_CAUSES));
+        for is_breakdown in [false, true] {
+            let of_kind = rare.iter().filter(|failure| failure.is_breakdown == is_breakdown);
+            let count = of_kind.map(|failure| failure.count).sum();
+            let other =
+                FailureCount { count, is_breakdown, ..FailureCount::once("", "other causes") };
+            counts.extend((count > 0).then_some(other));
         }
-        for FailureCount { feature, cause, count } in counts {
+        for FailureCount { feature, cause, count, is_breakdown } in counts {
+            let kind = if is_breakdown { BREAKDOWN } else { DECLINED }.to_owned();
             let feature = if feature.is_empty() { ALL_FEATURES.to_owned() } else { feature };
             let key = CellKey { of: study.method_key(condition, method), feature };
-            out.push(FailureRow { key, count, cause });
+            out.push(FailureRow { key, count, cause, kind });
         }
     }
     Ok(())

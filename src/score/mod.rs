@@ -7,6 +7,7 @@ mod classify;
 mod compare;
 mod examples;
 mod failures;
+mod shared;
 mod significance;
 mod summary;
 
@@ -153,8 +154,8 @@ impl Scorer for Chosen {
 fn score_all<'a>(study: &Study, scores: impl Iterator<Item = &'a dyn Score>) -> Result<Tables> {
     let mut out = Tables::new(study.dataset);
     let summary = Summary::new(study)?;
-    summary.write(study, &mut out);
-    ranking::write(study, &summary, &mut out);
+    summary.write(study, &mut out)?;
+    ranking::write(study, &summary, &mut out)?;
     for score in scores {
         score.score(study, &summary, &mut out)?;
     }

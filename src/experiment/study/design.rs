@@ -47,6 +47,11 @@ pub(crate) struct StudyMethod {
 }
 
 impl StudyMethod {
+    /// Whether it is a program or a function that the user brought.
+    pub fn is_users_own(&self) -> bool {
+        matches!(&*self.name, "command" | "function")
+    }
+
     /// Of a dataset that has `all` of them.
     pub fn repeats(&self, all: usize) -> usize {
         self.most_repeats.map_or(all, |most| most.min(all))

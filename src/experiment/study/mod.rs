@@ -7,4 +7,4 @@ mod trials;
 
 pub(crate) use design::{Condition, Design, Measure, MeasureKind, Role, Statistic, StudyMethod};
 pub(crate) use outcome::{CorrectionTotals, DamagedIntervals};
-pub(crate) use trials::{FailureCount, StoredColumn, Study, TrialWindow, Trials};
+pub(crate) use trials::{FailureCount, Observation, StoredColumn, Study, TrialWindow, Trials};

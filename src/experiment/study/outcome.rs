@@ -33,6 +33,8 @@ impl IntervalErrors {
 pub(crate) struct CorrectionTotals {
     /// 1 if the corrector gave no result.
     pub failed: f64,
+    /// 1 if that is because it broke down, and not because it declined.
+    pub broke_down: f64,
     /// Spent in the corrector.
     pub seconds: f64,
     /// The intervals that it was given, and how many of those it did not give back as they were.
@@ -44,16 +46,22 @@ pub(crate) struct CorrectionTotals {
 
 impl CorrectionTotals {
     /// The numbers that one outcome takes in storage.
-    pub const WIDTH: usize = 16;
+    pub const WIDTH: usize = 17;
 
     fn fields(&mut self) -> impl Iterator<Item = &mut f64> {
         let errors = self
             .interval_errors
             .iter_mut()
             .flat_map(|e| std::iter::once(&mut e.count).chain(&mut e.sums));
-        [&mut self.failed, &mut self.seconds, &mut self.given, &mut self.changed]
-            .into_iter()
-            .chain(errors)
+        [
+            &mut self.failed,
+            &mut self.broke_down,
+            &mut self.seconds,
+            &mut self.given,
+            &mut self.changed,
+        ]
+        .into_iter()
+        .chain(errors)
     }
 
     pub fn pack(mut self, out: &mut Vec<f64>) {

@@ -30,13 +30,23 @@ pub(crate) enum StoredColumn {
     Outcomes,
 }
 
-/// How often a method failed for one reason.
+/// How often a method gave no value for one reason.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct FailureCount {
     /// Empty where the whole correction failed.
     pub feature: String,
     pub cause: String,
     pub count: usize,
+    /// If not, the method declined.
+    pub is_breakdown: bool,
+}
+
+impl FailureCount {
+    /// One trial that a method declined.
+    pub fn once(feature: &str, cause: impl ToString) -> Self {
+        let (feature, cause) = (feature.to_owned(), cause.to_string());
+        Self { feature, cause, count: 1, is_breakdown: false }
+    }
 }
 
 /// The stored work of one dataset. Conditions and methods go by their positions in the design.
@@ -81,9 +91,13 @@ pub(crate) struct Study<'a> {
     pub trials: &'a dyn Trials,
 }
 
-/// The error of one trial. All three errors are NaN if it failed.
+/// The error of one trial. All three errors are NaN if it has no value.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Observation {
+    /// Its number in the cell, which is the same for all methods.
+    pub trial: usize,
+    /// The position in [`Study::outcomes`] of the correction that it comes from.
+    pub correction: usize,
     pub subject: usize,
     /// Estimate minus truth, in the measure's unit.
     pub error: f64,
@@ -131,23 +145,32 @@ impl Study<'_> {
         mut visit: impl FnMut(Observation),
     ) -> Result<()> {
         if let MeasureKind::Intervals(which) = self.design.measures[measure].kind {
-            for (outcome, &subject) in
-                self.outcomes(condition, method)?.iter().zip(self.subject_of.iter().cycle())
-            {
+            for (trial, outcome) in self.outcomes(condition, method)?.iter().enumerate() {
                 if let Some([error, squared, relative]) = outcome.interval_errors[which].means() {
-                    visit(Observation { subject, error, squared, relative });
+                    let subject = self.subject_of[trial % self.recordings.len()];
+                    visit(Observation {
+                        trial,
+                        correction: trial,
+                        subject,
+                        error,
+                        squared,
+                        relative,
+                    });
                 }
             }
             return Ok(());
         }
-        for repeat in self.values(condition, method, measure)?.chunks(self.windows.len()) {
-            for (window, (value, &truth)) in repeat.iter().zip(&self.reference[measure]).enumerate()
+        let values = self.values(condition, method, measure)?;
+        for (repeat, values) in values.chunks(self.windows.len()).enumerate() {
+            for (window, (value, &truth)) in values.iter().zip(&self.reference[measure]).enumerate()
             {
                 if !truth.is_nan() {
                     let error = value - truth;
                     let relative =
                         if truth.abs() > 1e-9 { 100.0 * (error / truth).abs() } else { f64::NAN };
                     visit(Observation {
+                        trial: repeat * self.windows.len() + window,
+                        correction: repeat * self.recordings.len() + self.windows[window].recording,
                         subject: self.subject_of_window(window),
                         error,
                         squared: error * error,

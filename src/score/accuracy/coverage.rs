@@ -6,15 +6,15 @@ use rrbench_core::settings::Parameters;
 use serde::{Deserialize, Serialize};
 
 use crate::experiment::keys::CellKey;
-use crate::experiment::{StoredColumn, Study, Tables};
+use crate::experiment::{Observation, StoredColumn, Study, Tables};
 use crate::record::{Bounded, Record, Schema, record};
 use crate::score::summary::CellErrors;
 use crate::score::{Score, Summary};
 use crate::stats::bootstrap::Bootstrap;
 
 record! {
-    /// All in %. `width` is the median of the interval's width over the truth. A trial without an
-    /// interval counts as a miss.
+    /// All in %. `width` is the median of the interval's width over the truth. A value without an
+    /// interval counts as a miss, and a trial without a value does not count.
     struct CoverageRow in "coverage" { key: CellKey, covered: Covered }
 }
 
@@ -122,18 +122,18 @@ impl Score for Coverage {
     }
 }
 
-/// The subject, the truth and the interval of each trial that has a truth.
+/// The subject, the truth and the interval of each trial that has a truth and a value.
 fn intervals(study: &Study, cell: &CellErrors) -> Result<Vec<(usize, f64, [f64; 2])>> {
     let read = |column| {
         study.trials.read(cell.condition, cell.method, column, study.repeats_of(cell.method))
     };
-    let (lows, highs) =
-        (read(StoredColumn::Low(cell.measure))?, read(StoredColumn::High(cell.measure))?);
-    let truths = study.reference[cell.measure].iter().enumerate().cycle();
-    let trials = lows.into_iter().zip(highs).zip(truths).filter(|(_, (_, truth))| !truth.is_nan());
-    let trial =
-        |((low, high), (window, &truth))| (study.subject_of_window(window), truth, [low, high]);
-    Ok(trials.map(trial).collect())
+    let ends = [read(StoredColumn::Low(cell.measure))?, read(StoredColumn::High(cell.measure))?];
+    let (truths, mut all) = (&study.reference[cell.measure], Vec::new());
+    cell.observe(study, |Observation { trial, subject, error, .. }| {
+        let interval = ends.each_ref().map(|ends| ends[trial]);
+        all.extend((!error.is_nan()).then(|| (subject, truths[trial % truths.len()], interval)));
+    })?;
+    Ok(all)
 }
 
 #[cfg(test)]

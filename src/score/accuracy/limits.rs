@@ -14,13 +14,15 @@ use crate::score::{Score, Summary};
 
 record! {
     /// `limit` is the greatest tested level up to which the error stays under `bound` %, and 0 if
-    /// there is none. The method `best` takes the best main method at each level.
+    /// there is none. The method `best` takes the best main method at each level. The errors are
+    /// of the trials with a value, and `answered` is the least share of those up to the limit, in %.
     struct LimitRow in "limits" {
         degradation: String,
         method: String,
         feature: String,
         bound: f64,
         limit: f64,
+        answered: f64,
     }
 }
 
@@ -87,21 +89,24 @@ impl Score for Tolerances {
                     for &bound in
                         self.bounds.iter().filter(|_| cells(conditions[0]).next().is_some())
                     {
-                        let holds = |&&condition: &&usize| {
-                            cells(condition)
-                                .any(|cell| cell.is_rankable() && self.error(cell) < bound)
-                        };
-                        let limit = conditions
-                            .iter()
-                            .take_while(holds)
-                            .last()
-                            .map_or(0.0, |&c| design.conditions[c].level);
+                        let passed = conditions.iter().map_while(|&condition| {
+                            let within = cells(condition).filter(|cell| {
+                                cell.is_representative() && self.error(cell) < bound
+                            });
+                            let answered = within.map(CellErrors::answered).reduce(f64::max)?;
+                            Some((design.conditions[condition].level, answered))
+                        });
+                        let (limit, answered) = passed
+                            .fold((0.0, f64::NAN), |(_, least), (level, own)| {
+                                (level, own.min(least))
+                            });
                         out.push(LimitRow {
                             degradation: degradation.clone(),
                             method: (*label).to_owned(),
                             feature: measure.name.to_owned(),
                             bound,
                             limit,
+                            answered,
                         });
                     }
                 }

@@ -73,11 +73,12 @@ impl Score for Best {
             for (index, measure) in design.measures.iter().enumerate() {
                 let mut log_errors = vec![Vec::new(); design.methods.len()];
                 for &condition in &conditions {
-                    let ranked = summary.ranked(condition, &methods, index, design.statistic);
+                    let ranked =
+                        summary.ranked(study, condition, &methods, index, design.statistic)?;
                     ranked
                         .iter()
                         .for_each(|cell| log_errors[cell.method].push(error(cell).max(1e-9).ln()));
-                    if let [best, next, ..] = ranked[..] {
+                    if let [best, next, ..] = &ranked[..] {
                         let is_tie = error(next) - error(best) < 1e-6;
                         out.push(BestRow {
                             key: study.feature_key(condition, index),

@@ -14,7 +14,8 @@ use crate::score::summary::CellErrors;
 use crate::score::{Score, Summary};
 
 record! {
-    /// `side` is `baseline` or `chosen`. `low` and `high` are the 95% limits of agreement.
+    /// `side` is `baseline`, `chosen`, or the label of a user's own corrector.
+    /// `low` and `high` are the 95% limits of agreement.
     struct AgreementRow in "agreement" {
         key: FeatureKey,
         side: String,
@@ -71,12 +72,15 @@ impl Score for BlandAltman {
             for (index, measure) in
                 design.measures.iter().enumerate().filter(|(_, m)| m.feature().is_some())
             {
-                let cells = halves.choose(study, summary, &contest, [condition, index]);
-                for (side, cell) in
-                    ["baseline", "chosen"].into_iter().zip(cells.into_iter().flatten())
-                {
+                let cells = halves.choose(study, summary, &contest, [condition, index])?;
+                let pair = cells.iter().flatten().map(|cell| &**cell);
+                let pair = ["baseline", "chosen"].map(str::to_owned).into_iter().zip(pair);
+                let own = (0..design.methods.len())
+                    .filter(|&method| design.methods[method].is_users_own())
+                    .filter_map(|method| summary.cell(condition, method, index));
+                for (side, cell) in pair.chain(own.map(|cell| (study.label(cell.method), cell))) {
                     let (means, differences) = points(study, &halves, cell)?;
-                    let (key, side) = (study.feature_key(condition, index), side.to_owned());
+                    let key = study.feature_key(condition, index);
                     let limits = AgreementLimits::of(&differences);
                     out.push(AgreementRow {
                         key: key.clone(),
@@ -102,8 +106,9 @@ impl Score for BlandAltman {
 fn points(study: &Study, halves: &Halves, cell: &CellErrors) -> Result<(Vec<f64>, Vec<f64>)> {
     let values = study.values(cell.condition, cell.method, cell.measure)?;
     let trials = values.iter().zip(&study.reference[cell.measure]).enumerate();
-    let judged =
-        trials.filter(|(window, _)| halves.judging.contains(&study.subject_of_window(*window)));
+    let judged = trials.filter(|&(window, _)| {
+        halves.judging.contains(&study.subject_of_window(window)) && !cell.leaves_out(window)
+    });
     let points = judged.map(|(_, (value, truth))| (value.midpoint(*truth), value - truth));
     Ok(points.filter(|(_, difference)| !difference.is_nan()).unzip())
 }

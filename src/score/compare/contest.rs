@@ -3,6 +3,10 @@
 //! No ratio can be taken to an error of zero, and any floor put in its place would decide the
 //! mean. So a cell is set apart, for all methods alike, if it is undamaged or if any is exact in it.
 
+use std::borrow::Cow;
+
+use rrbench_core::error::Result;
+
 use crate::experiment::{Statistic, Study};
 use crate::score::Summary;
 use crate::score::summary::CellErrors;
@@ -35,19 +39,20 @@ impl Apart {
 /// One feature under one damage and level, with the methods that can be ranked there.
 #[derive(Debug)]
 pub(super) struct Contest<'a> {
-    /// The best first, and never empty.
-    pub ranked: Vec<&'a CellErrors>,
+    /// Over the trials that all of them answered. The best first, and never empty.
+    pub ranked: Vec<Cow<'a, CellErrors>>,
     pub apart: Option<Apart>,
     statistic: Statistic,
 }
 
 impl<'a> Contest<'a> {
     /// Every cell in which any of `methods` can be ranked.
-    pub fn all(study: &Study, summary: &'a Summary, methods: &[usize]) -> Vec<Self> {
+    pub fn all(study: &Study, summary: &'a Summary, methods: &[usize]) -> Result<Vec<Self>> {
         let (design, mut contests) = (study.design, Vec::new());
         for condition in 0..design.conditions.len() {
             for measure in 0..design.measures.len() {
-                let ranked = summary.ranked(condition, methods, measure, design.statistic);
+                let ranked =
+                    summary.ranked(study, condition, methods, measure, design.statistic)?;
                 let mut contest = Self { ranked, apart: None, statistic: design.statistic };
                 if summary.is_undamaged(condition) {
                     contest.apart = Some(Apart::Undamaged);
@@ -57,15 +62,15 @@ impl<'a> Contest<'a> {
                 contests.extend((!contest.ranked.is_empty()).then_some(contest));
             }
         }
-        contests
+        Ok(contests)
     }
 
     /// Those of the study's methods. A cell that only one of several can enter compares nothing.
-    pub fn of_study(study: &Study, summary: &'a Summary) -> Vec<Self> {
+    pub fn of_study(study: &Study, summary: &'a Summary) -> Result<Vec<Self>> {
         let methods = study.design.compared_methods();
-        let mut contests = Self::all(study, summary, &methods);
+        let mut contests = Self::all(study, summary, &methods)?;
         contests.retain(|contest| contest.ranked.len() >= methods.len().min(2));
-        contests
+        Ok(contests)
     }
 
     pub fn counts(&self) -> bool {
@@ -74,6 +79,15 @@ impl<'a> Contest<'a> {
 
     pub fn condition(&self) -> usize {
         self.ranked[0].condition
+    }
+
+    pub fn measure(&self) -> usize {
+        self.ranked[0].measure
+    }
+
+    /// The ranked cells, the best first.
+    pub fn cells(&self) -> impl Iterator<Item = &CellErrors> {
+        self.ranked.iter().map(|cell| &**cell)
     }
 
     pub fn error(&self, cell: &CellErrors) -> f64 {
@@ -91,18 +105,18 @@ impl<'a> Contest<'a> {
     }
 
     /// None if the method forfeits the cell.
-    pub fn entry(&self, method: usize) -> Option<&'a CellErrors> {
-        self.ranked.iter().copied().find(|cell| cell.method == method)
+    pub fn entry(&self, method: usize) -> Option<&CellErrors> {
+        self.cells().find(|cell| cell.method == method)
     }
 
     /// Its own cell, or in a forfeit the worst of the others'.
-    pub fn entry_or_worst(&self, method: usize) -> &'a CellErrors {
-        self.entry(method).unwrap_or(self.ranked[self.ranked.len() - 1])
+    pub fn entry_or_worst(&self, method: usize) -> &CellErrors {
+        self.entry(method).unwrap_or(&self.ranked[self.ranked.len() - 1])
     }
 
     /// The best of the other methods.
-    pub fn rival(&self, method: usize) -> Option<&'a CellErrors> {
-        self.ranked.iter().copied().find(|cell| cell.method != method)
+    pub fn rival(&self, method: usize) -> Option<&CellErrors> {
+        self.cells().find(|cell| cell.method != method)
     }
 
     /// How many methods did better. Exact ones are level with each other.
@@ -113,6 +127,17 @@ impl<'a> Contest<'a> {
             Some(own) => self.ranked.iter().filter(|c| self.error(c) < self.error(own)).count(),
         }
     }
+}
+
+/// The cells that decide a ranking: those that count, or else all.
+pub(super) fn deciding<'c, 'a>(contests: &'c [Contest<'a>]) -> Vec<&'c Contest<'a>> {
+    let any_counts = contests.iter().any(Contest::counts);
+    contests.iter().filter(|contest| contest.counts() || !any_counts).collect()
+}
+
+/// If not, the method gets no rank.
+pub(super) fn has_entered(contests: &[Contest], method: usize) -> bool {
+    deciding(contests).iter().any(|contest| contest.entry(method).is_some())
 }
 
 /// Orders the methods where no cell counts: how often another did better, over all cells.

@@ -1,6 +1,9 @@
 //! Chooses a method on half of the subjects, so that the other half can judge it fairly.
 
+use std::borrow::Cow;
+
 use rand::seq::SliceRandom;
+use rrbench_core::error::Result;
 use rrbench_core::numeric::stats::mean;
 use rrbench_core::settings::Invalid;
 
@@ -45,13 +48,14 @@ impl Halves {
     }
 
     /// The baseline's cell, and that of the rival with the least mean error on the choosing half.
+    /// Both are over the trials that the two share.
     pub fn choose<'a>(
         &self,
         study: &Study,
         summary: &'a Summary,
         contest: &Challenge,
         [condition, measure]: [usize; 2],
-    ) -> Option<[&'a CellErrors; 2]> {
+    ) -> Result<Option<[Cow<'a, CellErrors>; 2]>> {
         let error = |cell: &CellErrors| {
             let own = self
                 .choosing
@@ -59,11 +63,12 @@ impl Halves {
                 .map(|&subject| cell.by_subject[subject].get(study.design.statistic));
             mean(&own.filter(|error| !error.is_nan()).collect::<Vec<_>>())
         };
-        let cells =
-            contest.rivals.iter().filter_map(|&method| summary.cell(condition, method, measure));
-        let scored = cells.filter(|cell| cell.is_rankable()).map(|cell| (cell, error(cell)));
-        let (best, _) =
-            scored.filter(|(_, error)| error.is_finite()).min_by(|a, b| a.1.total_cmp(&b.1))?;
-        Some([summary.cell(condition, contest.baseline, measure)?, best])
+        let cells = summary.compared(study, condition, &contest.rivals, measure)?;
+        let scored = cells.iter().map(|cell| (cell.method, error(cell)));
+        let best = scored.filter(|(_, error)| error.is_finite()).min_by(|a, b| a.1.total_cmp(&b.1));
+        let Some((best, _)) = best else { return Ok(None) };
+        let pair = [contest.baseline, best].map(|method| summary.cell(condition, method, measure));
+        let pair: Vec<&CellErrors> = pair.into_iter().flatten().collect();
+        Ok(summary.on_shared_trials(study, &pair)?.try_into().ok())
     }
 }

@@ -5,7 +5,7 @@ use rrbench_core::numeric::stats::median;
 use rrbench_core::settings::Parameters;
 use serde::{Deserialize, Serialize};
 
-use super::contest::{Apart, Contest, times_beaten, without_rounding};
+use super::contest::{Apart, Contest, has_entered, times_beaten, without_rounding};
 use super::resampled::{GeometricMean, LogErrors};
 use super::wording;
 use crate::experiment::keys::CellKey;
@@ -16,12 +16,12 @@ use crate::score::{Score, Summary};
 
 record! {
     /// `error` and `times_rival` are geometric means over the `cells` that count. In its `forfeits`, a
-    /// method failed too often to be ranked, and takes the worst error of the others, so that all
+    /// method could not be compared, and takes the worst error of the others, so that all
     /// share the same cells. It is `exact` in so many of the `exact_cells`, and `harm` is its greatest
-    /// error in an undamaged cell.
+    /// error in an undamaged cell. A method that forfeits every cell has no rank and no figures.
     pub(crate) struct Placing {
         method: String,
-        rank: usize,
+        rank: f64,
         error: Bounded,
         cells: usize,
         wins: usize,
@@ -100,15 +100,17 @@ impl Place {
     fn placing(&self, study: &Study, rank: usize, contests: &[Contest]) -> Placing {
         let apart = |reason| contests.iter().filter(move |contest| contest.apart == Some(reason));
         let is_exact = |c: &&Contest| c.entry(self.method).is_some_and(|own| c.is_exact(own));
-        let harms = apart(Apart::Undamaged).map(|c| c.error(c.entry_or_worst(self.method)));
+        let harms = apart(Apart::Undamaged).filter_map(|c| Some(c.error(c.entry(self.method)?)));
+        let is_ranked = has_entered(contests, self.method);
+        let shown = |mean: &GeometricMean| if is_ranked { mean.bounded() } else { Bounded::NONE };
         Placing {
             method: study.label(self.method),
-            rank,
-            error: self.error.bounded(),
+            rank: if is_ranked { rank as f64 } else { f64::NAN },
+            error: shown(&self.error),
             cells: self.error.count(),
             wins: self.wins,
             forfeits: self.forfeits,
-            times_rival: self.times_rival.bounded(),
+            times_rival: shown(&self.times_rival),
             exact: apart(Apart::Exact).filter(is_exact).count(),
             exact_cells: apart(Apart::Exact).count(),
             harm: without_rounding(harms.fold(f64::NAN, f64::max)),
@@ -119,10 +121,11 @@ impl Place {
 /// The best first. Without a cell that counts, that is the one least often beaten.
 fn sort(places: &mut [Place], contests: &[Contest]) {
     let key = |place: &Place| match place.times_rival.count() {
+        _ if !has_entered(contests, place.method) => f64::INFINITY,
         0 => times_beaten(contests, place.method),
         _ => place.times_rival.value(),
     };
-    places.sort_by(|a, b| key(a).total_cmp(&key(b)));
+    places.sort_by(|a, b| key(a).total_cmp(&key(b)).then(a.forfeits.cmp(&b.forfeits)));
 }
 
 impl Score for Leaderboard {
@@ -132,7 +135,7 @@ impl Score for Leaderboard {
 
     fn score(&self, study: &Study, summary: &Summary, out: &mut Tables) -> Result<()> {
         let (design, bootstrap) = (study.design, &summary.bootstrap);
-        let contests = Contest::of_study(study, summary);
+        let contests = Contest::of_study(study, summary)?;
         if contests.is_empty() {
             return Ok(());
         }
@@ -145,7 +148,8 @@ impl Score for Leaderboard {
         for group in contests.chunk_by(|a, b| degradation(a) == degradation(b)) {
             let mut places = start();
             for contest in group.iter().filter(|contest| contest.counts()) {
-                let errors = LogErrors::of_cells(study, bootstrap, &contest.ranked)?;
+                let cells: Vec<_> = contest.cells().collect();
+                let errors = LogErrors::of_cells(study, bootstrap, &cells)?;
                 overall.iter_mut().chain(&mut places).for_each(|p| p.enter(contest, &errors));
             }
             sort(&mut places, group);
@@ -156,19 +160,18 @@ impl Score for Leaderboard {
         // Every table lists the methods in the order of the leaderboard.
         for (index, place) in overall.iter().enumerate() {
             let method = place.method;
-            out.push(LeaderboardRow {
-                placing: place.placing(study, index + 1, &contests),
-                parity: 1.0,
-            });
+            let placing = place.placing(study, index + 1, &contests);
             out.push(ErrorAndTimeRow {
                 method: study.label(method),
-                error: place.error.value(),
+                error: placing.error.0,
                 ms_per_window: ms_per_window(study, method)?,
-                times_rival: place.times_rival.value(),
+                times_rival: placing.times_rival.0,
             });
+            out.push(LeaderboardRow { placing, parity: 1.0 });
             for (group, places) in &by_damage {
                 let mut errors: Vec<f64> =
                     group.iter().map(|c| c.error(c.entry_or_worst(method))).collect();
+                errors.retain(|_| group.iter().any(|c| c.entry(method).is_some()));
                 let rank = places.iter().take_while(|place| place.method != method).count();
                 out.push(ByDamageRow {
                     degradation: degradation(&group[0]).clone(),
@@ -200,7 +203,7 @@ fn write_apart(study: &Study, contests: &[Contest], method: usize, out: &mut Tab
             ),
         };
         let [error, mape] = errors.map(without_rounding);
-        let key = study.cell_key(contest.condition(), method, contest.ranked[0].measure);
+        let key = study.cell_key(contest.condition(), method, contest.measure());
         out.push(ApartRow {
             key,
             reason: reason.name().to_owned(),

@@ -68,9 +68,11 @@ impl Score for PairedTests {
                     labels,
                 )
             };
-            let by_subject = pairs(cells.len())
-                .map(|(a, b)| hypothesis("subject", a, b).by(compare(study, cells[a], cells[b])));
-            let mut families = vec![by_subject.collect::<Vec<_>>()];
+            let by_subject = pairs(cells.len()).map(|(a, b)| {
+                let shared = summary.on_shared_trials(study, &[cells[a], cells[b]])?;
+                Ok(hypothesis("subject", a, b).by(compare(study, &shared[0], &shared[1])))
+            });
+            let mut families = vec![by_subject.collect::<Result<Vec<_>>>()?];
             if self.pooled {
                 let errors =
                     cells.iter().map(|cell| study.relative_errors(condition, cell.method, measure));

@@ -134,7 +134,9 @@ impl Score for Payoff {
                 let choose = |&condition: &usize| {
                     halves.choose(study, summary, &contest, [condition, index])
                 };
-                let cells: Vec<[&CellErrors; 2]> = conditions.iter().filter_map(choose).collect();
+                let chosen = conditions.iter().map(choose).collect::<Result<Vec<_>>>()?;
+                let cells: Vec<[&CellErrors; 2]> =
+                    chosen.iter().flatten().map(|[baseline, best]| [&**baseline, best]).collect();
                 let levels = self.judge(study, &halves, &cells, out);
                 let run = longest_run(&levels);
                 let words = match run {

@@ -90,6 +90,15 @@ impl Score for Policy {
         let methods = candidates(design, &[])?;
         for (index, condition) in design.conditions.iter().enumerate() {
             let choices = self.choices(design, condition.level)?;
+            let (everyone, mut shared) = (design.compared_methods(), Vec::new());
+            for measure in 0..design.measures.len() {
+                shared.push(summary.ranked(study, index, &everyone, measure, Statistic::Mape)?);
+            }
+            // A rule may name a variant, which is in no comparison.
+            let cell = |method: usize, measure: usize| match everyone.contains(&method) {
+                true => shared[measure].iter().map(|cell| &**cell).find(|own| own.method == method),
+                false => summary.cell(index, method, measure),
+            };
             let mut write = |label: &str, error: &dyn Fn(usize, usize, usize) -> f64| {
                 let of_subject = |subject| {
                     mean(
@@ -107,17 +116,13 @@ impl Score for Policy {
             };
             for method in design.compared_methods() {
                 write(&design.methods[method].label, &|measure, _, subject| {
-                    mape(summary.cell(index, method, measure), subject)
+                    mape(cell(method, measure), subject)
                 });
             }
-            write(BY_RULES, &|measure, method, subject| {
-                mape(summary.cell(index, method, measure), subject)
-            });
+            write(BY_RULES, &|measure, method, subject| mape(cell(method, measure), subject));
             write(BY_OTHERS, &|measure, _, subject| {
-                chosen_on_others(
-                    &summary.ranked(index, &methods, measure, Statistic::Mape),
-                    subject,
-                )
+                let cells: Vec<_> = methods.iter().filter_map(|&own| cell(own, measure)).collect();
+                chosen_on_others(&cells, subject)
             });
         }
         Ok(())

@@ -1,18 +1,22 @@
 //! One line for each method, over all cells, and the sentences that name the winner.
 
-use super::contest::{Apart, Contest, times_beaten};
+use rrbench_core::error::Result;
+
+use super::contest::{Apart, Contest, deciding, times_beaten};
 use super::resampled::geometric_mean;
 use super::wording::{cells, compared};
 use crate::experiment::{Role, Statistic, Study, Tables};
 use crate::record::record;
 use crate::score::Summary;
+use crate::score::summary::CellErrors;
 
 record! {
     /// `ratio` is the geometric mean, over the cells that count, of the method's error over the cell's
-    /// best. Where none counts, it is empty, and `cells` and `wins` are of those set apart.
+    /// best. Where none counts, it is empty, and `cells` and `wins` are of those set apart. A method
+    /// without a cell has no rank. `answered` and `shared` are shares of its trials, in %.
     pub(crate) struct RankingRow in "ranking" {
         method: String,
-        rank: usize,
+        rank: f64,
         cells: usize,
         wins: usize,
         ratio: f64,
@@ -20,33 +24,49 @@ record! {
         n: usize,
         failed: usize,
         cells_apart: usize,
+        forfeits: usize,
+        declined: usize,
+        breakdowns: usize,
+        answered: f64,
+        shared: f64,
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 struct Standing {
     method: usize,
     cells: usize,
     wins: usize,
+    forfeits: usize,
     ratio: f64,
     error: f64,
+    /// In its `cells`: the trials that it was compared on, and all that it met.
+    trials: [usize; 2],
 }
 
-/// Among `methods` alone. The best first; methods with no cell last.
-fn standings(contests: &[Contest], methods: &[usize]) -> Vec<Standing> {
+/// The best first; methods with no cell last.
+fn standings(summary: &Summary, contests: &[Contest], methods: &[usize]) -> Vec<Standing> {
     let any_counts = contests.iter().any(Contest::counts);
     let standing = |&method: &usize| {
-        let (mut cells, mut wins, mut pairs) = (0, 0, Vec::new());
-        for contest in contests.iter().filter(|contest| contest.counts() || !any_counts) {
-            let best = contest.ranked.iter().find(|cell| methods.contains(&cell.method));
-            let (Some(own), Some(best)) = (contest.entry(method), best) else { continue };
-            cells += 1;
-            wins += usize::from(contest.ahead_of(method) <= contest.ahead_of(best.method));
-            pairs.extend(any_counts.then(|| [contest.error(own), contest.error(best)]));
+        let (mut standing, mut pairs) = (Standing { method, ..Standing::default() }, Vec::new());
+        for contest in deciding(contests) {
+            let alone = summary.cell(contest.condition(), method, contest.measure());
+            let best = contest.cells().find(|cell| methods.contains(&cell.method));
+            let (Some(alone), Some(best)) = (alone, best) else { continue };
+            if let Some(own) = contest.entry(method) {
+                standing.cells += 1;
+                standing.wins +=
+                    usize::from(contest.ahead_of(method) <= contest.ahead_of(best.method));
+                standing.trials = [standing.trials[0] + own.n, standing.trials[1] + alone.n];
+            } else {
+                standing.forfeits += 1;
+            }
+            pairs.push([contest.entry_or_worst(method), best].map(|cell| contest.error(cell)));
         }
+        pairs.retain(|_| any_counts && standing.cells > 0);
         let ratio = geometric_mean(pairs.iter().map(|[own, best]| own / best));
         let error = geometric_mean(pairs.iter().map(|[own, _]| *own));
-        Standing { method, cells, wins, ratio, error }
+        Standing { ratio, error, ..standing }
     };
     let key = |standing: &Standing| match standing.cells {
         0 => f64::INFINITY,
@@ -54,44 +74,58 @@ fn standings(contests: &[Contest], methods: &[usize]) -> Vec<Standing> {
         _ => times_beaten(contests, standing.method),
     };
     let mut standings: Vec<Standing> = methods.iter().map(standing).collect();
-    standings.sort_by(|a, b| key(a).total_cmp(&key(b)));
+    standings.sort_by(|a, b| key(a).total_cmp(&key(b)).then(a.forfeits.cmp(&b.forfeits)));
     standings
 }
 
-pub(in crate::score) fn write(study: &Study, summary: &Summary, out: &mut Tables) {
-    let (design, contests) = (study.design, Contest::of_study(study, summary));
-    let all = standings(&contests, &design.compared_methods());
-    write_winners(study, &contests, &all, out);
+pub(in crate::score) fn write(study: &Study, summary: &Summary, out: &mut Tables) -> Result<()> {
+    let (design, contests) = (study.design, Contest::of_study(study, summary)?);
+    let all = standings(summary, &contests, &design.compared_methods());
+    write_winners(study, summary, &contests, &all, out);
     write_apart(&contests, all.len(), out);
     let apart = contests.iter().filter(|contest| !contest.counts()).count();
-    for (index, &Standing { method, cells, wins, ratio, error }) in all.iter().enumerate() {
-        let own = summary.cells().iter().filter(|cell| cell.method == method);
-        let (n, failed) = own.fold((0, 0), |(n, failed), cell| (n + cell.n, failed + cell.failed));
-        // RMSEs of different features share no unit, so their mean would mean nothing.
-        let error = if design.statistic == Statistic::Rmse { f64::NAN } else { error };
+    for (index, standing) in all.iter().enumerate() {
+        let &Standing { method, cells, wins, forfeits, ratio, error, trials } = standing;
+        let total = |count: fn(&CellErrors) -> usize| -> usize {
+            summary.cells().iter().filter(|cell| cell.method == method).map(count).sum()
+        };
+        let (n, failed) = (total(|cell| cell.n), total(|cell| cell.failed));
+        let breakdowns = total(|cell| cell.breakdowns);
+        let percent = |part: usize, whole: usize| 100.0 * part as f64 / whole as f64;
         let label = &design.methods[method].label;
-        let (method, rank) = (label.clone(), index + 1);
         out.push(RankingRow {
-            method,
-            rank,
+            method: label.clone(),
+            rank: if cells > 0 { (index + 1) as f64 } else { f64::NAN },
             cells,
             wins,
             ratio,
-            error,
+            // RMSEs of different features share no unit, so their mean would mean nothing.
+            error: if design.statistic == Statistic::Rmse { f64::NAN } else { error },
             n,
             failed,
             cells_apart: apart,
+            forfeits,
+            declined: failed - breakdowns,
+            breakdowns,
+            answered: percent(n - failed, n),
+            shared: percent(trials[0], trials[1]),
         });
-        if 100 * failed >= n.max(1) {
-            out.finding(format!(
-                "{label} gave no value in {:.0}% of its trials; its errors are those of the rest.",
-                100.0 * failed as f64 / n as f64
-            ));
+        for (count, verb) in [(failed - breakdowns, "declined"), (breakdowns, "broke down in")] {
+            if 100 * count >= n.max(1) {
+                out.finding(format!("{label} {verb} {:.0}% of its trials.", percent(count, n)));
+            }
         }
     }
+    Ok(())
 }
 
-fn write_winners(study: &Study, contests: &[Contest], all: &[Standing], out: &mut Tables) {
+fn write_winners(
+    study: &Study,
+    summary: &Summary,
+    contests: &[Contest],
+    all: &[Standing],
+    out: &mut Tables,
+) {
     let (design, statistic) = (study.design, study.design.statistic.words());
     let label = |standing: &Standing| &design.methods[standing.method].label;
     let is_main = |method: usize| design.methods[method].role == Role::Main;
@@ -105,7 +139,7 @@ fn write_winners(study: &Study, contests: &[Contest], all: &[Standing], out: &mu
     };
     let mut main = design.compared_methods();
     main.retain(|&method| is_main(method));
-    let main = standings(contests, &main);
+    let main = standings(summary, contests, &main);
     let among = if main.len() < all.len() { " among the study's own methods" } else { "" };
     if let [first, second, ..] = main.as_slice()
         && second.cells > 0

@@ -21,7 +21,7 @@ struct Resampled {
 impl Resampled {
     fn new(study: &Study, cell: &CellErrors) -> Result<Self> {
         let (statistic, mut trials) = (study.design.statistic, Vec::new());
-        study.observe(cell.condition, cell.method, cell.measure, |trial| {
+        cell.observe(study, |trial| {
             let error = if statistic == Statistic::Rmse { trial.squared } else { trial.relative };
             trials.extend((!error.is_nan()).then_some((error, trial.subject)));
         })?;

@@ -74,13 +74,14 @@ impl Score for Rivals {
         let (design, bootstrap) = (study.design, &summary.bootstrap);
         let (method, rivals) = self.sides(design)?;
         let (mut overall, mut ratios, mut apart) = (GeometricMean::default(), Vec::new(), 0usize);
-        for contest in Contest::all(study, summary, &[rivals, vec![method]].concat()) {
+        for contest in Contest::all(study, summary, &[rivals, vec![method]].concat())? {
             let Some(rival) = contest.rival(method) else { continue };
-            let Some(own) = summary.cell(rival.condition, method, rival.measure) else { continue };
+            let alone = summary.cell(rival.condition, method, rival.measure);
+            let Some(own) = contest.entry(method).or(alone) else { continue };
             let [own_error, rival_error] = [own, rival].map(|cell| contest.error(cell));
             let mut ratio = f64::NAN;
             if contest.counts() {
-                // A method that mostly fails has not won, however good its few results are.
+                // A method that gives few answers has not won, however good its few results are.
                 ratio = contest.entry(method).map_or(f64::INFINITY, |_| own_error / rival_error);
                 let errors = LogErrors::of_cells(study, bootstrap, &[own, rival])?;
                 overall.add(&errors[0].over(&errors[1]));
@@ -100,7 +101,7 @@ impl Score for Rivals {
         let worst = ratios.iter().copied().fold(f64::NAN, f64::max);
         if worst.is_infinite() {
             out.finding(format!(
-                "{} failed too often in some cells to be compared with its rivals overall.",
+                "{} gave too few values in some cells to be compared with its rivals overall.",
                 self.method
             ));
             return Ok(());

@@ -27,6 +27,8 @@ struct Given<'a> {
     errors: &'a [(&'a str, [f64; 3])],
     factors: [[f64; 6]; 3],
     statistic: Statistic,
+    /// Whether a trial without a value is a breakdown. If not, it was declined.
+    breaks_down: bool,
 }
 
 impl Trials for Given<'_> {
@@ -38,11 +40,12 @@ impl Trials for Given<'_> {
         _: Range<usize>,
     ) -> Result<Vec<f64>> {
         let values = self.factors[method].map(|factor| 100.0 + factor * self.errors[at].1[method]);
-        Ok(if column == StoredColumn::Outcomes {
-            vec![0.0; 6 * CorrectionTotals::WIDTH]
-        } else {
-            values.into()
-        })
+        let mut outcomes = Vec::new();
+        for value in values {
+            let broke_down = f64::from(self.breaks_down && value.is_nan());
+            CorrectionTotals { broke_down, ..Default::default() }.pack(&mut outcomes);
+        }
+        Ok(if column == StoredColumn::Outcomes { outcomes } else { values.into() })
     }
 
     fn failures(&self, _: usize, _: usize) -> Result<Vec<FailureCount>> {
@@ -60,7 +63,7 @@ impl Trials for Given<'_> {
 
 impl<'a> Given<'a> {
     fn new(errors: &'a [(&'a str, [f64; 3])]) -> Self {
-        Self { errors, factors: [[1.0; 6]; 3], statistic: Statistic::Median }
+        Self { errors, factors: [[1.0; 6]; 3], statistic: Statistic::Median, breaks_down: false }
     }
 
     fn score(&self) -> Scored {
@@ -202,6 +205,52 @@ fn a_forfeit_takes_the_worst_error_of_the_others() {
         ["b 0.5 2 2 0", "posterior 2 4 2 1"]
     );
     assert!(scored.0.iter().all(|(name, _)| *name != "rivals_overall"));
+}
+
+/// The last two subjects are hard, and `posterior` answers neither. On the rest, `b` is the best.
+fn without_the_hard_subjects(breaks_down: bool) -> Scored {
+    let hard = [1.0, 1.0, 1.0, 1.0, 10.0, 10.0];
+    let given = Given {
+        factors: [[1.0, 1.0, 1.0, 1.0, FAILS, FAILS], hard, hard],
+        statistic: Statistic::Mape,
+        breaks_down,
+        ..Given::new(&[("loss", [2.0, 1.0, 4.0])])
+    };
+    given.score()
+}
+
+#[test]
+fn declining_neither_helps_nor_harms() {
+    let scored = without_the_hard_subjects(false);
+    assert_eq!(
+        scored.rows("summary", "method mape shared_error failed declined breakdowns"),
+        ["posterior 2 2 2 2 0", "b 4 1 0 0 0", "c 16 4 0 0 0"]
+    );
+    assert_eq!(
+        scored.rows("ranking", "rank method ratio answered shared"),
+        ["1 b 1 100 66.6666667", "2 posterior 2 66.6666667 66.6666667", "3 c 4 100 66.6666667"]
+    );
+    assert_eq!(scored.rows("leaderboard", "method times_rival forfeits")[1], "posterior 2 0");
+    assert_eq!(scored.rows("rivals", "own_error rival_error"), ["2 1"]);
+}
+
+#[test]
+fn a_method_that_breaks_down_has_no_rank_and_costs_the_others_no_trial() {
+    let scored = without_the_hard_subjects(true);
+    assert_eq!(
+        scored.rows("ranking", "rank method error cells breakdowns shared"),
+        ["1 b 4 1 0 100", "2 c 16 1 0 100", "- posterior - 0 2 -"]
+    );
+    assert_eq!(scored.rows("leaderboard", "rank method error")[2], "- posterior -");
+}
+
+#[test]
+fn a_method_cannot_win_by_entering_only_the_cells_that_suit_it() {
+    let scored = Given::new(&[("loss", [1.0, 2.0, 4.0]), ("loss", [FAILS, 2.0, 16.0])]).score();
+    assert_eq!(
+        scored.rows("ranking", "method error cells forfeits")[..2],
+        ["b 2 2 0", "posterior 4 1 1"]
+    );
 }
 
 #[test]

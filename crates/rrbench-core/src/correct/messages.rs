@@ -55,7 +55,7 @@ pub enum Note {
     UncountableGap,
 }
 
-/// Why a corrector gave no result. In a study this is a failed trial, never the end of the run.
+/// Why a corrector gave no result. A study counts it, and goes on.
 #[derive(Debug, thiserror::Error)]
 pub enum Failure {
     #[error("every interval is over {DROP_OUT} s; check the unit")]
@@ -76,6 +76,22 @@ pub enum Failure {
     NotASeries(#[from] SeriesError),
     #[error(transparent)]
     Program(#[from] ProgramFailure),
+}
+
+impl Failure {
+    /// Whether the corrector chose to give no result, as against breaking down.
+    pub fn is_declined(&self) -> bool {
+        match self {
+            Self::OnlyDropOuts
+            | Self::NoPossibleInterval { .. }
+            | Self::NoPace
+            | Self::GapTooLong { .. }
+            | Self::Program(ProgramFailure::Declined(_)) => true,
+            Self::TooManyDraws { .. } | Self::Stopped | Self::NotASeries(_) | Self::Program(_) => {
+                false
+            }
+        }
+    }
 }
 
 /// How a user's own corrector went wrong.
