@@ -7,26 +7,26 @@ macro_rules! embedded {
     };
 }
 
-/// Names and texts.
+/// Names and texts, in the order of an index of reports: within a group, the main study first.
 pub(crate) fn configs() -> impl Iterator<Item = (&'static str, &'static str)> {
     embedded!(
         "../configs/",
         [
-            "cohort_check",
-            "dvc_grid_search",
-            "dvc_readings",
-            "dvc_vs_interp",
-            "gap_filling",
-            "lwpls",
-            "posterior_targets",
-            "ppg_noise",
-            "ppg_outliers",
+            "shootout",
             "real_devices",
             "real_ectopics",
+            "ppg_noise",
+            "posterior_targets",
+            "cohort_check",
             "realtime_interpolation",
             "realtime_spectra",
-            "shootout",
-            "wearable_gaps"
+            "dvc_vs_interp",
+            "dvc_readings",
+            "dvc_grid_search",
+            "gap_filling",
+            "wearable_gaps",
+            "lwpls",
+            "ppg_outliers"
         ],
         ".toml"
     )

@@ -65,6 +65,8 @@ mod experiment;
 #[cfg(feature = "harness")]
 mod flags;
 #[cfg(feature = "harness")]
+mod folder;
+#[cfg(feature = "harness")]
 #[doc(hidden)]
 pub mod jobs;
 #[cfg(feature = "harness")]

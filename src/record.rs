@@ -91,6 +91,19 @@ one_column!(usize, |row, field| row.number(field) as usize);
 one_column!(String, |row, field| row.text(field));
 one_column!(Cell, |row, field| row.get(field).clone());
 
+/// The `records` as a table of their own columns.
+pub(crate) fn table_of<R: Columns>(records: impl IntoIterator<Item = R>) -> Table {
+    let mut names = Vec::new();
+    R::names("", &mut names);
+    let mut table = Table::with_columns(names);
+    for record in records {
+        let mut cells = Vec::new();
+        record.write(&mut cells);
+        table.push(cells);
+    }
+    table
+}
+
 /// A value with its interval: the columns `NAME`, `NAME_low` and `NAME_high`.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Bounded(pub f64, pub [f64; 2]);

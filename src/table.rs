@@ -3,9 +3,6 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::fmt;
-use std::path::Path;
-
-use rrbench_core::error::{AtPath, Error, Result};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Cell {
@@ -221,10 +218,10 @@ impl Table {
         writer.into_inner().expect("memory needs no flush")
     }
 
-    pub fn read(path: &Path) -> Result<Self> {
-        let bytes = std::fs::read(path).at(path)?;
-        let damaged = |error| Error::at(path.display(), format!("{error}; run the config again"));
-        let mut reader = csv::Reader::from_reader(bytes.as_slice());
+    /// The error is the number of the line that is damaged.
+    pub fn from_csv(bytes: &[u8]) -> Result<Self, u64> {
+        let damaged = |error: csv::Error| error.position().map_or(1, csv::Position::line);
+        let mut reader = csv::Reader::from_reader(bytes);
         let columns = reader.headers().map_err(damaged)?.iter().map(str::to_owned).collect();
         let mut table = Self::with_columns(columns);
         for record in reader.records() {
@@ -246,8 +243,7 @@ mod tests {
         }
         let csv = table.to_csv();
         assert_eq!(csv, b"name,value\n'=1+1,-0.5\n\"a,\"\"b\"\"\",1e-9\n007,\n''=x,2\n");
-        let file = tempfile::NamedTempFile::new().unwrap();
-        std::fs::write(&file, csv).unwrap();
-        assert_eq!(Table::read(file.path()).unwrap(), table);
+        assert_eq!(Table::from_csv(&csv), Ok(table));
+        assert_eq!(Table::from_csv(b"a,b\n1,2\n3\n"), Err(3));
     }
 }

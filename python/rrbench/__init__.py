@@ -47,6 +47,7 @@ __all__ = [
     "draws",
     "features",
     "read",
+    "report",
     "run",
 ]
 
@@ -271,6 +272,20 @@ def run(
             dataset = _as_files(dataset, {}, folder).paths[0]
         reply = call("run", data, threads, out=out, dataset=dataset, repeats=repeats, fresh=fresh)
     return Run(pathlib.Path(reply["out"]), reply["summary"])
+
+
+def report(folder: Path, *, no_titles: bool = False, export: Path | None = None) -> pathlib.Path:
+    """Draws the report of a run or an analysis again, as `rrbench report` does.
+
+    Returns the path of the page, or of the index if `folder` holds several such folders. With
+    `export`, only the pages are written, to that new folder.
+
+        >>> report("analysis", export="to-share")  # doctest: +SKIP
+    """
+    if not is_path(folder):
+        raise InputError("folder: is not a path; name the folder of a run or an analysis")
+    data = Data(paths=[os.fspath(folder)])
+    return pathlib.Path(call("report", data, None, no_titles=no_titles, export=export)["page"])
 
 
 def _with_name(method: Corrector) -> tuple[str, Corrector]:

@@ -43,7 +43,7 @@ enum Action {
     Analyse(analyse::Arguments),
     /// Run one or more configs, and write their results and reports
     Run(run::Arguments),
-    /// Redraw a run's report from its stored results
+    /// Redraw the report of a run or an analysis from its stored results
     Report(report::Arguments),
     /// Validate a config, and print the size of its plan
     Check(check::Arguments),

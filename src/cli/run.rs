@@ -7,6 +7,7 @@ use rrbench_core::error::{Error, Result};
 use super::study::{self, Overrides, Threads};
 use super::terminal::Terminal;
 use crate::experiment::{Plan, Run, RunFolder, Shard};
+use crate::jobs::redraw;
 use crate::jobs::study::{complete, load};
 
 #[derive(clap::Args)]
@@ -62,5 +63,8 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
             &folder,
         )?;
     }
-    if is_one || arguments.shard.is_some() { Ok(()) } else { study::index(parent, parent) }
+    if is_one || arguments.shard.is_some() {
+        return Ok(());
+    }
+    super::print(&format!("Index: {}\n", redraw::index(parent, parent)?.display()))
 }

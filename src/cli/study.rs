@@ -64,13 +64,3 @@ pub(super) fn conclude(reached: Reached, folder: &RunFolder) -> Result<()> {
         Reached::AlreadyWhole => Ok(()),
     }
 }
-
-/// Writes the page that lists the runs under `runs`, in `folder`.
-pub(super) fn index(runs: &Path, folder: &Path) -> Result<()> {
-    let path = folder.join("index.html");
-    if !report::write_index(runs, folder)? {
-        let problem = "is not rrbench's, so no index was written; move it away";
-        return Err(Error::at(path.display(), problem));
-    }
-    print(&format!("Index: {}\n", path.display()))
-}

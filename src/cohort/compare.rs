@@ -3,13 +3,14 @@
 use std::collections::BTreeMap;
 
 use rrbench_core::Quality;
+use rrbench_core::analysis::{Estimate, FeatureValue};
 use rrbench_core::features::Feature;
+use rrbench_core::numeric::stats::quantile;
 
 use super::Row;
-use crate::record::{Columns, record};
+use crate::record::{Bounded, record};
 use crate::stats::paired_mean::{Uncertain, paired_mean};
 use crate::stats::wilcoxon::holm;
-use crate::table::Table;
 
 record! {
     /// `difference` is the mean of `b` less `a`, with its 95% interval. Holm's family is the whole table.
@@ -26,6 +27,23 @@ record! {
     }
 }
 
+impl Comparison {
+    /// What is compared.
+    pub fn key(&self) -> [&str; 3] {
+        [&self.feature, &self.a, &self.b]
+    }
+}
+
+record! {
+    /// The mean over a subject's windows that count, with its 90% interval.
+    pub(crate) struct SubjectValue {
+        feature: String,
+        subject: String,
+        condition: String,
+        value: Bounded,
+    }
+}
+
 /// The high end of an interval over its low end, up to which a value counts in any window. The mean
 /// rate is often that well known where RMSSD, which decides the quality, is not.
 const NARROW: f64 = 1.1;
@@ -33,32 +51,70 @@ const NARROW: f64 = 1.1;
 /// For a report.
 pub(crate) const NARROW_RULE: &str = "a value whose own 90% interval spans under 10%";
 
-/// For one feature: by condition and then by subject, the mean over the values that can be used.
-pub(crate) struct SubjectValues<'a>(BTreeMap<&'a str, BTreeMap<&'a str, Uncertain>>);
+/// Whether a value with this `interval` is used, from a window of this `quality`.
+pub(super) fn counts(quality: Quality, interval: Option<[f64; 2]>) -> bool {
+    quality != Quality::Unusable
+        || interval.is_some_and(|[low, high]| low < high && high <= NARROW * low)
+}
+
+impl Row {
+    /// Its value of the feature at this position, if that is used.
+    pub fn counted(&self, feature: usize) -> Option<(Estimate, &FeatureValue)> {
+        let own = &self.window.as_ref()?.features[feature];
+        let estimate = own.estimate.ok()?;
+        counts(self.quality(), estimate.interval).then_some((estimate, own))
+    }
+}
+
+/// For one feature, by condition and subject: the mean over the windows that count, and its interval.
+fn means(rows: &[Row], feature: usize) -> impl Iterator<Item = ([&str; 2], Uncertain, [f64; 2])> {
+    let mut windows: BTreeMap<[&str; 2], Vec<(Estimate, &FeatureValue)>> = BTreeMap::new();
+    for (row, own) in rows.iter().filter_map(|row| Some((row, row.counted(feature)?))) {
+        windows.entry([&row.condition, &row.subject]).or_default().push(own);
+    }
+    windows.into_iter().map(|(key, all)| {
+        let uncertain = |(estimate, own): &(Estimate, &FeatureValue)| Uncertain {
+            value: estimate.value,
+            draws: own.draws.clone(),
+        };
+        let mean = Uncertain::mean(&all.iter().map(uncertain).collect::<Vec<_>>());
+        let interval = match all[..] {
+            [(only, _)] => only.interval,
+            _ => (all.iter().all(|(own, _)| own.interval.is_some()))
+                .then(|| [0.05, 0.95].map(|share| quantile(&mut mean.draws.clone(), share))),
+        };
+        (key, mean, interval.unwrap_or([f64::NAN; 2]))
+    })
+}
+
+pub(crate) fn subject_values(rows: &[Row], features: &[&Feature]) -> Vec<SubjectValue> {
+    let mut values = Vec::new();
+    for (index, feature) in features.iter().enumerate() {
+        values.extend(means(rows, index).map(|([condition, subject], mean, interval)| {
+            SubjectValue {
+                feature: feature.name.clone(),
+                subject: subject.to_owned(),
+                condition: condition.to_owned(),
+                value: Bounded(mean.value, interval),
+            }
+        }));
+    }
+    values
+}
+
+/// For one feature: by condition and then by subject.
+struct SubjectValues<'a>(BTreeMap<&'a str, BTreeMap<&'a str, Uncertain>>);
 
 impl<'a> SubjectValues<'a> {
-    pub fn new(rows: &'a [Row], feature: usize) -> Self {
-        let mut windows: BTreeMap<(&str, &str), Vec<Uncertain>> = BTreeMap::new();
-        let is_narrow = |[low, high]: [f64; 2]| low < high && high <= NARROW * low;
-        for row in rows {
-            let own = row.window.as_ref().map(|window| &window.features[feature]);
-            if let Some((Ok(estimate), draws)) = own.map(|own| (own.estimate, &own.draws))
-                && (row.quality() != Quality::Unusable || estimate.interval.is_some_and(is_narrow))
-            {
-                windows
-                    .entry((&row.condition, &row.subject))
-                    .or_default()
-                    .push(Uncertain { value: estimate.value, draws: draws.clone() });
-            }
-        }
+    fn new(rows: &'a [Row], feature: usize) -> Self {
         let mut values: BTreeMap<&str, BTreeMap<&str, Uncertain>> = BTreeMap::new();
-        for ((condition, subject), own) in windows {
-            values.entry(condition).or_default().insert(subject, Uncertain::mean(&own));
+        for ([condition, subject], mean, _) in means(rows, feature) {
+            values.entry(condition).or_default().insert(subject, mean);
         }
         Self(values)
     }
 
-    pub fn get(&self, condition: &str, subject: &str) -> Option<&Uncertain> {
+    fn get(&self, condition: &str, subject: &str) -> Option<&Uncertain> {
         self.0.get(condition)?.get(subject)
     }
 
@@ -104,16 +160,4 @@ pub(crate) fn compare(
     let adjusted = holm(&tested.iter().map(|own| own.p).collect::<Vec<_>>());
     tested.iter_mut().zip(adjusted).for_each(|(own, p)| own.p_adjusted = p);
     all
-}
-
-pub(crate) fn comparisons_table(all: &[Comparison]) -> Table {
-    let mut names = Vec::new();
-    Comparison::names("", &mut names);
-    let mut table = Table::with_columns(names);
-    for own in all {
-        let mut cells = Vec::new();
-        own.clone().write(&mut cells);
-        table.push(cells);
-    }
-    table
 }

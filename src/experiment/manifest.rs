@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use rrbench_core::analysis::Windowing;
-use rrbench_core::error::{AtPath, Error, Result};
+use rrbench_core::error::Result;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
@@ -13,10 +13,7 @@ use super::config::answer::AnswerSpec;
 use super::config::presentation::{FigureSpec, Lead, TableSpec};
 use super::{Results, Statistic, StudyMethod};
 use crate::degrade::Level;
-use crate::table::Table;
-
-/// Raise it, and migrate in [`Manifest::read`], when an older run folder would be misread.
-const FORMAT: u64 = 1;
+use crate::folder::{self, Contents, Kind, Program, read_table};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Manifest {
@@ -42,6 +39,8 @@ pub(crate) struct Manifest {
     pub methods: Vec<StudyMethod>,
     pub levels: BTreeMap<String, LevelAxis>,
     pub paper: Option<PaperInfo>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub group: Option<String>,
     pub figures: Vec<FigureSpec>,
     pub tables: Vec<TableSpec>,
     /// The resolved config.
@@ -50,23 +49,6 @@ pub(crate) struct Manifest {
     pub inputs: Vec<[String; 2]>,
     /// What the run wrote, with sizes. A later run removes these and nothing else.
     pub files: BTreeMap<String, u64>,
-}
-
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub(crate) struct Program {
-    pub name: String,
-    pub version: String,
-    /// A hash of the source.
-    pub build: String,
-}
-
-impl Program {
-    pub fn this() -> Self {
-        let [name, version, build] =
-            [env!("CARGO_PKG_NAME"), env!("CARGO_PKG_VERSION"), env!("RRBENCH_BUILD")]
-                .map(str::to_owned);
-        Self { name, version, build }
-    }
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -125,33 +107,13 @@ pub(crate) struct PaperInfo {
     pub sha256: String,
 }
 
+impl Contents for Manifest {
+    const KIND: Kind = Kind::Run;
+}
+
 impl Manifest {
-    pub const FILE: &str = "manifest.json";
-    pub(super) const FORMAT: u64 = FORMAT;
-
     pub fn read(folder: &Path) -> Result<Self> {
-        Self::read_file(&folder.join(Self::FILE))
-    }
-
-    pub(super) fn read_file(path: &Path) -> Result<Self> {
-        let refuse = |problem: String| Error::at(path.display(), problem);
-        let not_ours = |error: serde_json::Error| {
-            refuse(format!("not the manifest of a run ({error}); name a run's folder"))
-        };
-        if !path.is_file() {
-            return Err(refuse(
-                "not there, so this is no finished run; `rrbench run` or `rrbench merge` makes one"
-                    .into(),
-            ));
-        }
-        let value: Value =
-            serde_json::from_slice(&std::fs::read(path).at(path)?).map_err(not_ours)?;
-        match value["format"].as_u64() {
-            Some(format) if format > FORMAT => Err(refuse(format!(
-                "has format {format}, and this rrbench reads up to {FORMAT}; upgrade it"
-            ))),
-            _ => serde_json::from_value(value).map_err(not_ours),
-        }
+        folder::read(folder)
     }
 
     /// The names of the run's tables: every CSV file at the top of its folder.
@@ -163,8 +125,9 @@ impl Manifest {
     }
 
     pub fn results(&self, folder: &Path) -> Result<Results> {
-        let read =
-            |name: &str| Ok((name.to_owned(), Table::read(&folder.join(format!("{name}.csv")))?));
+        let read = |name: &str| {
+            Ok((name.to_owned(), read_table(folder, &format!("{name}.csv"), Kind::Run)?))
+        };
         Ok(Results::new(self.table_names().map(read).collect::<Result<Vec<_>>>()?, &self.methods))
     }
 

@@ -17,7 +17,7 @@ mod tuning;
 
 pub(crate) use config::presentation::{Bold, FigureKind, FigureSpec, TableSpec};
 pub(crate) use config::{ScoreEntry, answer, entry_for};
-pub(crate) use manifest::{DatasetInfo, LevelAxis, Manifest, PaperInfo, Program};
+pub(crate) use manifest::{DatasetInfo, LevelAxis, Manifest, PaperInfo};
 pub(crate) use plan::Plan;
 pub(crate) use provenance::{hash_file, hash_json};
 pub(crate) use request::Request;
@@ -25,7 +25,7 @@ pub(crate) use results::{Finding, Results, RowFilter, Tables};
 pub(crate) use run::{Run, StartedRun};
 pub(crate) use scoring::{Judge, Scorer, Scoring};
 pub(crate) use shard::Shard;
-pub(crate) use store::{RunFolder, Staging, Work};
+pub(crate) use store::{RunFolder, Work};
 pub(crate) use study::{
     Condition, CorrectionTotals, DamagedIntervals, Design, FailureCount, Measure, MeasureKind,
     Observation, Role, Statistic, StoredColumn, Study, StudyMethod, TrialWindow, Trials, keys,

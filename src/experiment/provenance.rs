@@ -9,8 +9,9 @@ use sha2::{Digest, Sha256};
 
 use super::Plan;
 use super::config::Dataset;
-use super::manifest::{DatasetInfo, Manifest, Program, hex};
+use super::manifest::{DatasetInfo, Manifest, hex};
 use super::trial_set::SegmentedDataset;
+use crate::folder::{Kind, Program};
 
 pub(super) fn describe_dataset(
     dataset: &Dataset,
@@ -62,7 +63,7 @@ pub(super) fn describe_run(
     };
     let paper = plan.paper.as_ref().map(|paper| paper.info());
     let mut manifest = Manifest {
-        format: Manifest::FORMAT,
+        format: Kind::Run.format(),
         program: Program::this(),
         fingerprint: String::new(),
         name: plan.name(),
@@ -82,6 +83,7 @@ pub(super) fn describe_run(
             .map(|chain| (chain.label.clone(), chain.level().into()))
             .collect(),
         paper,
+        group: plan.config.group.clone(),
         figures: plan.config.figure.clone(),
         tables: plan.config.table.clone(),
         config: plan.resolved(),

@@ -8,10 +8,11 @@ use rrbench_core::error::{Error, Result};
 use super::manifest::{DatasetInfo, Manifest};
 use super::protocol::Protocol;
 use super::provenance::{describe_dataset, describe_run};
-use super::store::{PartMap, Staging, StoredTrials, Work, write_trials};
+use super::store::{PartMap, StoredTrials, Work, write_trials};
 use super::trial_set::{SegmentedDataset, TrialSet};
 use super::{Plan, Results, Shard, Study, StudyMethod, Tables, tuning};
 use crate::dataset::detect_again;
+use crate::folder::Staging;
 use crate::table::Table;
 
 /// The most values that one run stores, at 8 bytes each.

@@ -4,23 +4,29 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
+use rrbench_core::Quality;
 use rrbench_core::analysis::Analysis;
 use rrbench_core::error::{Error, Result};
+use rrbench_core::features::Undefined;
 use rrbench_core::formats::{self, ReadOptions, Source};
 use rrbench_core::timing::Timing;
 use rrbench_core::wording::Worded;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::folder::{AnalysisFolder, KIND, written_in};
 use super::inputs::{self, Input};
 use super::measure::{FileOutcome, Measured, Measurer, is_same_file, spans};
 use super::schedule::{Attendance, Schedule, Scheduling};
 use super::settings::{Correcting, Measuring};
 use super::{Listener, go_on};
-use crate::cohort::{Findings, Layout, Row, compare, comparisons_table};
-use crate::experiment::{Manifest, Program, hash_file};
-use crate::report::cohort::{self, Provenance, RecordingPage};
+use crate::cohort::{
+    AnalysisManifest, COMPARISONS, CORRECTORS, FEATURES, Findings, Layout, Remarks,
+    RivalComparison, Row, SUBJECT_VALUES, compare, distinct, subject_values, table_hash,
+};
+use crate::experiment::hash_file;
+use crate::folder::{Folder, Kind, Staging};
+use crate::record::table_of;
+use crate::report::cohort::{self, Methods, Provenance, RecordingPage};
 use crate::table::Table;
 
 /// The correctors under which the comparisons are made again.
@@ -31,6 +37,9 @@ const MOST_CONDITIONS: usize = 50;
 
 /// Of one file, such as an Apple export; later recordings have rows and no page.
 const MOST_PAGES: usize = 200;
+
+/// Notes on reading that the report lists.
+const MOST_NOTES: usize = 500;
 
 /// Every setting of `features` and `analyse`.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -67,7 +76,7 @@ struct Part {
 struct Job<'a> {
     measurer: Measurer<'a>,
     rivals: Vec<(&'static str, Analysis)>,
-    folder: AnalysisFolder,
+    staging: &'a Staging,
 }
 
 pub(crate) fn analyse(
@@ -98,11 +107,10 @@ pub(crate) fn analyse(
         name != analysis.method().name() && analysis.method().corrector().gives_intervals()
     });
     let measurer = Measurer { analysis: &analysis, options: &options, schedule: &schedule, words };
-    let job = Job {
-        measurer,
-        rivals: rivals.map(rival).collect::<Result<_>>()?,
-        folder: AnalysisFolder::open(out)?,
-    };
+    let rivals = rivals.map(rival).collect::<Result<_>>()?;
+    let folder = Folder::open(out, Kind::Analysis)?;
+    let staging = folder.stage()?;
+    let job = Job { measurer, rivals, staging: &staging };
 
     listener.begin("analysing", all.len());
     let one = |(number, input): (usize, &Input)| {
@@ -127,7 +135,7 @@ pub(crate) fn analyse(
         schedule.unmatched(&attendances).into_iter().chain(formats::passed_over(&passed_over)),
     );
     problems.iter().for_each(|problem| listener.note(problem.clone()));
-    let notes = grouped_notes(&all, &parts, paths.len() == 1);
+    let mut notes = grouped_notes(&all, &parts, paths.len() == 1);
     let (failed, files) = (failures.len(), all.len() - passed_over.len());
     if let Err(error) = job.measurer.check_any(files, &attendances) {
         notes.into_iter().for_each(|note| listener.note(note));
@@ -164,53 +172,63 @@ pub(crate) fn analyse(
     let of_rival = |(index, (name, _)): (usize, &(&'static str, Analysis))| {
         let rows: Vec<Row> =
             parts.iter_mut().flat_map(|part| std::mem::take(&mut part.rivals[index])).collect();
-        (*name, compare(&rows, &compared, &features))
+        let method = name.to_string();
+        let all = compare(&rows, &compared, &features).into_iter();
+        all.map(move |comparison| RivalComparison { method: method.clone(), comparison })
     };
-    let rivals = job.rivals.iter().enumerate().map(of_rival).collect();
-    let pages: BTreeMap<String, String> =
-        parts.iter().flat_map(|part| part.pages.clone()).collect();
+    let rivals = table_of(job.rivals.iter().enumerate().flat_map(of_rival));
     let comparisons = compare(&rows, &compared, &features);
-    let findings =
-        Findings { features, subjects, conditions, rows, comparisons, rivals, pages, problems };
     let provenance = parts.iter().fold(Provenance::default(), |all, part| all.and(part.provenance));
-    let report = cohort::report(&findings, &analysis, provenance, &notes)?;
+    let Methods { paragraph, sources, quality_rule } =
+        Methods::of(&rows, &comparisons, &analysis, provenance);
+    notes.truncate(MOST_NOTES);
+    let remarks = Remarks {
+        conditions,
+        quality_rule,
+        methods: paragraph,
+        sources,
+        has_noise: provenance.has_noise,
+        problems,
+        notes,
+        pages: parts.iter().flat_map(|part| part.pages.clone()).collect(),
+        under_rivals: None,
+    };
 
-    let mut features = Table::with_columns(Layout::Wide.columns(&findings.features));
-    findings
-        .rows
-        .iter()
-        .flat_map(|row| Layout::Wide.lines(row, &findings.features))
-        .for_each(|line| features.push(line));
-    let comparisons = comparisons_table(&findings.comparisons);
-    let mut written = report.files;
-    written.extend([
-        ("features.csv".to_owned(), features.to_csv()),
-        ("comparisons.csv".to_owned(), comparisons.to_csv()),
-    ]);
-    written.iter().try_for_each(|(name, bytes)| job.folder.write(name, bytes))?;
-    let page_names = parts.iter().flat_map(|part| part.pages.iter().map(|(_, page)| page.clone()));
-    let mut names: Vec<String> =
-        written.into_iter().map(|(name, _)| name).chain(page_names).collect();
+    let mut wide = Table::with_columns(Layout::Wide.columns(&features));
+    rows.iter().flat_map(|row| Layout::Wide.lines(row, &features)).for_each(|line| wide.push(line));
+    let (comparisons, values) = (table_of(comparisons), table_of(subject_values(&rows, &features)));
+    let mut tables = BTreeMap::new();
+    for (name, table) in [
+        (FEATURES, &wide),
+        (COMPARISONS, &comparisons),
+        (SUBJECT_VALUES, &values),
+        (CORRECTORS, &rivals),
+    ] {
+        staging.write(name, &table.to_csv())?;
+        tables.insert(name.to_owned(), table_hash(table));
+    }
     let hashed = |(input, part): (&Input, &Part)| {
         Some(json!({"file": shown(input, paths.len() == 1), "sha256": part.sha256.as_ref()?}))
     };
     let of_events = schedule.files().map(|path| Ok(json!({"file": path.file_name().map(|name| name.to_string_lossy()), "sha256": hash_file(path)?})));
-    let manifest = json!({
-        "kind": KIND,
-        "format": 1,
-        "program": Program::this(),
-        "settings": settings,
-        "method": analysis.method().name(),
-        "spectrum": analysis.feature_set().settings(),
-        "inputs": all.iter().zip(&parts).filter_map(hashed).collect::<Vec<_>>(),
-        "events": of_events.collect::<Result<Vec<_>>>()?,
-        "failed": failures,
-        "files": names,
-    });
-    job.folder.write(Manifest::FILE, format!("{manifest:#}\n").as_bytes())?;
-    names.insert(0, Manifest::FILE.to_owned());
-    job.folder.publish(&names)?;
-    Ok(Analysed { features, comparisons, summary: report.summary, failed, files })
+    let provenance = [
+        ("settings", json!(settings)),
+        ("spectrum", json!(analysis.feature_set().settings())),
+        ("inputs", all.iter().zip(&parts).filter_map(hashed).collect()),
+        ("events", of_events.collect::<Result<_>>()?),
+    ];
+    let manifest = AnalysisManifest {
+        provenance: provenance.into_iter().map(|(key, value)| (key.to_owned(), value)).collect(),
+        method: analysis.method().name().to_owned(),
+        failed: failures,
+        tables,
+        remarks: Some(remarks),
+    };
+    // The report is drawn from what is stored, so that a redraw gives the same.
+    let findings = Findings::of(&manifest, staging.path())?;
+    cohort::write(&findings, &staging)?;
+    staging.publish(&manifest, |_| false)?;
+    Ok(Analysed { features: wide, comparisons, summary: cohort::opening(&findings), failed, files })
 }
 
 impl Job<'_> {
@@ -237,7 +255,7 @@ impl Job<'_> {
                     blank,
                     rows: &rows,
                 };
-                of_output = self.folder.write(&name, page.html(self.measurer.analysis).as_bytes());
+                of_output = page.write(&name, self.measurer.analysis, self.staging);
                 part.pages.push((blank.file.clone(), name));
             }
             part.rows.extend(rows);
@@ -249,7 +267,7 @@ impl Job<'_> {
         of_output.map(|()| part)
     }
 
-    /// Each rival is judged on the windows that the chosen method can use, so that only the corrector differs.
+    /// Each rival is judged on the values that the chosen method can use, so that only the corrector differs.
     fn add_rivals(&self, measured: &Measured, rows: &[Row], all: &mut [Vec<Row>]) {
         if rows.iter().all(|row| row.condition.is_empty()) {
             return;
@@ -258,7 +276,12 @@ impl Job<'_> {
             let windows =
                 analysis.run_in(&measured.recording.series, spans(measured.conditions).as_deref());
             all.extend(windows.into_iter().flatten().zip(rows).map(|(mut window, row)| {
-                window.quality = row.quality();
+                window.quality = Quality::Good;
+                for (index, own) in window.features.iter_mut().enumerate() {
+                    if row.counted(index).is_none() {
+                        own.estimate = Err(Undefined::TooLittleKnown);
+                    }
+                }
                 Row {
                     subject: row.subject.clone(),
                     file: String::new(),
@@ -287,7 +310,7 @@ fn is_of_an_analysis(input: &Input) -> bool {
         .ancestors()
         .skip(1)
         .take_while(|folder| folder.starts_with(root))
-        .any(|folder| written_in(folder).is_some())
+        .any(|folder| matches!(Folder::kind_at(folder), Ok(Some(Kind::Analysis))))
 }
 
 /// An Empatica's intervals and its waveform are one heart, which must not count twice.
@@ -306,11 +329,6 @@ fn one_per_empatica(
     let count = all.extract_if(.., is_spare).count();
     let other = (listener.words().choice)("signal", "ppg");
     (count > 0).then(|| format!("left out {count} {spare} beside an {kept} of the same heart; {other} chooses the waveform"))
-}
-
-fn distinct<'a>(names: impl Iterator<Item = &'a String>) -> Vec<String> {
-    let mut seen = std::collections::HashSet::new();
-    names.filter(|name| seen.insert(*name)).cloned().collect()
 }
 
 /// Each note once, after the first file that has it and a count of the others.

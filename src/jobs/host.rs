@@ -22,12 +22,13 @@ use serde::Deserialize;
 use super::analyse::{Settings, analyse};
 use super::inputs::{self, Input};
 use super::measure::Measurer;
+use super::redraw::Redraw;
 use super::schedule::Schedule;
 use super::study::{self, Reached};
 use super::{Listener, go_on};
 use crate::cohort::{Layout, decimal};
 use crate::experiment::{Request, RunFolder};
-use crate::report::{self, plot::PictureFile};
+use crate::report::{self, Titles, plot::PictureFile};
 use crate::table::{Cell, Table};
 
 const KEYWORDS: &Vocabulary = &Vocabulary {
@@ -67,6 +68,8 @@ struct Keywords {
     dataset: Option<String>,
     repeats: Option<usize>,
     fresh: bool,
+    no_titles: bool,
+    export: Option<PathBuf>,
 }
 
 /// One call. Its notes can be taken afterwards, whether or not it failed.
@@ -128,6 +131,7 @@ impl Call {
             "features" => self.features(&keywords),
             "beats" => self.beats(&keywords),
             "analyse" => self.analyse(&keywords),
+            "report" => self.report(&keywords),
             "run" => self.run(&keywords),
             _ => self.correct(&keywords),
         }
@@ -328,6 +332,19 @@ impl Call {
             ],
             facts: vec![("summary", analysed.summary.join("\n\n"))],
         })
+    }
+
+    fn report(&self, Keywords { no_titles, export, .. }: &Keywords) -> Result<Reply> {
+        let from = self.paths.first().map_or(Path::new(""), PathBuf::as_path);
+        let titles = if *no_titles { Titles::LeftOut } else { Titles::Drawn };
+        let (redraw, mut last) =
+            (Redraw { titles, export: export.as_deref(), listener: self }, PathBuf::new());
+        let index = redraw.all(from, &mut |page| {
+            last = page;
+            Ok(())
+        })?;
+        let page = index.unwrap_or(last).display().to_string();
+        Ok(Reply { tables: Vec::new(), facts: vec![("page", page)] })
     }
 
     fn run(&self, Keywords { out, dataset, repeats, fresh, .. }: &Keywords) -> Result<Reply> {

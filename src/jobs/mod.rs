@@ -2,10 +2,10 @@
 
 pub(crate) mod analyse;
 pub(crate) mod example;
-mod folder;
 pub mod host;
 pub(crate) mod inputs;
 pub(crate) mod measure;
+pub(crate) mod redraw;
 pub(crate) mod schedule;
 pub(crate) mod settings;
 pub(crate) mod study;

@@ -109,11 +109,11 @@ pub(crate) fn finish(
     listener: &dyn Listener,
 ) -> Result<Reached> {
     let staging = folder.stage()?;
-    let mut manifest = started.score(&staging)?;
+    let manifest = started.score(&staging)?;
     let results = manifest.results(staging.path())?;
-    report::write(&mut manifest, &results, Titles::Drawn, &staging)?;
+    report::write(&manifest, &results, Titles::Drawn, &staging)?;
     super::go_on()?;
-    staging.publish(manifest.clone())?;
+    staging.publish(&manifest, |_| false)?;
     conclude(manifest, results, folder, listener)
 }
 

@@ -1,8 +1,9 @@
-//! Figures, tables and the page, from a run's manifest and CSV files alone.
+//! Figures, tables and the page, from a folder's manifest and CSV files alone.
 
 mod answer;
 mod chart;
 pub(crate) mod cohort;
+mod exhibits;
 mod export;
 mod figures;
 mod index;
@@ -14,6 +15,7 @@ pub(crate) mod palette;
 pub(crate) mod plot;
 mod rows;
 pub(crate) mod sheet;
+pub(crate) mod shell;
 mod standard;
 mod tables;
 mod tachogram;
@@ -22,10 +24,13 @@ mod verdicts;
 use rayon::prelude::*;
 use rrbench_core::error::Result;
 
-use crate::experiment::{Manifest, Results, Staging};
+use crate::experiment::{Manifest, Results};
+use crate::folder::Staging;
 pub(crate) use answer::{answers, question};
-pub(crate) use export::export;
-pub(crate) use index::{runs_in, write_index};
+use exhibits::Files;
+pub(crate) use exhibits::is_exhibit;
+pub(crate) use export::{export_analysis, export_run};
+pub(crate) use index::{folders_in, write_index};
 pub(crate) use tachogram::tachogram;
 
 pub(crate) const PAGE: &str = "report.html";
@@ -37,22 +42,27 @@ pub(crate) enum Titles {
     LeftOut,
 }
 
-/// Stages the page and the figures, and takes any earlier figures off the manifest's list.
+/// Stages a run's page, its figures and its tables.
 pub(crate) fn write(
-    manifest: &mut Manifest,
+    manifest: &Manifest,
     results: &Results,
     titles: Titles,
     staging: &Staging,
 ) -> Result<()> {
-    manifest.files.retain(|name, _| !name.starts_with("figures/"));
+    staging.write(PAGE, run_page(manifest, results, titles, Files::Beside(staging))?.as_bytes())
+}
+
+fn run_page(
+    manifest: &Manifest,
+    results: &Results,
+    titles: Titles,
+    files: Files,
+) -> Result<String> {
     let planned = figures::plan(manifest, results, titles);
     let draw = |planned| {
-        let drawing = figures::Planned::figure(planned, manifest).draw(plot::Width::Screen)?;
-        for (extension, bytes) in drawing.files()?.into_iter().chain([("csv", planned.csv())]) {
-            staging.write(&format!("figures/{}.{extension}", planned.stem), &bytes)?;
-        }
-        Ok((planned, drawing.svg().to_owned()))
+        let figure = figures::Planned::figure(planned, manifest);
+        Ok((planned, files.figure(&planned.stem, &figure, planned.csv())?))
     };
     let drawn: Vec<_> = planned.par_iter().with_max_len(1).map(draw).collect::<Result<_>>()?;
-    staging.write(PAGE, page::render(manifest, results, &drawn, page::Files::Beside).as_bytes())
+    page::render(manifest, results, &drawn, files)
 }

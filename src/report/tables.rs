@@ -30,15 +30,6 @@ pub(super) fn sheets(
     groups.iter().map(one).collect()
 }
 
-pub(super) fn render(
-    spec: &TableSpec,
-    manifest: &Manifest,
-    results: &Results,
-) -> Vec<(String, maud::Markup)> {
-    let all = sheets(spec, manifest, results).into_iter();
-    all.map(|(dataset, sheet)| (dataset, sheet.html(maud::html! {}))).collect()
-}
-
 fn sheet(spec: &TableSpec, labels: Labels, rows: &[Row]) -> Sheet {
     let across = spec.across.as_slice();
     let (heads, lines): (Vec<Row>, Vec<Vec<Row>>) = if across.is_empty() {

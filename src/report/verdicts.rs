@@ -2,6 +2,9 @@
 
 use maud::{Markup, html};
 
+use rrbench_core::error::Result;
+
+use super::exhibits::Shelf;
 use super::labels::Labels;
 use super::rows::group_by;
 use super::sheet::{Emphasis, Entry, Grid, Heading, Sheet};
@@ -52,7 +55,12 @@ fn by_item(rows: Vec<VerdictRow>) -> Vec<Vec<VerdictRow>> {
 }
 
 /// One row for each claim, and one column for each of `datasets`.
-pub(super) fn claims(labels: Labels, results: &Results, datasets: &[&DatasetInfo]) -> Markup {
+pub(super) fn claims(
+    labels: Labels,
+    results: &Results,
+    datasets: &[&DatasetInfo],
+    shelf: &Shelf,
+) -> Result<Markup> {
     let all = datasets.iter().flat_map(|dataset| of_kind(results, Statement::Claim, dataset));
     let claims = by_item(all.collect());
     let class = |row| match emphasis(row).0 {
@@ -60,13 +68,34 @@ pub(super) fn claims(labels: Labels, results: &Results, datasets: &[&DatasetInfo
         Emphasis::Differs => "fails",
         _ => "open",
     };
-    html! { @if !claims.is_empty() { div.table { table.claims {
-        thead { tr { th { "The paper's claim, and the rule that tests it" } @for dataset in datasets { th { (labels.dataset(dataset)) } } } }
-        tbody { @for rows in &claims { tr {
-            td { (rows[0].title) " " span.small { "(" (rows[0].item) ")" } br; span.small { (rows[0].rule) } }
-            @for row in rows { td { b class=(class(row)) { (row.verdict) } br; span.small { (row.ours) } } }
-        } } }
-    } } } }
+    Ok(
+        html! { @if !claims.is_empty() { div.table { (shelf.links(&claims_sheet(labels, &claims, datasets), "")?) table.claims {
+            thead { tr { th { "The paper's claim, and the rule that tests it" } @for dataset in datasets { th { (labels.dataset(dataset)) } } } }
+            tbody { @for rows in &claims { tr {
+                td { (rows[0].title) " " span.small { "(" (rows[0].item) ")" } br; span.small { (rows[0].rule) } }
+                @for row in rows { td { b class=(class(row)) { (row.verdict) } br; span.small { (row.ours) } } }
+            } } }
+        } } } },
+    )
+}
+
+/// The verdicts alone, with the claims and their rules below, as a cell cannot wrap in print.
+fn claims_sheet(labels: Labels, claims: &[Vec<VerdictRow>], datasets: &[&DatasetInfo]) -> Sheet {
+    let (mut lines, mut notes) = (Vec::new(), Vec::new());
+    for (number, rows) in (1..).zip(claims) {
+        let verdicts = rows.iter().map(|row| Entry::from(&row.verdict).with(emphasis(row).0));
+        lines.push(
+            [number.to_string().into(), Entry::from(&rows[0].item)]
+                .into_iter()
+                .chain(verdicts)
+                .collect(),
+        );
+        notes.push(format!("({number}) {} Rule: {}", rows[0].title, rows[0].rule));
+    }
+    let names = datasets.iter().map(|dataset| Heading::words(labels.dataset(dataset)));
+    let columns = ["Claim", "Place"].map(Heading::words).into_iter().chain(names).collect();
+    let grids = vec![Grid { columns, blocks: vec![lines], ..Grid::default() }];
+    Sheet { title: "Claims of the paper.".into(), grids, notes, ..Sheet::default() }
 }
 
 fn shown(cell: &Cell) -> String {

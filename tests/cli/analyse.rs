@@ -3,7 +3,7 @@
 use crate::support::{Ran, Row, Scratch, assert_near, heart, listed, required, rows};
 
 /// Six subjects with 100 s of rest, and then a task in which the intervals are 10% shorter.
-fn study() -> Scratch {
+pub fn study() -> Scratch {
     let (scratch, mut events) = (Scratch::new(), "Subject;Condition;Start;Duration\n".to_owned());
     for subject in 1..=6 {
         let task = heart(170, subject + 10).into_iter().map(|ms| (0.9 * ms).round());
@@ -15,7 +15,7 @@ fn study() -> Scratch {
     scratch
 }
 
-fn analyse(scratch: &Scratch, more: &str) -> Ran {
+pub fn analyse(scratch: &Scratch, more: &str) -> Ran {
     let arguments = format!("analyse in --events events.csv --features mean_rr,rmssd {more}");
     scratch.run(&arguments.split(' ').collect::<Vec<_>>())
 }

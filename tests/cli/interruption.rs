@@ -95,10 +95,10 @@ fn a_run_killed_at_many_points_ends_with_the_same_bytes() {
         assert!(!scratch.path("out/summary.csv").exists());
     }
 
-    // While it publishes. A folder in the place of a file ends it with half of them moved.
+    // When it would publish. A folder in the place of a file ends it before any of them moves.
     std::fs::create_dir(scratch.path("out/report.html")).unwrap();
     scratch.call("run study.toml --out out").fails().says("6 of 6 parts").says("report.html");
-    assert!(scratch.path("out/ranking.csv").exists() && !scratch.path("out/summary.csv").exists());
+    assert!(scratch.results("out").is_empty());
     std::fs::remove_dir(scratch.path("out/report.html")).unwrap();
 
     scratch.call("run study.toml --out out").ok().says("6 of 6 parts");

@@ -17,6 +17,7 @@ mod own_study;
 mod papers;
 mod posterior;
 mod ppg_studies;
+mod redraw;
 mod report;
 mod rivals;
 mod run;

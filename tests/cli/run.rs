@@ -1,7 +1,7 @@
 //! `run`, `report`, `check` and `list`.
 
 use crate::study::{CONFIG, number, study, the_row};
-use crate::support::{Scratch, assert_near, in_repository};
+use crate::support::{Scratch, assert_near};
 
 #[test]
 fn a_run_writes_its_folder_and_ends_with_the_ranking() {
@@ -13,7 +13,7 @@ fn a_run_writes_its_folder_and_ends_with_the_ranking() {
             && ran.stdout.ends_with("results/study/report.html\n")
     );
     let files: Vec<String> = scratch.results("results/study").into_keys().collect();
-    insta::assert_snapshot!(files.join(" "), @"classification.csv failures.csv figures/error_synthetic.csv figures/error_synthetic.pdf figures/error_synthetic.png figures/error_synthetic.svg findings.csv manifest.json paper.csv ranking.csv report.html segments.csv summary.csv tests.csv trials.parquet");
+    insta::assert_snapshot!(files.join(" "), @"classification.csv failures.csv figures/error_synthetic.csv figures/error_synthetic.pdf figures/error_synthetic.png figures/error_synthetic.svg findings.csv manifest.json paper.csv ranking.csv report.html segments.csv summary.csv tables/errors_synthetic.csv tables/errors_synthetic.tex tables/methods.csv tables/methods.tex tables/ranking_synthetic.csv tables/ranking_synthetic.tex tests.csv trials.parquet");
     let starts = |file: &str, header: &str| {
         scratch.read(&format!("results/study/{file}")).starts_with(header)
     };
@@ -167,13 +167,7 @@ fn report_redraws_the_same_bytes_without_the_trials() {
 #[test]
 fn a_run_folder_of_format_1_still_opens() {
     let scratch = Scratch::new();
-    for entry in std::fs::read_dir(in_repository("tests/stored/format1")).unwrap() {
-        let path = entry.unwrap().path();
-        scratch.write(
-            &format!("old/{}", path.file_name().unwrap().display()),
-            std::fs::read(&path).unwrap(),
-        );
-    }
+    scratch.stored("format1", "old");
     scratch.call("report old").ok();
     assert!(
         scratch.read("old/report.html").contains("ranks first")

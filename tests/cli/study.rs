@@ -62,7 +62,7 @@ impl Scratch {
     /// Every result in a run's folder, with its bytes.
     pub fn results(&self, folder: &str) -> BTreeMap<String, Vec<u8>> {
         let mut files = BTreeMap::new();
-        for prefix in ["", "figures/"] {
+        for prefix in ["", "figures/", "tables/", "recordings/"] {
             for entry in self.path(folder).join(prefix).read_dir().into_iter().flatten() {
                 let path = entry.unwrap().path();
                 if path.is_file() {

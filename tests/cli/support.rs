@@ -26,6 +26,20 @@ impl Scratch {
         self
     }
 
+    /// Copies a folder of `tests/stored` to `to`.
+    pub fn stored(&self, folder: &str, to: &str) -> &Self {
+        for entry in std::fs::read_dir(in_repository(&format!("tests/stored/{folder}"))).unwrap() {
+            let path = entry.unwrap().path();
+            let [from, to] =
+                [folder, to].map(|own| format!("{own}/{}", path.file_name().unwrap().display()));
+            match path.is_dir() {
+                true => self.stored(&from, &to),
+                false => self.write(&to, std::fs::read(path).unwrap()),
+            };
+        }
+        self
+    }
+
     pub fn read(&self, name: &str) -> String {
         std::fs::read_to_string(self.path(name)).unwrap()
     }

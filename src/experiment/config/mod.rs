@@ -43,6 +43,8 @@ pub(super) struct Config {
     pub about: String,
     /// A folder of `experiments/`, or the path of a `paper.toml`.
     pub paper: Option<String>,
+    /// Its heading in an index of reports; by default the citation of its `paper`.
+    pub group: Option<String>,
     /// The degradations are rival readings of the paper's damage, so it is judged under each alone.
     #[serde(default)]
     pub readings: bool,

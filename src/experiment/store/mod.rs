@@ -3,12 +3,10 @@
 mod folder;
 mod parquet;
 mod part;
-mod staging;
 mod trials;
 mod work;
 
 pub(crate) use folder::RunFolder;
 pub(super) use parquet::write_trials;
-pub(crate) use staging::Staging;
 pub(super) use trials::{PartMap, StoredTrials};
 pub(crate) use work::Work;

@@ -9,11 +9,10 @@ use std::path::{Path, PathBuf};
 use rrbench_core::error::{AtPath, Error, Result};
 
 use super::part;
-use super::staging::unless_missing;
 use crate::experiment::protocol::MethodResults;
 use crate::experiment::{Request, Shard};
+use crate::folder::{WORK, unless_missing};
 
-const PREFIX: &str = "work-";
 const REQUEST: &str = "request.json";
 
 #[derive(Debug, Clone, PartialEq)]
@@ -26,7 +25,7 @@ impl Work {
     pub(super) fn at(private: &Path, fingerprint: &str) -> Self {
         Self {
             fingerprint: fingerprint.to_owned(),
-            path: private.join(format!("{PREFIX}{fingerprint}")),
+            path: private.join(format!("{WORK}{fingerprint}")),
         }
     }
 
@@ -35,7 +34,7 @@ impl Work {
         let names = names_in(private)?;
         let mut all: Vec<Self> = names
             .iter()
-            .filter_map(|name| Some(Self::at(private, name.strip_prefix(PREFIX)?)))
+            .filter_map(|name| Some(Self::at(private, name.strip_prefix(WORK)?)))
             .collect();
         all.sort_by_cached_key(|work| {
             Reverse(work.path.join(REQUEST).metadata().and_then(|file| file.modified()).ok())

@@ -1,12 +1,14 @@
 //! The figures of a study, and of one recording.
 
+use std::collections::HashMap;
+
 use rrbench_core::features::Feature;
 use rrbench_core::numeric::stats::quantile;
-use rrbench_core::series::{Interval, runs};
+use serde::{Deserialize, Serialize};
 
 use super::in_words;
-use super::summary::Lead;
-use crate::cohort::{Findings, SubjectValues};
+use crate::cohort::{Comparison, Findings, SubjectValue};
+use crate::record::Bounded;
 use crate::report::names;
 use crate::report::palette;
 use crate::report::plot::{
@@ -16,8 +18,7 @@ use crate::report::plot::{
 /// These are plotted first, where the study has them.
 const FAVOURITES: [&str; 4] = ["rmssd", "mean_hr", "sdnn", "hf"];
 
-/// More points than this would only darken a cloud.
-const MOST_POINTS: usize = 2500;
+const MOST_CONDITIONS: usize = 12;
 
 const SUBJECT: Style = Style::new(Colour(0x99_9999), Marker::Dot).thin();
 const DOUBT: Style = Style::new(Colour(0xd5_d5d5), Marker::Dot).thin();
@@ -35,36 +36,37 @@ fn categories(names: Vec<String>) -> Axis {
     Axis { scale: Scale::Categories(names), ..Axis::default() }
 }
 
-pub(super) fn paired(findings: &Findings) -> Figure {
-    let mut order: Vec<usize> = (0..findings.features.len()).collect();
-    order.sort_by_key(|&index| {
-        FAVOURITES
-            .iter()
-            .position(|name| *name == findings.features[index].name)
-            .unwrap_or(usize::MAX)
+/// The features and the conditions of [`paired`].
+pub(super) fn plotted(findings: &Findings) -> (Vec<&'static Feature>, &[String]) {
+    let (mut features, conditions) = (findings.features.clone(), &findings.remarks.conditions);
+    features.sort_by_key(|own| {
+        FAVOURITES.iter().position(|name| *name == own.name).unwrap_or(usize::MAX)
     });
-    let conditions = &findings.conditions[..findings.conditions.len().min(12)];
-    let panel = |index: usize| {
-        let (values, feature) =
-            (SubjectValues::new(&findings.rows, index), findings.features[index]);
+    features.truncate(FAVOURITES.len());
+    (features, &conditions[..conditions.len().min(MOST_CONDITIONS)])
+}
+
+pub(super) fn paired(findings: &Findings, values: &[SubjectValue]) -> Figure {
+    let (features, conditions) = plotted(findings);
+    let panel = |feature: &Feature| {
+        let own = values.iter().filter(|own| own.feature == feature.name);
+        let values: HashMap<_, _> =
+            own.map(|own| ((&own.condition, &own.subject), own.value)).collect();
         let (mut doubts, mut lines, mut columns) =
             (Vec::new(), Vec::new(), vec![Vec::new(); conditions.len()]);
         for (number, subject) in findings.subjects.iter().enumerate() {
             // Subjects stand a little apart, so that their intervals can be told from each other.
             let shift = 0.3 * ((number as f64 + 0.5) / findings.subjects.len() as f64 - 0.5);
             let mut points = Vec::new();
-            for (place, own) in conditions
+            for (place, &Bounded(value, interval)) in conditions
                 .iter()
                 .enumerate()
-                .filter_map(|(place, name)| Some((place, values.get(name, subject)?)))
+                .filter_map(|(place, name)| Some((place, values.get(&(name, subject))?)))
             {
                 let x = place as f64 + shift;
-                doubts.push(Layer::Line(
-                    [0.05, 0.95].map(|share| (x, quantile(&mut own.draws.clone(), share))).into(),
-                    DOUBT,
-                ));
-                points.push((x, own.value));
-                columns[place].push(own.value);
+                doubts.push(Layer::Line(interval.map(|y| (x, y)).into(), DOUBT));
+                points.push((x, value));
+                columns[place].push(value);
             }
             lines.extend([
                 Layer::Line(points.clone(), SUBJECT),
@@ -97,21 +99,14 @@ pub(super) fn paired(findings: &Findings) -> Figure {
     ];
     Figure {
         legend,
-        panels: order.into_iter().take(FAVOURITES.len()).map(panel).collect(),
+        panels: features.into_iter().map(panel).collect(),
         columns: 2,
         ..Figure::default()
     }
 }
 
-pub(super) fn correctors(
-    findings: &Findings,
-    Lead { position, own }: &Lead,
-    method: &str,
-) -> Figure {
-    let all: Vec<_> = [(method, *own)]
-        .into_iter()
-        .chain(findings.rivals.iter().map(|(name, all)| (*name, &all[*position])))
-        .collect();
+/// `all` holds the comparison `own` under each method.
+pub(super) fn correctors(own: &Comparison, all: &[(&str, &Comparison)]) -> Figure {
     let mut layers = vec![Layer::Guide(0.0, Style::new(Colour::GREY, Marker::Dot).thin().dashed())];
     for (place, (name, own)) in all.iter().enumerate() {
         let (x, style) = (place as f64, palette::of_name(name).solid());
@@ -135,9 +130,11 @@ pub(super) fn correctors(
 }
 
 /// One stretch of a recording, after correction.
-pub(super) struct Stretch<'a> {
-    pub name: &'a str,
-    pub intervals: &'a [Interval],
+#[derive(Serialize, Deserialize)]
+pub(super) struct Stretch {
+    pub name: String,
+    /// Successive intervals, in ms.
+    pub pairs: Vec<Point>,
     pub density: Vec<Point>,
 }
 
@@ -165,15 +162,7 @@ pub(super) fn spectrum_and_poincare(stretches: &[Stretch], edges: [f64; 3]) -> F
         ..Panel::default()
     };
     let cloud = |(own, style): (&Stretch, Style)| {
-        let pairs = runs(own.intervals)
-            .flat_map(|run| run.windows(2))
-            .map(|pair| (1e3 * pair[0].duration, 1e3 * pair[1].duration));
-        Layer::Markers(
-            pairs
-                .step_by((own.intervals.len() * stretches.len()).div_ceil(MOST_POINTS).max(1))
-                .collect(),
-            Style { marker: Marker::Dot, ..style },
-        )
+        Layer::Markers(own.pairs.clone(), Style { marker: Marker::Dot, ..style })
     };
     let poincare = Panel {
         title: "Poincaré plot".to_owned(),
@@ -182,7 +171,8 @@ pub(super) fn spectrum_and_poincare(stretches: &[Stretch], edges: [f64; 3]) -> F
         layers: styled().map(cloud).collect(),
         ..Panel::default()
     };
-    let legend =
-        styled().map(|(own, style)| (in_words(own.name).to_owned(), Swatch::Line(style))).collect();
+    let legend = styled()
+        .map(|(own, style)| (in_words(&own.name).to_owned(), Swatch::Line(style)))
+        .collect();
     Figure { legend, panels: vec![spectrum, poincare], columns: 2, ..Figure::default() }
 }

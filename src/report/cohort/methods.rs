@@ -1,12 +1,11 @@
 //! A paragraph on how the numbers were made, ready for a paper.
 
-use maud::{Markup, html};
 use rrbench_core::Quality;
 use rrbench_core::analysis::Analysis;
 use rrbench_core::features::SpectrumSettings;
 use rrbench_core::wording::counted;
 
-use crate::cohort::{Findings, NARROW_RULE};
+use crate::cohort::{Comparison, NARROW_RULE, Row, distinct};
 
 /// What the recordings were like.
 #[derive(Debug, Clone, Copy, Default)]
@@ -59,25 +58,36 @@ impl Citations {
     }
 }
 
-pub(super) fn paragraph(
-    findings: &Findings,
-    analysis: &Analysis,
-    provenance: Provenance,
-    has_intervals: bool,
-) -> Markup {
-    let (mut cited, method) = (Citations::default(), analysis.method());
-    let mut sentences = vec![format!(
-        "Recordings of {} were analysed with rrbench {}.",
-        counted(findings.subjects.len(), "subject"),
-        env!("CARGO_PKG_VERSION")
-    )];
-    if provenance.has_waveforms {
-        sentences.push(
+pub(crate) struct Methods {
+    pub paragraph: String,
+    /// What its numbers in brackets cite.
+    pub sources: Vec<String>,
+    pub quality_rule: String,
+}
+
+impl Methods {
+    pub fn of(
+        rows: &[Row],
+        comparisons: &[Comparison],
+        analysis: &Analysis,
+        provenance: Provenance,
+    ) -> Self {
+        let values = rows.iter().flat_map(|row| &row.window).flat_map(|window| &window.features);
+        let has_intervals = values.flat_map(|own| own.estimate).any(|own| own.interval.is_some());
+        let measured = analysis.feature_set().features();
+        let (mut cited, method) = (Citations::default(), analysis.method());
+        let mut sentences = vec![format!(
+            "Recordings of {} were analysed with rrbench {}.",
+            counted(distinct(rows.iter().map(|row| &row.subject)).len(), "subject"),
+            env!("CARGO_PKG_VERSION")
+        )];
+        if provenance.has_waveforms {
+            sentences.push(
             "In waveforms, beats were found and timed by matching each recording's own beat shape."
                 .to_owned(),
         );
-    }
-    sentences.push(match method.corrector() {
+        }
+        sentences.push(match method.corrector() {
         corrector if corrector.changes_nothing() => "Intervals were not corrected.".to_owned(),
         corrector if corrector.retimes() => format!(
             "Lost, false and premature beats were corrected by multiple imputation under a model fitted to each recording (the method {}){}. \
@@ -87,50 +97,62 @@ pub(super) fn paragraph(
         ),
         _ => format!("Intervals were corrected by the method {}{}.", method.name(), cited.of(method.name())),
     });
-    let SpectrumSettings { detrend, rate, segment, lf, hf, .. } = analysis.feature_set().settings();
-    if *detrend > 0.0 {
+        let SpectrumSettings { detrend, rate, segment, lf, hf, .. } =
+            analysis.feature_set().settings();
+        if *detrend > 0.0 {
+            sentences.push(format!(
+                "Slow trends were removed by smoothness priors with λ = {detrend}{}.",
+                cited.cite(DETRENDING)
+            ));
+        }
+        let standard = cited.cite(TASK_FORCE);
+        let features: Vec<String> =
+            measured.iter().map(|own| format!("{}{}", own.label, cited.of(&own.name))).collect();
+        let whole =
+            if rows.iter().all(|row| row.condition.is_empty()) { "recording" } else { "condition" };
+        let windows =
+            analysis.windowing().map_or(format!("over the whole of each {whole}"), |own| {
+                format!(
+                    "in windows of {} s, one every {} s, that lay wholly inside one {whole}",
+                    own.length, own.step
+                )
+            });
         sentences.push(format!(
-            "Slow trends were removed by smoothness priors with λ = {detrend}{}.",
-            cited.cite(DETRENDING)
+            "These features{standard} were computed {windows}: {}.",
+            features.join(", ")
         ));
-    }
-    let standard = cited.cite(TASK_FORCE);
-    let features: Vec<String> = findings
-        .features
-        .iter()
-        .map(|own| format!("{}{}", own.label, cited.of(&own.name)))
-        .collect();
-    let whole =
-        if findings.conditions.iter().all(String::is_empty) { "recording" } else { "condition" };
-    let windows = analysis.windowing().map_or(format!("over the whole of each {whole}"), |own| {
-        format!(
-            "in windows of {} s, one every {} s, that lay wholly inside one {whole}",
-            own.length, own.step
-        )
-    });
-    sentences.push(format!(
-        "These features{standard} were computed {windows}: {}.",
-        features.join(", ")
-    ));
-    if findings.features.iter().any(|own| own.name.contains("lf") || own.name.contains("hf")) {
-        sentences.push(format!(
-            "For spectra, intervals were resampled at {rate} Hz by a cubic spline, and Welch's method took segments of {segment} s with half overlap; \
-             the low-frequency (LF) band was {}–{} Hz and the high-frequency (HF) band {}–{} Hz.",
+        let is_of_band = |part: &str| ["vlf", "lf", "hf", "tp"].contains(&part);
+        let spectral: Vec<_> =
+            measured.iter().filter(|own| own.name.split('_').any(is_of_band)).collect();
+        // The label of any other estimator's feature names that estimator, in brackets.
+        if spectral.iter().any(|own| !own.label.ends_with(')')) {
+            sentences.push(format!(
+            "For Welch's spectra, intervals were resampled at {rate} Hz by a cubic spline, and segments of {segment} s overlapped by half."
+        ));
+        }
+        if !spectral.is_empty() {
+            sentences.push(format!(
+            "The low-frequency (LF) band was {}–{} Hz and the high-frequency (HF) band {}–{} Hz.",
             lf[0], lf[1], hf[0], hf[1]
         ));
-    }
-    let unusable = findings.rows.iter().filter(|row| row.quality() == Quality::Unusable).count();
-    sentences.push(Quality::rule(has_intervals).replace("window is", "window was rated"));
-    if !findings.comparisons.is_empty() {
-        sentences.push(format!(
+        }
+        let unusable = rows.iter().filter(|row| row.quality() == Quality::Unusable).count();
+        sentences.push(Quality::rule(has_intervals).replace("window is", "window was rated"));
+        if !comparisons.is_empty() {
+            sentences.push(format!(
             "Unusable windows ({unusable} of {}) were left out{}, and the other values averaged for each subject and condition. Conditions were compared by \
              paired t tests{}. P values were adjusted by Holm's method{} over all {}.",
-            findings.rows.len(),
+            rows.len(),
             if has_intervals { format!(", apart from {NARROW_RULE}") } else { String::new() },
             if has_intervals { ", with the variance raised by the uncertainty that the subjects' imputed values share" } else { "" },
             cited.cite(HOLM),
-            counted(findings.comparisons.iter().filter(|own| !own.p.is_nan()).count(), "test")
+            counted(comparisons.iter().filter(|own| !own.p.is_nan()).count(), "test")
         ));
+        }
+        Self {
+            paragraph: sentences.join(" "),
+            sources: cited.0.iter().map(|source| format!("{source}.")).collect(),
+            quality_rule: Quality::rule(has_intervals),
+        }
     }
-    html! { p { (sentences.join(" ")) } ol.small { @for source in &cited.0 { li { (source) "." } } } }
 }

@@ -4,177 +4,164 @@ mod figures;
 mod methods;
 mod recording;
 mod summary;
+mod tables;
 
-use maud::{Markup, PreEscaped, html};
-use rrbench_core::Quality;
-use rrbench_core::analysis::Analysis;
+use std::path::Path;
+
+use maud::{Markup, html};
 use rrbench_core::error::Result;
 
 use super::PAGE;
-use super::page::document;
-use crate::cohort::{Comparison, Findings, NARROW_RULE, Row};
-use crate::table::short_number;
-pub(crate) use methods::Provenance;
-pub(crate) use recording::RecordingPage;
-use summary::{Lead, p_value};
+use super::exhibits::{Files, Picture};
+use super::shell::{document, url_encoded};
+use crate::cohort::{COMPARISONS, Comparison, FEATURES, Findings, RivalComparison, SubjectValue};
+use crate::folder::{MANIFEST, Staging};
+use crate::record::table_of;
+pub(crate) use methods::{Methods, Provenance};
+pub(crate) use recording::{RecordingPage, redraw_recordings};
+pub(crate) use summary::{opening, title};
 
-/// Notes on reading that the page lists.
-const MOST_NOTES: usize = 500;
+/// Where a page is kept whose folder did not store all that it shows.
+const FIRST_PAGE: &str = "first-report.html";
 
-pub(crate) struct Report {
-    /// Each by its path from the folder.
-    pub files: Vec<(String, Vec<u8>)>,
-    /// The paragraphs that it opens with.
-    pub summary: Vec<String>,
+const ANALYSE_AGAIN: &str = "`rrbench analyse` on the recordings gives";
+
+/// Stages the page, its figures and its tables.
+pub(crate) fn write(findings: &Findings, staging: &Staging) -> Result<()> {
+    staging.write(PAGE, page(findings, Files::Beside(staging))?.as_bytes())
 }
 
-/// `notes` say how the files were read.
-pub(crate) fn report(
-    findings: &Findings,
-    analysis: &Analysis,
-    provenance: Provenance,
-    notes: &[String],
-) -> Result<Report> {
-    let lead = Lead::of(findings);
-    let summary = summary::paragraphs(findings, lead.as_ref());
-    let has_intervals = findings
-        .rows
-        .iter()
-        .flat_map(|row| &row.window)
-        .flat_map(|window| &window.features)
-        .any(|own| own.estimate.is_ok_and(|own| own.interval.is_some()));
-    let mut files = Vec::new();
-    let mut drawn = |name: &str, figure: super::plot::Figure, caption: &str| -> Result<Markup> {
-        let (drawing, path) = (figure.draw(super::plot::Width::Screen)?, format!("figures/{name}"));
-        files.extend(
-            drawing.files()?.map(|(extension, bytes)| (format!("{path}.{extension}"), bytes)),
-        );
-        Ok(
-            html! { figure { (PreEscaped(drawing.svg())) figcaption { (caption) " " a href={(path) ".pdf"} { "PDF" } " " a href={(path) ".svg"} { "SVG" } " " a href={(path) ".png"} { "PNG" } } } },
+/// Returns what to tell the user.
+pub(crate) fn keep_first_page(folder: &Path, staging: &Staging) -> Result<Option<String>> {
+    let Ok(page) = std::fs::read(folder.join(PAGE)) else { return Ok(None) };
+    staging.write(FIRST_PAGE, &page)?;
+    Ok(Some(format!("the page that was here is kept as {FIRST_PAGE}")))
+}
+
+/// What the report cannot draw again, and why.
+pub(crate) fn lacks(findings: &Findings) -> Vec<String> {
+    let kept = |what: &str, stem: &str| {
+        format!(
+            "the folder lacks {what}, so the figure `{stem}` was not drawn again; {ANALYSE_AGAIN} it in every format"
         )
     };
-    let paired = drawn(
-        "paired",
-        figures::paired(findings),
-        "Each grey line is a subject, with the 90% interval of each value. These are the values that were compared.",
-    )?;
-    let of_rivals =
-        "The same windows after each corrector, with the 95% interval of the mean difference.";
-    let rivals = lead.as_ref().filter(|_| !findings.rivals.is_empty());
-    let rivals = rivals
-        .map(|lead| {
-            Ok::<_, rrbench_core::Error>((
-                lead,
-                drawn(
-                    "correctors",
-                    figures::correctors(findings, lead, analysis.method().name()),
-                    of_rivals,
-                )?,
-            ))
-        })
-        .transpose()?;
+    let lacks = [
+        findings.values.is_none().then(|| kept("the intervals of the subjects' means", "paired")),
+        findings.remarks.under_rivals.as_ref().map(|_| kept("the other correctors' numbers", "correctors")),
+        findings.remarks.methods.is_empty().then(|| {
+            format!("the folder lacks the methods paragraph, the other correctors' results and the notes on reading, which only its first page held; {ANALYSE_AGAIN} them")
+        }),
+    ];
+    lacks.into_iter().flatten().collect()
+}
+
+pub(super) fn page(findings: &Findings, files: Files) -> Result<String> {
+    let (remarks, lacks) = (&findings.remarks, lacks(findings));
     let body = html! {
         header {
             p.study { "Heart rate variability, analysed by rrbench" }
-            h1 { (summary::title(findings)) }
-            @for paragraph in &summary { p.answer { (paragraph) } }
+            h1 { (title(findings)) }
+            @for paragraph in opening(findings) { p.answer { (paragraph) } }
         }
-        nav { a href="features.csv" { "features.csv" } a href="comparisons.csv" { "comparisons.csv" } a href="manifest.json" { "manifest.json" } a href="#methods" { "Methods" } }
+        nav {
+            @if files.are_beside() { @for name in [FEATURES, COMPARISONS, MANIFEST] { (files.link(name, name)) } }
+            @if !remarks.methods.is_empty() { a href="#methods" { "Methods" } }
+        }
         h2 { "How much could be used" }
-        p.caption { (Quality::rule(has_intervals)) " Each cell gives the share of beats that were missing, and opens its recording." }
-        (quality_map(findings))
+        (tables::quality(findings, files)?)
         h2 { "Each subject" }
-        (paired)
+        (each_subject(findings, files)?)
         @if !findings.comparisons.is_empty() {
             h2 { "All comparisons" }
-            (comparisons(findings))
+            (tables::comparisons(findings, files)?)
         }
-        @if let Some((lead, figure)) = rivals {
-            h2 { "Under other correctors" }
-            p { (summary::under_rivals(findings, lead)) }
-            (figure)
+        (other_correctors(findings, files)?)
+        @if !remarks.methods.is_empty() {
+            h2 #methods { "Methods" }
+            p { (remarks.methods) }
+            ol.small { @for source in &remarks.sources { li { (source) } } }
         }
-        h2 #methods { "Methods" }
-        (methods::paragraph(findings, analysis, provenance, has_intervals))
-        @if !findings.problems.is_empty() {
+        @if !remarks.problems.is_empty() {
             h2 #problems { "What was left out" }
-            ul { @for problem in &findings.problems { li { (problem) } } }
+            ul { @for problem in &remarks.problems { li { (problem) } } }
         }
         details {
             summary { "How the files were read" }
-            ul.small { @for note in notes.iter().take(MOST_NOTES) { li { (note) } } }
+            ul.small { @for note in &remarks.notes { li { (note) } } }
         }
         details {
             summary { "Every recording" }
-            ul { @for (name, page) in &findings.pages { li { a href=(page) { (name) } } } }
+            ul { @for (name, page) in &remarks.pages { li { (files.link(page, name)) } } }
         }
+        @for lack in lacks { p.small { "Note: " (lack) "." } }
     };
-    files.push((PAGE.to_owned(), document(&summary::title(findings), body).into()));
-    Ok(Report { files, summary })
+    Ok(document(&title(findings), body))
 }
 
 fn in_words(condition: &str) -> &str {
     if condition.is_empty() { "whole recording" } else { condition }
 }
 
-/// A subject's windows in a condition count as the quality that half of them reach.
-fn cell_quality(rows: &[&Row]) -> Option<Quality> {
-    let mut all: Vec<Quality> = rows.iter().map(|row| row.quality()).collect();
-    all.sort();
-    all.get(all.len().checked_sub(1)? / 2).copied()
+fn each_subject(findings: &Findings, files: Files) -> Result<Markup> {
+    let (features, conditions) = figures::plotted(findings);
+    let picture = match &findings.values {
+        Some(values) => {
+            let is_plotted = |own: &&SubjectValue| {
+                features.iter().any(|feature| feature.name == own.feature)
+                    && conditions.contains(&own.condition)
+            };
+            let csv = table_of(values.iter().filter(is_plotted).cloned()).to_csv();
+            files.figure("paired", &figures::paired(findings, values), csv)?
+        }
+        None => kept(findings, "paired", files)?,
+    };
+    let has_intervals = (findings.values.as_ref())
+        .is_none_or(|all| all.iter().any(|own| own.value.1[0] < own.value.1[1]));
+    Ok(picture.captioned(html! {
+        "Each point is a subject's mean over the windows that count"
+        @if has_intervals { ", with its 90% interval" }
+        "."
+        @if conditions.len() > 1 {
+            " A line joins one subject's points. Each median is over all who have a value in that condition, "
+            "whereas a comparison takes only those who have both."
+        }
+        @if conditions.len() < findings.remarks.conditions.len() { " Only the first " (conditions.len()) " conditions are shown." }
+    }))
 }
 
-fn quality_map(findings: &Findings) -> Markup {
-    let cell = |own: &[&Row], condition: &String| {
-        let rows: Vec<&Row> =
-            own.iter().copied().filter(|row| row.condition == *condition).collect();
-        let missing = rows
-            .iter()
-            .map(|row| row.window.as_ref().map_or(1.0, |window| window.missing.share))
-            .sum::<f64>()
-            / rows.len() as f64;
-        let usable = rows.iter().filter(|row| row.quality() != Quality::Unusable).count();
-        html! {
-            @match cell_quality(&rows) {
-                None => td {},
-                Some(quality) => td class=(quality) {
-                    a href=[findings.pages.get(&rows[0].file)] { (quality) " " span.small { (format!("{:.0}%", 100.0 * missing)) } }
-                    @if rows.len() > 1 { span.spread { (usable) " of " (rows.len()) " windows usable" } }
-                },
-            }
+fn other_correctors(findings: &Findings, files: Files) -> Result<Markup> {
+    let (text, picture) = match (&findings.remarks.under_rivals, summary::lead(findings)) {
+        (Some(text), _) => (text.clone(), kept(findings, "correctors", files)?),
+        (None, Some(lead)) if !findings.rivals.is_empty() => {
+            let all: Vec<(&str, &Comparison)> =
+                [(&*findings.method, lead)].into_iter().chain(findings.rivals_on(lead)).collect();
+            let row = |&(method, own): &(&str, &Comparison)| RivalComparison {
+                method: method.to_owned(),
+                comparison: own.clone(),
+            };
+            let csv = table_of(all.iter().map(row)).to_csv();
+            let picture = files.figure("correctors", &figures::correctors(lead, &all), csv)?;
+            (summary::under_rivals(findings, lead), picture)
         }
+        _ => return Ok(html! {}),
     };
-    html! {
-        div.table { table.map {
-            thead { tr { th { "Subject" } @for condition in &findings.conditions { th { (in_words(condition)) } } } }
-            tbody {
-                @for own in findings.rows.chunk_by(|a, b| a.subject == b.subject) {
-                    @let own: Vec<&Row> = own.iter().collect();
-                    tr { th { (own[0].subject) } @for condition in &findings.conditions { (cell(&own, condition)) } }
-                }
-            }
-        } }
-    }
+    Ok(html! {
+        h2 { "Under other correctors" }
+        p { (text) }
+        (picture.captioned(html! { "The same windows after each corrector, with the 95% interval of the mean difference." }))
+    })
 }
 
-fn comparisons(findings: &Findings) -> Markup {
-    let line = |own: &Comparison| {
-        html! {
-            td { (own.b) " − " (own.a) }
-            td.number { (own.n) }
-            td.number { (short_number(own.difference)) }
-            td.number { @if !own.low.is_nan() { (short_number(own.low)) " to " (short_number(own.high)) } }
-            td.number { (p_value(own.p)) }
-            td.number { @if own.p_adjusted < 0.05 { b { (p_value(own.p_adjusted)) } } @else { (p_value(own.p_adjusted)) } }
-        }
-    };
-    html! {
-        p.caption { "The mean difference within the subjects who have a usable value in both conditions. From an unusable window only " (NARROW_RULE) " counts, which is mostly the mean rate; it then stands for the moments that were recorded. The adjusted p allows for every test in this table." }
-        div.table { table {
-            thead { tr { th { "Feature" } th { "Conditions" } @for name in ["Subjects", "Difference", "95% interval", "p", "Adjusted p"] { th.number { (name) } } } }
-            @for (own, feature) in findings.comparisons.chunks(findings.comparisons.len() / findings.features.len()).zip(&findings.features) {
-                tbody { @for (index, one) in own.iter().enumerate() { tr { @if index == 0 { th rowspan=(own.len()) { (figures::labelled(feature)) } } (line(one)) } } }
-            }
-        } }
-    }
+/// A figure as the folder has it. Shown as an image, the file can do nothing to the page.
+fn kept(findings: &Findings, stem: &str, files: Files) -> Result<Picture> {
+    let path = |extension: &str| format!("figures/{stem}.{extension}");
+    let there = ["svg", "png"].into_iter().filter(|own| findings.folder.join(path(own)).is_file());
+    let image = html! { @match std::fs::read(findings.folder.join(path("svg"))) {
+        Ok(svg) => img src={ "data:image/svg+xml," (url_encoded(&svg)) } alt=(stem);,
+        Err(_) => p.failed { (path("svg")) " is missing." },
+    } };
+    let links = html! { @if files.are_beside() { span.small { @for extension in there {
+        (files.link(&path(extension), extension)) " "
+    } } } };
+    Ok(Picture { image, links })
 }

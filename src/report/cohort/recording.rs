@@ -1,17 +1,27 @@
 //! The page of one recording: its intervals before and after correction, which can be zoomed.
 
-use maud::{DOCTYPE, Markup, PreEscaped, html};
+use maud::{Markup, PreEscaped, html};
+use rayon::prelude::*;
 use rrbench_core::analysis::{Analysis, FeatureValue, Windows};
 use rrbench_core::correct::Cause;
+use rrbench_core::error::{Error, Result};
 use rrbench_core::formats::Recording;
 use rrbench_core::formats::events::Placed;
-use rrbench_core::series::{Interval, Origin, Span};
+use rrbench_core::series::{Interval, Origin, Span, runs};
+use rrbench_core::wording::counted;
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::figures::{Stretch, labelled, spectrum_and_poincare};
-use super::in_words;
-use crate::cohort::Row;
+use super::{ANALYSE_AGAIN, in_words};
+use crate::cohort::{Findings, Row};
+use crate::folder::Staging;
+use crate::report::plot::Width;
+use crate::report::shell::document_with_script;
 use crate::table::short_number;
+
+/// More points than this would only darken a cloud.
+const MOST_POINTS: usize = 2500;
 
 const MOST_STRETCHES: usize = 8;
 const MOST_ROWS: usize = 300;
@@ -24,6 +34,61 @@ pub(crate) struct RecordingPage<'a> {
     /// Names the recording and its subject.
     pub blank: &'a Row,
     pub rows: &'a [Row],
+}
+
+/// All that a page shows. It is stored beside the page, which can then be drawn without the recording.
+#[derive(Serialize, Deserialize)]
+struct Shown {
+    subject: String,
+    file: String,
+    method: String,
+    /// For the page's script.
+    traces: Value,
+    /// None without a waveform.
+    is_waveform_whole: Option<bool>,
+    stretches: Vec<Stretch>,
+    /// Of the bands, in Hz.
+    edges: [f64; 3],
+    /// The headings of the windows' values.
+    features: Vec<String>,
+    windows: Vec<ShownWindow>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct ShownWindow {
+    condition: String,
+    span: [f64; 2],
+    quality: String,
+    missing_share: f64,
+    /// Each with its interval, if that has any width.
+    values: Vec<Option<(f64, Option<[f64; 2]>)>>,
+}
+
+/// The name of the file that holds what the `page` shows.
+fn stored_as(page: &str) -> String {
+    format!("{}.json", page.trim_end_matches(".html"))
+}
+
+/// Returns what to tell the user, if some pages had to stay as they are.
+pub(crate) fn redraw_recordings(findings: &Findings, staging: &Staging) -> Result<Option<String>> {
+    let redraw = |page: &String| {
+        // The manifest names the pages, and anyone can edit it.
+        let name = page.strip_prefix("recordings/").filter(|name| !name.contains(['/', '\\']));
+        let stored = name.and_then(|_| std::fs::read(findings.folder.join(stored_as(page))).ok());
+        match stored.and_then(|bytes| serde_json::from_slice::<Shown>(&bytes).ok()) {
+            Some(shown) => staging.write(page, shown.html()?.as_bytes()).map(|()| None),
+            None => Ok(Some(stored_as(page))),
+        }
+    };
+    let pages: Vec<&String> = findings.remarks.pages.values().collect();
+    let lacking = pages.into_par_iter().map(redraw).collect::<Result<Vec<_>>>()?;
+    let lacking: Vec<String> = lacking.into_iter().flatten().collect();
+    Ok(lacking.first().map(|first| {
+        format!(
+            "the folder lacks the beats behind {} of recordings (such as {first}), so those stay as they are; {ANALYSE_AGAIN} them anew",
+            counted(lacking.len(), "page")
+        )
+    }))
 }
 
 /// Three whole numbers for each: the ms since the last one ended, its length in ms, and 1 if it is estimated.
@@ -51,7 +116,7 @@ fn in_words_of(cause: Cause) -> &'static str {
 }
 
 impl RecordingPage<'_> {
-    fn data(&self) -> Value {
+    fn traces(&self) -> Value {
         let correction = &self.windows.mended().correction;
         let sketch = self.recording.context.sketch.as_ref().map(|own| {
             // One character for each sample, from those that need no escape.
@@ -71,7 +136,7 @@ impl RecordingPage<'_> {
         })
     }
 
-    fn figure(&self, analysis: &Analysis) -> Markup {
+    fn stretches(&self) -> Vec<Stretch> {
         let output = &self.windows.mended().correction.output;
         let whole = [(self.blank.condition.as_str(), Span::ALL)]
             .into_iter()
@@ -82,86 +147,96 @@ impl RecordingPage<'_> {
             .map(|own| (own.condition.as_str(), own.span))
             .chain(whole)
             .take(MOST_STRETCHES);
-        let stretch = |(name, span)| {
-            Some(Stretch {
-                name,
-                intervals: output.within(output.typical()?, span),
-                density: self.windows.density(span).unwrap_or_default(),
-            })
+        let count = self.conditions.len().clamp(1, MOST_STRETCHES);
+        let stretch = |(name, span): (&str, Span)| {
+            let intervals = output.within(output.typical()?, span);
+            let ms = |own: &Interval| (1e4 * own.duration).round() / 10.0;
+            let pairs = runs(intervals).flat_map(|run| run.windows(2));
+            let pairs = pairs.step_by((intervals.len() * count).div_ceil(MOST_POINTS).max(1));
+            let mut density = self.windows.density(span).unwrap_or_default();
+            density.retain(|(hertz, power)| hertz.is_finite() && power.is_finite());
+            let pairs = pairs.map(|pair| (ms(&pair[0]), ms(&pair[1]))).collect();
+            Some(Stretch { name: name.to_owned(), pairs, density })
         };
-        let settings = self.windows.spectrum();
-        let figure = spectrum_and_poincare(
-            &spans.filter_map(stretch).collect::<Vec<_>>(),
-            [settings.lf[0], settings.lf[1], settings.hf[1]],
-        );
-        let picture = match figure.draw(crate::report::plot::Width::Screen) {
-            Ok(drawing) => PreEscaped(drawing.svg().to_owned()),
-            Err(error) => html! { (error) },
-        };
-        html! { figure { (picture) figcaption { "After correction by " (analysis.method().name()) "; of several draws, the most typical." } } }
+        spans.filter_map(stretch).collect()
     }
 
-    fn table(&self, analysis: &Analysis) -> Markup {
-        let cell = |own: &FeatureValue| {
-            html! { td.number { @if let Ok(estimate) = own.estimate {
-                (short_number(estimate.value))
-                @if let Some([low, high]) = estimate.interval.filter(|[low, high]| low < high) { span.spread { (short_number(low)) "–" (short_number(high)) } }
-            } } }
+    /// Stages the page under this `name`, and beside it what it shows.
+    pub fn write(&self, name: &str, analysis: &Analysis, staging: &Staging) -> Result<()> {
+        let value = |own: &FeatureValue| {
+            let estimate = own.estimate.ok().filter(|own| own.value.is_finite())?;
+            let has_width = |[low, high]: &[f64; 2]| low < high && (high - low).is_finite();
+            Some((estimate.value, estimate.interval.filter(has_width)))
         };
+        let window = |row: &Row| {
+            row.window.as_ref().map(|window| ShownWindow {
+                condition: row.condition.clone(),
+                span: [window.start, window.end],
+                quality: window.quality.to_string(),
+                missing_share: 100.0 * window.missing.share,
+                values: window.features.iter().take(MOST_FEATURES).map(value).collect(),
+            })
+        };
+        let (bands, features) = (self.windows.spectrum(), analysis.feature_set().features());
+        let shown = Shown {
+            subject: self.blank.subject.clone(),
+            file: self.blank.file.clone(),
+            method: analysis.method().name().to_owned(),
+            traces: self.traces(),
+            is_waveform_whole: self.recording.context.sketch.as_ref().map(|own| own.is_whole),
+            stretches: self.stretches(),
+            edges: [bands.lf[0], bands.lf[1], bands.hf[1]],
+            features: features.iter().take(MOST_FEATURES).map(|own| labelled(own)).collect(),
+            windows: self.rows.iter().filter_map(window).take(MOST_ROWS).collect(),
+        };
+        staging.write(&stored_as(name), &serde_json::to_vec(&shown).map_err(Error::new)?)?;
+        staging.write(name, shown.html()?.as_bytes())
+    }
+}
+
+impl Shown {
+    fn table(&self) -> Markup {
         html! {
             div.table { table {
                 thead { tr {
                     @for name in ["Condition", "From (s)", "To (s)", "Quality", "Missing (%)"] { th { (name) } }
-                    @for feature in analysis.feature_set().features().iter().take(MOST_FEATURES) { th.number { (labelled(feature)) } }
+                    @for feature in &self.features { th.number { (feature) } }
                 } }
-                tbody { @for (row, window) in self.rows.iter().filter_map(|row| Some((row, row.window.as_ref()?))).take(MOST_ROWS) { tr {
-                    td { (in_words(&row.condition)) }
-                    @for seconds in [window.start, window.end] { td.number { (format!("{seconds:.0}")) } }
+                tbody { @for window in &self.windows { tr {
+                    td { (in_words(&window.condition)) }
+                    @for seconds in window.span { td.number { (format!("{seconds:.0}")) } }
                     td class=(window.quality) { (window.quality) }
-                    td.number { (format!("{:.0}", 100.0 * window.missing.share)) }
-                    @for feature in window.features.iter().take(MOST_FEATURES) { (cell(feature)) }
+                    td.number { (format!("{:.0}", window.missing_share)) }
+                    @for own in &window.values { td.number { @if let Some((value, interval)) = *own {
+                        (short_number(value))
+                        @if let Some([low, high]) = interval { span.spread { (short_number(low)) "–" (short_number(high)) } }
+                    } } }
                 } } }
             } }
             p.small { "Below each value is its 90% interval, where it has any width. " a href="../features.csv" { "features.csv" } " has every window and feature." }
         }
     }
 
-    pub fn html(&self, analysis: &Analysis) -> String {
-        let (sketch, name) = (self.recording.context.sketch.as_ref(), &self.blank.file);
-        // Nothing in the data can then close its element.
-        let data = self.data().to_string().replace('<', "\\u003c");
-        let page = html! {
-            (DOCTYPE)
-            html lang="en" {
-                head {
-                    meta charset="utf-8";
-                    meta name="viewport" content="width=device-width, initial-scale=1";
-                    meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
-                    title { (name) }
-                    style { (PreEscaped(include_str!("../style.css"))) }
-                }
-                body {
-                    p.study { a href="../report.html" { "Report" } " · subject " (self.blank.subject) }
-                    h1 { (name) }
-                    p.controls {
-                        button #zoom-in { "Zoom in" } button #zoom-out { "Zoom out" } button #reset { "Whole recording" }
-                        output #range {}
-                    }
-                    canvas #before height="200" aria-label="Intervals as recorded" {}
-                    canvas #after height="200" aria-label="Intervals after correction" {}
-                    @if sketch.is_some() { canvas #waveform height="170" aria-label="The waveform with its beats" {} }
-                    p.small {
-                        "Scroll to zoom, and drag to move. Grey bands are gaps, orange triangles mark the corrector's edits, and orange dots are intervals that it estimated. "
-                        @if sketch.is_some_and(|own| !own.is_whole) { "Only the first hours of the waveform are kept. " }
-                        output #pointed {}
-                    }
-                    (self.figure(analysis))
-                    (self.table(analysis))
-                    script #data type="application/json" { (PreEscaped(data)) }
-                    script { (PreEscaped(include_str!("tachogram.js"))) }
-                }
+    fn html(&self) -> Result<String> {
+        let figure = spectrum_and_poincare(&self.stretches, self.edges).draw(Width::Screen)?;
+        let body = html! {
+            p.study { a href="../report.html" { "Report" } " · subject " (self.subject) }
+            h1 { (self.file) }
+            p.controls {
+                button #zoom-in { "Zoom in" } button #zoom-out { "Zoom out" } button #reset { "Whole recording" }
+                output #range {}
             }
+            canvas #before height="200" aria-label="Intervals as recorded" {}
+            canvas #after height="200" aria-label="Intervals after correction" {}
+            @if self.is_waveform_whole.is_some() { canvas #waveform height="170" aria-label="The waveform with its beats" {} }
+            p.small {
+                "Scroll to zoom, and drag to move. Grey bands are gaps, orange triangles mark the corrector's edits, and orange dots are intervals that it estimated. "
+                @if self.is_waveform_whole == Some(false) { "Only the first hours of the waveform are kept. " }
+                output #pointed {}
+            }
+            figure { (PreEscaped(figure.svg())) figcaption { "After correction by " (self.method) "; of several draws, the most typical." } }
+            (self.table())
         };
-        page.into_string()
+        Ok(document_with_script(&self.file, body, include_str!("tachogram.js"), &self.traces))
     }
 }

@@ -8,10 +8,10 @@ use rrbench_core::numeric::stats::{mean, median};
 use rrbench_core::wording::counted;
 
 use super::in_words;
-use crate::cohort::{Comparison, Findings, Row};
+use crate::cohort::{Comparison, Findings, WindowRow, distinct};
 use crate::table::short_number;
 
-const LEVEL: f64 = 0.05;
+pub(super) const LEVEL: f64 = 0.05;
 
 /// Differences that the opening spells out.
 const MOST_TOLD: usize = 3;
@@ -20,19 +20,10 @@ const MOST_TOLD: usize = 3;
 const FEW: usize = 10;
 
 /// The comparison that the report follows under other correctors: of RMSSD if it is there, the clearest.
-pub(super) struct Lead<'a> {
-    pub position: usize,
-    pub own: &'a Comparison,
-}
-
-impl<'a> Lead<'a> {
-    pub fn of(findings: &'a Findings) -> Option<Self> {
-        let tested = findings.comparisons.iter().enumerate().filter(|(_, own)| !own.p.is_nan());
-        let rank = |own: &Comparison| own.p + f64::from(own.feature != "rmssd");
-        tested
-            .min_by(|a, b| rank(a.1).total_cmp(&rank(b.1)))
-            .map(|(position, own)| Self { position, own })
-    }
+pub(super) fn lead(findings: &Findings) -> Option<&Comparison> {
+    let rank = |own: &Comparison| own.p + f64::from(own.feature != "rmssd");
+    let tested = findings.comparisons.iter().filter(|own| !own.p.is_nan());
+    tested.min_by(|a, b| rank(a).total_cmp(&rank(b)))
 }
 
 pub(super) fn p_value(p: f64) -> String {
@@ -44,9 +35,9 @@ pub(super) fn p_value(p: f64) -> String {
     }
 }
 
-pub(super) fn title(findings: &Findings) -> String {
+pub(crate) fn title(findings: &Findings) -> String {
     let subjects = counted(findings.subjects.len(), "subject");
-    match findings.conditions.iter().filter(|name| !name.is_empty()).count() {
+    match findings.remarks.conditions.iter().filter(|name| !name.is_empty()).count() {
         0 => subjects,
         count => format!("{subjects} in {}", counted(count, "condition")),
     }
@@ -59,33 +50,36 @@ fn amount(value: f64, feature: &str) -> String {
 
 fn sentence(own: &Comparison) -> String {
     let label = Feature::named(&own.feature).map_or(&own.feature, |feature| &feature.label);
-    let (way, [low, high]) = if own.difference < 0.0 {
-        ("lower", [-own.high, -own.low])
-    } else {
-        ("higher", [own.low, own.high])
+    let way = |value: f64| if value < 0.0 { "lower" } else { "higher" };
+    let [near, far] = if own.difference < 0.0 { [own.high, own.low] } else { [own.low, own.high] };
+    let interval = match [near, far].map(|end| short_number(end.abs())) {
+        [from, to] if near * far < 0.0 => format!("{to} {} to {from} {}", way(far), way(near)),
+        [from, to] => format!("{from} to {to}"),
     };
     let p = p_value(own.p_adjusted);
     format!(
-        "{label} was {} {way} in {} than in {} (95% interval {} to {}; {}; adjusted p {}{p}).",
+        "{label} was {} {} in {} than in {} (95% interval {interval}; {}; adjusted p {}{p}).",
         amount(own.difference.abs(), &own.feature),
+        way(own.difference),
         own.b,
         own.a,
-        short_number(low),
-        short_number(high),
         counted(own.n, "subject"),
         if p.starts_with('<') { "" } else { "= " }
     )
 }
 
-pub(super) fn paragraphs(findings: &Findings, lead: Option<&Lead>) -> Vec<String> {
-    vec![found(findings, lead), usable(findings)]
+/// The paragraphs that a report opens with.
+pub(crate) fn opening(findings: &Findings) -> Vec<String> {
+    vec![found(findings), usable(findings)]
 }
 
-fn found(findings: &Findings, lead: Option<&Lead>) -> String {
-    let Some(lead) = lead else {
-        return match findings.comparisons.is_empty() {
-            true => "Nothing was compared, as that takes two conditions. features.csv has the values.",
-            false => "No conditions could be compared: that takes two subjects who each have a usable value in both, and whose differences are not all the same.",
+fn found(findings: &Findings) -> String {
+    let Some(lead) = lead(findings) else {
+        let named = findings.remarks.conditions.iter().filter(|name| !name.is_empty()).count();
+        return match (findings.comparisons.is_empty(), named) {
+            (true, ..2) => "Nothing was compared, as that takes two conditions. features.csv has the values.",
+            (true, _) => "Nothing was compared, as there are too many conditions. features.csv has the values.",
+            (false, _) => "No conditions could be compared: that takes two subjects who each have a usable value in both, and whose differences are not all the same.",
         }
         .to_owned();
     };
@@ -94,6 +88,11 @@ fn found(findings: &Findings, lead: Option<&Lead>) -> String {
         findings.comparisons.iter().filter(|own| own.p_adjusted < LEVEL).collect();
     holding.sort_by(|a, b| a.p.total_cmp(&b.p));
     let mut text = match holding.len() {
+        0 if tests == 1 => {
+            "The one comparison shows no difference, which does not show that there is none."
+                .to_owned()
+        }
+        1 if tests == 1 => "The one comparison shows a difference.".to_owned(),
         0 => format!(
             "None of the {} shows a difference once their number is allowed for, which does not show that there is none.",
             counted(tests, "comparison")
@@ -108,15 +107,13 @@ fn found(findings: &Findings, lead: Option<&Lead>) -> String {
     };
     // The mean interval and the mean rate tell one story.
     let has_rate = holding.iter().any(|own| own.feature == "mean_hr");
-    holding.retain(|own| !(std::ptr::eq(*own, lead.own) || has_rate && own.feature == "mean_rr"));
+    holding.retain(|own| !(std::ptr::eq(*own, lead) || has_rate && own.feature == "mean_rr"));
     for own in holding.into_iter().take(MOST_TOLD - 1) {
         text += &format!(" {}", sentence(own));
     }
-    if lead.own.p_adjusted >= LEVEL {
-        let pairs =
-            findings.comparisons.iter().filter(|own| own.feature == lead.own.feature).count();
-        let label =
-            Feature::named(&lead.own.feature).map_or(&lead.own.feature, |feature| &feature.label);
+    if lead.p_adjusted >= LEVEL {
+        let pairs = findings.comparisons.iter().filter(|own| own.feature == lead.feature).count();
+        let label = Feature::named(&lead.feature).map_or(&lead.feature, |feature| &feature.label);
         text += &format!(
             " {} may be chance:",
             if pairs > 1 {
@@ -126,27 +123,25 @@ fn found(findings: &Findings, lead: Option<&Lead>) -> String {
             }
         );
     }
-    format!("{text} {}", sentence(lead.own))
+    format!("{text} {}", sentence(lead))
 }
 
 fn usable(findings: &Findings) -> String {
-    let count = |quality| findings.rows.iter().filter(|row| row.quality() == quality).count();
+    let count = |quality| findings.windows.iter().filter(|row| row.quality() == quality).count();
     let [good, doubtful, unusable] =
         [Quality::Good, Quality::Doubtful, Quality::Unusable].map(count);
-    let missing =
-        |row: &Row| 100.0 * row.window.as_ref().map_or(1.0, |window| window.missing.share);
     let mut text = format!(
         "{} of {} could be used: {good} good and {doubtful} doubtful, with {unusable} unusable. A typical window lacks {:.0}% of its beats.",
         good + doubtful,
-        counted(findings.rows.len(), "window"),
-        median(&mut findings.rows.iter().map(missing).collect::<Vec<_>>())
+        counted(findings.windows.len(), "window"),
+        median(&mut findings.windows.iter().map(|row| row.missing_share).collect::<Vec<_>>())
     );
-    let mut by_condition: BTreeMap<&str, Vec<&Row>> = BTreeMap::new();
+    let mut by_condition: BTreeMap<&str, Vec<&WindowRow>> = BTreeMap::new();
     findings
-        .rows
+        .windows
         .iter()
         .for_each(|row| by_condition.entry(in_words(&row.condition)).or_default().push(row));
-    let extremes = |of: &dyn Fn(&Row) -> Option<f64>| {
+    let extremes = |of: &dyn Fn(&WindowRow) -> Option<f64>| {
         let each = by_condition.iter().map(|(name, rows)| {
             (mean(&rows.iter().filter_map(|row| of(row)).collect::<Vec<_>>()), *name)
         });
@@ -161,7 +156,7 @@ fn usable(findings: &Findings) -> String {
         );
     }
     let lengths =
-        extremes(&|row| row.window.as_ref().map(|window| (window.end - window.start) / 60.0));
+        extremes(&|row| Some((row.end_s - row.start_s) / 60.0).filter(|length| !length.is_nan()));
     if let Some((least, most)) = lengths.filter(|(least, most)| most.0 > 1.5 * least.0) {
         text += &format!(
             " Windows last {} minutes in {} and {} in {}, and SDNN and NN50 grow with length; set a window to make them equal.",
@@ -175,51 +170,59 @@ fn usable(findings: &Findings) -> String {
     if let Some(most @ 1..FEW) = of_rmssd.map(|own| own.n).max() {
         text += &format!(" No comparison of RMSSD has more than {}.", counted(most, "subject"));
     }
-    if !findings.problems.is_empty() {
-        let failed =
-            findings.problems.iter().filter(|problem| problem.starts_with("error")).count();
-        text += &if failed > 0 {
-            format!(" {} could not be read.", counted(failed, "file"))
-        } else {
-            String::new()
-        };
+    if findings.failed > 0 {
+        text += &format!(" {} could not be analysed.", counted(findings.failed, "file"));
+    }
+    if !findings.remarks.problems.is_empty() {
         text += " The end of the report lists what was left out.";
     }
     text
 }
 
-pub(super) fn under_rivals(findings: &Findings, Lead { position, own }: &Lead) -> String {
-    let others = || {
-        findings
-            .rivals
-            .iter()
-            .map(|(name, all)| (name, &all[*position]))
-            .filter(|(_, other)| !other.difference.is_nan())
-    };
-    let [least, most] = [f64::min, f64::max]
-        .map(|pick| others().map(|(_, other)| other.difference).fold(f64::NAN, pick));
-    let verdict = |own: &Comparison| (own.p_adjusted < LEVEL).then_some(own.difference > 0.0);
-    let changes = |(name, all): &(&str, Vec<Comparison>)| {
-        format!(
-            "{} under {name}",
-            all.iter().zip(&findings.comparisons).filter(|(a, b)| verdict(a) != verdict(b)).count()
-        )
-    };
-    format!(
-        "The difference in {} between {} and {} is {} here, and lies between {} and {} under the other correctors{}. \
-         Of all {} comparisons, the verdict changes for {}. Only posterior takes out an optical sensor's timing noise.",
+pub(super) fn under_rivals(findings: &Findings, own: &Comparison) -> String {
+    let others = findings.rivals_on(own).map(|(_, other)| other.difference).filter(|d| !d.is_nan());
+    let [least, most] = [f64::min, f64::max].map(|pick| others.clone().fold(f64::NAN, pick));
+    let mut text = format!(
+        "The difference in {}, {} less {}, is {} after {}",
         Feature::named(&own.feature).map_or(&own.feature, |feature| &feature.label),
         own.b,
         own.a,
         amount(own.difference, &own.feature),
-        short_number(least),
-        amount(most, &own.feature),
-        if others().any(|(_, other)| other.difference * own.difference < 0.0) {
-            ", so even its direction depends on the corrector"
-        } else {
-            ""
-        },
-        findings.comparisons.len(),
-        findings.rivals.iter().map(changes).collect::<Vec<_>>().join(", ")
-    )
+        findings.method
+    );
+    if !least.is_nan() {
+        let (least, most) = (short_number(least), amount(most, &own.feature));
+        text += &format!(", and lies between {least} and {most} under the other correctors");
+    }
+    if others.clone().any(|other| other * own.difference < 0.0) {
+        text += ", so even its direction depends on the corrector";
+    }
+    text += &format!(". {}", changed_verdicts(findings));
+    if findings.remarks.has_noise {
+        text += " Of these correctors, only posterior takes out the sensor's timing noise.";
+    }
+    text
+}
+
+fn changed_verdicts(findings: &Findings) -> String {
+    let verdict = |own: &Comparison| (own.p_adjusted < LEVEL).then_some(own.difference > 0.0);
+    let tested = findings.comparisons.iter().filter(|own| !own.p.is_nan());
+    let verdicts: BTreeMap<_, _> = tested.map(|own| (own.key(), verdict(own))).collect();
+    let changes = |name: String| {
+        let all =
+            findings.rivals.iter().filter(|own| own.method == name).map(|own| &own.comparison);
+        let count = all
+            .filter(|own| verdicts.get(&own.key()).is_some_and(|ours| *ours != verdict(own)))
+            .count();
+        let name =
+            if name == "none" { "without correction".to_owned() } else { format!("under {name}") };
+        (count > 0).then(|| format!("{count} {name}"))
+    };
+    let rivals = distinct(findings.rivals.iter().map(|own| &own.method));
+    let changes: Vec<String> = rivals.into_iter().filter_map(changes).collect();
+    let comparisons = counted(verdicts.len(), "comparison");
+    match changes.is_empty() {
+        true => format!("In {comparisons}, no corrector changes whether a difference is found."),
+        false => format!("Of {comparisons}, the verdict changes for {}.", changes.join(", ")),
+    }
 }
