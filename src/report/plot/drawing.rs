@@ -66,7 +66,9 @@ impl Drawing {
 
     fn pdf_of(&self, tree: &Tree) -> Result<Vec<u8>> {
         let page = svg2pdf::PageOptions { dpi: self.pixels_per_inch };
-        svg2pdf::to_pdf(tree, svg2pdf::ConversionOptions::default(), page).map_err(cannot_draw)
+        svg2pdf::to_pdf(tree, svg2pdf::ConversionOptions::default(), page)
+            .map(|pdf| super::resources::in_order(&pdf))
+            .map_err(cannot_draw)
     }
 
     fn png_of(&self, tree: &Tree) -> Result<Vec<u8>> {

@@ -6,6 +6,7 @@ mod font;
 mod frame;
 mod layout;
 mod picture;
+mod resources;
 mod style;
 mod svg;
 mod tags;
