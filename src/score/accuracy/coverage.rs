@@ -1,7 +1,7 @@
 //! How often a method's 90% intervals hold the truth, and how wide they are.
 
 use rrbench_core::error::Result;
-use rrbench_core::numeric::stats::{median, sum};
+use rrbench_core::numeric::stats::{dot, median, sum};
 use rrbench_core::settings::Parameters;
 use serde::{Deserialize, Serialize};
 
@@ -67,7 +67,9 @@ impl Hits {
     }
 
     fn covered(&mut self, bootstrap: &Bootstrap) -> Covered {
-        let interval = bootstrap.ratio(&self.covered, &self.trials).map(|share| 100.0 * share);
+        let interval = bootstrap.share(100.0, |weights| {
+            100.0 * dot(weights, &self.covered) / dot(weights, &self.trials)
+        });
         Covered {
             n: sum(&self.trials),
             coverage: Bounded(self.percent(), interval),

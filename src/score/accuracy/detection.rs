@@ -125,11 +125,12 @@ impl Score for EctopicDetection {
                         .fold(Counts::default(), |sum, (&counts, &weight)| sum.plus(counts, weight))
                 };
                 let all = total(&vec![1.0; subjects.len()]);
-                let with_interval = |rate: fn(Counts) -> f64| {
-                    Bounded(rate(all), bootstrap.interval(|weights| rate(total(weights))))
+                let with_interval = |whole, rate: fn(Counts) -> f64| {
+                    Bounded(rate(all), bootstrap.share(whole, |weights| rate(total(weights))))
                 };
-                let [sensitivity, specificity, f1] =
-                    [Counts::sensitivity, Counts::specificity, Counts::f1].map(with_interval);
+                let [sensitivity, specificity] = [Counts::sensitivity, Counts::specificity]
+                    .map(|rate| with_interval(100.0, rate));
+                let f1 = with_interval(1.0, Counts::f1);
                 let precision = all.precision();
                 out.push(DetectionRow {
                     key,

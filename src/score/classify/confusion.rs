@@ -67,7 +67,7 @@ impl Confusion {
         key: MethodKey,
         bootstrap: &Bootstrap,
     ) -> ClassificationRow {
-        let (interval, n) = (bootstrap.interval(|weights| self.f1(weights)), sum(&self.windows));
+        let (interval, n) = (bootstrap.share(1.0, |weights| self.f1(weights)), sum(&self.windows));
         ClassificationRow {
             split: split.name().to_owned(),
             key,

@@ -3,7 +3,7 @@
 //! Benchekroun et al., JETSAN 2021, propose this in their Table 4 and leave it untested.
 
 use rrbench_core::error::Result;
-use rrbench_core::numeric::stats::{dot, mean};
+use rrbench_core::numeric::stats::mean;
 use rrbench_core::settings::{Invalid, Parameters};
 use serde::{Deserialize, Serialize};
 
@@ -109,8 +109,7 @@ impl Score for Policy {
                     )
                 };
                 let errors: Vec<f64> = (0..study.subjects.len()).map(of_subject).collect();
-                let interval =
-                    bootstrap.interval(|weights| dot(weights, &errors) / errors.len() as f64);
+                let interval = bootstrap.ratio(&errors, &vec![1.0; errors.len()]);
                 let key = MethodKey { damage: study.damage_key(index), method: label.to_owned() };
                 out.push(PolicyRow { key, mape: Bounded(mean(&errors), interval) });
             };

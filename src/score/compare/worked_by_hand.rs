@@ -279,7 +279,8 @@ fn the_interval_resamples_the_same_subjects_for_both_sides() {
     };
     // Where hard subjects are hard for both, the ratio is the same in every resample.
     assert_close(&interval([1.0, 1.0, 1.0, 3.0, 3.0, 3.0]), &[0.25; 3], 1e-8);
-    // No hard subject is drawn in 1/64 of the resamples and at most one in 7/64, so the low end has
-    // one, for a mean error of 8/6. The high end has five.
-    assert_close(&interval([1.0; 6]), &[8.0 / 24.0, 0.5, 16.0 / 24.0], 1e-8);
+    // The log of the mean of three 1s and three 3s has a standard error of 0.235, by listing every
+    // resample. Student's t for six subjects makes that 0.605, and the unknown tail adds 0.719.
+    let logs: Vec<f64> = interval([1.0; 6]).iter().map(|ratio| (2.0 * ratio).ln()).collect();
+    assert_close(&logs, &[-0.939, 0.0, 0.939], 0.08);
 }
