@@ -108,8 +108,9 @@ pub(super) fn paired(findings: &Findings, values: &[SubjectValue]) -> Figure {
 /// `all` holds the comparison `own` under each method.
 pub(super) fn correctors(own: &Comparison, all: &[(&str, &Comparison)]) -> Figure {
     let mut layers = vec![Layer::Guide(0.0, Style::new(Colour::GREY, Marker::Dot).thin().dashed())];
-    for (place, (name, own)) in all.iter().enumerate() {
-        let (x, style) = (place as f64, palette::of_name(name).solid());
+    let looks = palette::of_names(&all.iter().map(|method| method.0).collect::<Vec<_>>());
+    for (place, ((_, own), style)) in all.iter().zip(looks).enumerate() {
+        let (x, style) = (place as f64, style.solid());
         layers.extend([
             Layer::Line(vec![(x, own.low), (x, own.high)], style),
             Layer::Markers(vec![(x, own.difference)], style),
@@ -140,7 +141,9 @@ pub(super) struct Stretch {
 
 /// `edges` are those of the bands, in Hz.
 pub(super) fn spectrum_and_poincare(stretches: &[Stretch], edges: [f64; 3]) -> Figure {
-    let styled = || stretches.iter().enumerate().map(|(index, own)| (own, palette::spare(index)));
+    let looks =
+        palette::of_series(&[], &stretches.iter().map(|own| own.name.clone()).collect::<Vec<_>>());
+    let styled = || stretches.iter().zip(looks.iter().copied());
     let top =
         stretches.iter().flat_map(|own| &own.density).map(|point| point.1).fold(0.0, f64::max);
     let bands = [(Colour(0xf0_f0f0), "LF"), (Colour(0xe2_e2e2), "HF")]
@@ -161,9 +164,7 @@ pub(super) fn spectrum_and_poincare(stretches: &[Stretch], edges: [f64; 3]) -> F
             .collect(),
         ..Panel::default()
     };
-    let cloud = |(own, style): (&Stretch, Style)| {
-        Layer::Markers(own.pairs.clone(), Style { marker: Marker::Dot, ..style })
-    };
+    let cloud = |(own, style): (&Stretch, Style)| Layer::Markers(own.pairs.clone(), style.faint());
     let poincare = Panel {
         title: "Poincaré plot".to_owned(),
         x: Axis::labelled("Interval (ms)"),
@@ -172,7 +173,7 @@ pub(super) fn spectrum_and_poincare(stretches: &[Stretch], edges: [f64; 3]) -> F
         ..Panel::default()
     };
     let legend = styled()
-        .map(|(own, style)| (in_words(&own.name).to_owned(), Swatch::Line(style)))
+        .map(|(own, style)| (in_words(&own.name).to_owned(), Swatch::MarkedLine(style)))
         .collect();
     Figure { legend, panels: vec![spectrum, poincare], columns: 2, ..Figure::default() }
 }

@@ -1,5 +1,12 @@
 //! From data to a position along an axis, and where its ticks go.
 
+use std::ops::Range;
+
+use plotters::coord::combinators::{IntoLogRange, LogCoord};
+use plotters::coord::ranged1d::{DefaultFormatting, KeyPointHint, Ranged};
+use plotters::coord::types::RangedCoordf64;
+
+use super::sheet::{MAGNIFIED, pixels};
 use crate::table::short_number;
 
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -28,62 +35,66 @@ impl Axis {
     }
 }
 
-/// An axis with its range settled.
-#[derive(Debug)]
+/// Nothing larger is drawn to scale, or the arithmetic of an axis would overflow.
+const MOST_DECADES: f64 = 250.0;
+
+/// An axis with its range settled: one of plotters' coordinates, and our ticks. Plotters' own
+/// ticks lose the last to rounding, and its search for them need not end.
+#[derive(Debug, Clone)]
 pub(super) struct Ruler {
     is_log: bool,
-    /// In logarithms, on a log scale.
     ends: [f64; 2],
     /// Smaller values are drawn here.
     floor: f64,
+    is_reversed: bool,
     pub ticks: Vec<(f64, String)>,
     pub is_categorical: bool,
 }
 
 impl Ruler {
     pub fn new(axis: &Axis, data: impl Iterator<Item = f64>) -> Self {
+        let (is_log, is_reversed) = (axis.scale == Scale::Log, false);
         if let Scale::Categories(names) = &axis.scale {
-            let ticks = names
-                .iter()
-                .enumerate()
-                .map(|(index, name)| (index as f64, name.clone()))
-                .collect();
-            return Self {
-                is_log: false,
-                ends: [-0.5, names.len().max(1) as f64 - 0.5],
-                floor: f64::NEG_INFINITY,
-                ticks,
-                is_categorical: true,
-            };
+            let ticks = (0..).map(f64::from).zip(names.iter().cloned()).collect();
+            let ends = [-0.5, names.len().max(1) as f64 - 0.5];
+            let floor = f64::NEG_INFINITY;
+            return Self { is_log, ends, floor, is_reversed, ticks, is_categorical: true };
         }
-        let is_log = axis.scale == Scale::Log;
         let values: Vec<f64> =
             data.chain(axis.reach.iter().copied()).filter(|value| value.is_finite()).collect();
         let floor = if is_log { log_floor(&values, axis.negligible) } else { f64::NEG_INFINITY };
-        let values =
-            values.iter().map(|&value| if is_log { value.max(floor).log10() } else { value });
+        let most = if is_log { MOST_DECADES } else { 10f64.powf(MOST_DECADES) };
+        let scaled = |&value: &f64| if is_log { value.max(floor).log10() } else { value };
         let range = |(low, high): (f64, f64), value: f64| (low.min(value), high.max(value));
-        let (low, high) = values
-            .filter(|value| value.is_finite())
+        let (low, high) = (values.iter().map(scaled))
+            .map(|value| value.clamp(-most, most))
             .fold((f64::INFINITY, f64::NEG_INFINITY), range);
         let (low, high) = if low > high { (0.0, 1.0) } else { (low, high) };
-        let margin = if high - low > 1e-9 * high.abs() {
+        let least = if is_log { 1e-9 } else { 1.0 / most };
+        let margin = if high - low > (1e-9 * high.abs()).max(least) {
             0.04 * (high - low)
         } else {
             0.1 * high.abs().max(1.0)
         };
         // An axis that starts at zero does so exactly.
-        let ends = [
+        let span = [
             if low == 0.0 && !is_log && axis.ticks.is_empty() { 0.0 } else { low - margin },
             high + margin,
         ];
-        let ticks = match (&axis.ticks[..], is_log) {
-            ([], true) if ends[1] - ends[0] > 0.8 || floor > 0.0 => log_ticks(ends, floor),
-            ([], true) => linear_ticks(ends.map(|end| 10f64.powf(end))),
-            ([], false) => linear_ticks(ends),
-            (given, _) => given.iter().map(|&tick| (tick, trimmed(tick))).collect(),
+        let ends = if is_log { span.map(|end| 10f64.powf(end)) } else { span };
+        let mut ticks = match &axis.ticks[..] {
+            [] if is_log && (span[1] - span[0] > 0.8 || floor > 0.0) => log_ticks(span, floor),
+            [] => linear_ticks(ends),
+            given => given.iter().map(|&tick| (tick, trimmed(tick))).collect(),
         };
-        Self { is_log, ends, floor, ticks, is_categorical: false }
+        ticks.retain(|tick| tick.0.is_finite() && (ends[0]..=ends[1]).contains(&tick.0.max(floor)));
+        ticks.sort_by(|a, b| a.0.total_cmp(&b.0));
+        Self { is_log, ends, floor, is_reversed, ticks, is_categorical: false }
+    }
+
+    /// Along y, categories read from the top down, and numbers from the bottom up.
+    pub fn upright(self) -> Self {
+        Self { is_reversed: self.is_categorical, ..self }
     }
 
     /// How many there are; 0 on an axis of numbers.
@@ -91,14 +102,38 @@ impl Ruler {
         if self.is_categorical { self.ticks.len() as f64 } else { 0.0 }
     }
 
-    /// From 0 to 1. What lies outside is held at the edge.
-    pub fn position(&self, value: f64) -> f64 {
-        let value = if self.is_log && !value.is_nan() {
-            value.max(self.floor).max(f64::MIN_POSITIVE).log10()
+    pub fn labels(&self) -> impl Iterator<Item = &str> {
+        self.ticks.iter().map(|tick| tick.1.as_str())
+    }
+
+    /// From the left or the bottom of an axis this long.
+    pub fn offset(&self, value: f64, length: f64) -> f64 {
+        f64::from(self.map(&value, (0, pixels(length)))) / MAGNIFIED
+    }
+}
+
+impl Ranged for Ruler {
+    type FormatOption = DefaultFormatting;
+    type ValueType = f64;
+
+    /// What lies outside is held at the edge.
+    fn map(&self, value: &f64, (from, to): (i32, i32)) -> i32 {
+        let value = value.max(self.floor).max(self.ends[0]).min(self.ends[1]);
+        let limit = if self.is_reversed { (to, from) } else { (from, to) };
+        if self.is_log {
+            LogCoord::from(self.range().log_scale()).map(&value, limit)
         } else {
-            value
-        };
-        ((value - self.ends[0]) / (self.ends[1] - self.ends[0])).clamp(0.0, 1.0)
+            RangedCoordf64::from(self.range()).map(&value, limit)
+        }
+    }
+
+    fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {
+        let is_ticked = !self.is_categorical && !hint.weight().allow_light_points();
+        self.ticks.iter().filter(|_| is_ticked).map(|tick| tick.0).collect()
+    }
+
+    fn range(&self) -> Range<f64> {
+        self.ends[0]..self.ends[1]
     }
 }
 
@@ -109,7 +144,7 @@ fn log_floor(values: &[f64], negligible: f64) -> f64 {
     }
     let least = values.iter().copied().filter(|&value| value > negligible).reduce(f64::min);
     let below = least.map_or(0.001, |least| 10f64.powf((least / 2.0).log10().floor()));
-    below.max(negligible)
+    below.max(negligible).max(10f64.powf(-MOST_DECADES))
 }
 
 fn trimmed(value: f64) -> String {
@@ -186,6 +221,6 @@ mod tests {
         let ruler = Ruler::new(&axis, [0.0, 1e-13, 0.8, 300.0].into_iter());
         let labels: Vec<&str> = ruler.ticks.iter().map(|tick| tick.1.as_str()).collect();
         assert_eq!(labels, ["≤0.1", "1", "10", "100"]);
-        assert_eq!([ruler.position(0.0), ruler.position(1e-13)], [ruler.position(0.1); 2]);
+        assert_eq!([0.0, 1e-13].map(|low| ruler.offset(low, 100.0)), [ruler.offset(0.1, 100.0); 2]);
     }
 }

@@ -8,36 +8,41 @@ use resvg::usvg::fontdb::{Database, Source};
 use resvg::usvg::{Options, Tree};
 use rrbench_core::error::{AtPath, Error, Result};
 
+use super::layout::UNITS_PER_INCH;
 use super::{Figure, Width};
 
 const DOTS_PER_INCH: f32 = 300.0;
 const METRES_PER_INCH: f32 = 0.0254;
 
-/// A larger picture gets fewer dots per inch, or it would fill the memory.
-const MOST_PIXELS: f32 = 6e7;
+/// A larger picture would fill the memory.
+const MOST_PIXELS: f32 = 2e8;
 
-/// The embedded font alone, so that no machine's own fonts change a file.
+/// The embedded fonts alone, so that no machine's own fonts change a file.
 static FONTS: LazyLock<Arc<Database>> = LazyLock::new(|| {
     let mut fonts = Database::new();
-    fonts.load_font_source(Source::Binary(Arc::new(dejavu::sans::regular())));
+    for font in [dejavu::sans::regular(), dejavu::sans::bold()] {
+        fonts.load_font_source(Source::Binary(Arc::new(font)));
+    }
     Arc::new(fonts)
 });
 
 #[derive(Debug, Clone)]
 pub(crate) struct Drawing {
     svg: String,
-    /// How many of the SVG's pixels are printed on an inch.
-    pixels_per_inch: f32,
+    width: Width,
 }
 
 impl Drawing {
     pub(super) fn new(svg: String, width: Width) -> Self {
-        let pixels_per_inch = match width {
-            // The widest figure then spans two columns of a journal.
-            Width::Screen => DOTS_PER_INCH / 2.25,
+        Self { svg, width }
+    }
+
+    /// How many of the SVG's pixels are printed on an inch.
+    fn pixels_per_inch(&self) -> f32 {
+        match self.width {
+            Width::Screen => UNITS_PER_INCH as f32,
             Width::Millimetres(_) => Options::default().dpi,
-        };
-        Self { svg, pixels_per_inch }
+        }
     }
 
     pub fn svg(&self) -> &str {
@@ -65,7 +70,7 @@ impl Drawing {
     }
 
     fn pdf_of(&self, tree: &Tree) -> Result<Vec<u8>> {
-        let page = svg2pdf::PageOptions { dpi: self.pixels_per_inch };
+        let page = svg2pdf::PageOptions { dpi: self.pixels_per_inch() };
         svg2pdf::to_pdf(tree, svg2pdf::ConversionOptions::default(), page)
             .map(|pdf| super::resources::in_order(&pdf))
             .map_err(cannot_draw)
@@ -73,8 +78,15 @@ impl Drawing {
 
     fn png_of(&self, tree: &Tree) -> Result<Vec<u8>> {
         let size = [tree.size().width(), tree.size().height()];
-        let scale =
-            (DOTS_PER_INCH / self.pixels_per_inch).min((MOST_PIXELS / (size[0] * size[1])).sqrt());
+        let (wanted, most) =
+            (DOTS_PER_INCH / self.pixels_per_inch(), (MOST_PIXELS / (size[0] * size[1])).sqrt());
+        if wanted > most && self.width != Width::Screen {
+            return Err(cannot_draw(
+                "it is too large for a PNG at 300 dpi; ask for a smaller width",
+            ));
+        }
+        // The picture fills whole pixels across.
+        let scale = (size[0] * wanted.min(most)).ceil() / size[0];
         let [width, height] = size.map(|side| (side * scale).round() as u32);
         let mut pixmap =
             Pixmap::new(width, height).ok_or_else(|| cannot_draw("it has too many panels"))?;
@@ -88,7 +100,7 @@ impl Drawing {
         encoder.set_color(png::ColorType::Rgb);
         encoder.set_compression(png::Compression::Default);
         encoder.set_filter(png::FilterType::Up);
-        let per_metre = (scale * self.pixels_per_inch / METRES_PER_INCH).round() as u32;
+        let per_metre = (scale * self.pixels_per_inch() / METRES_PER_INCH).ceil() as u32;
         encoder.set_pixel_dims(Some(png::PixelDimensions {
             xppu: per_metre,
             yppu: per_metre,

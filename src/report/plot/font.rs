@@ -1,70 +1,99 @@
-//! The embedded font: how wide a text is, and its outline.
+//! The embedded font: how wide a text is, and where it breaks into lines.
 
 use std::sync::LazyLock;
 
-use ttf_parser::{Face, GlyphId};
+use ttf_parser::Face;
 
 /// The first is embedded, and sets the measurements. Verdana has nearly the same widths.
 pub(super) const FAMILY: &str = "DejaVu Sans, Verdana, sans-serif";
 
-/// From the middle of a line of text down to its baseline, in font sizes.
-pub(super) const BASELINE: f64 = 0.35;
+/// Of a panel's title and of the legend.
+pub(super) const TEXT: f64 = 13.0;
+/// Of the rest. Nothing is smaller in print.
+pub(super) const SMALL: f64 = 12.0;
 
-/// No label is longer; the bound keeps a huge one from taking long to fit.
-const MOST_LETTERS: usize = 400;
+/// No label is longer; the bound keeps a huge one from filling the figure.
+const MOST_LETTERS: usize = 600;
 
 static FACE: LazyLock<Face> =
     LazyLock::new(|| Face::parse(dejavu::sans::regular(), 0).expect("the embedded font is valid"));
 
-pub(super) fn units_per_size() -> f64 {
-    f64::from(FACE.units_per_em())
+pub(super) fn line_height(size: f64) -> f64 {
+    1.25 * size
 }
 
-/// Each glyph with where it starts, and the whole width, in font units. Nothing is rounded to
-/// pixels, which would space the letters unevenly.
-pub(super) fn typeset(text: &str) -> (Vec<(GlyphId, f64)>, f64) {
+pub(super) fn height_of(lines: &[String], size: f64) -> f64 {
+    lines.len() as f64 * line_height(size)
+}
+
+pub(super) fn text_width(text: &str, size: f64) -> f64 {
     let kerning = |left, right| {
         let tables = FACE.tables().kern?.subtables.into_iter();
         tables.filter(|table| table.horizontal).find_map(|table| table.glyphs_kerning(left, right))
     };
-    let (mut glyphs, mut pen): (Vec<(GlyphId, f64)>, f64) = Default::default();
-    for letter in text.chars() {
-        let glyph = FACE.glyph_index(letter).unwrap_or_default();
-        pen += glyphs.last().and_then(|&(left, _)| kerning(left, glyph)).map_or(0.0, f64::from);
-        glyphs.push((glyph, pen));
-        pen += FACE.glyph_hor_advance(glyph).map_or(0.0, f64::from);
+    let (mut width, mut before, em) = (0.0, None, f64::from(FACE.units_per_em()));
+    for glyph in text.chars().take(MOST_LETTERS + 1).map(|letter| FACE.glyph_index(letter)) {
+        width += before.zip(glyph).and_then(|(a, b)| kerning(a, b)).map_or(0.0, f64::from);
+        // A browser takes a letter that this font lacks from another, where it may be a full square.
+        width += glyph.and_then(|glyph| FACE.glyph_hor_advance(glyph)).map_or(em, f64::from);
+        before = glyph;
     }
-    (glyphs, pen)
+    width * size / em
 }
 
-pub(super) fn text_width(text: &str, size: f64) -> f64 {
-    typeset(text).1 * size / units_per_size()
+pub(super) fn widest<T: AsRef<str>>(texts: impl IntoIterator<Item = T>, size: f64) -> f64 {
+    texts.into_iter().map(|text| text_width(text.as_ref(), size)).fold(0.0, f64::max)
 }
 
-/// Shortened with an ellipsis if it is wider than `room`.
-pub(super) fn fitted(text: &str, size: f64, room: f64) -> String {
-    let mut kept: String = text.chars().take(MOST_LETTERS).collect();
-    if text_width(&kept, size) <= room + 0.01 {
-        return kept;
+/// What a line may break after, each with the space that follows it.
+fn pieces(text: &str) -> Vec<String> {
+    // XML has no way to write most control characters.
+    let is_unwritable = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
+    let mut kept: String =
+        text.chars().take(MOST_LETTERS).map(|c| if is_unwritable(c) { ' ' } else { c }).collect();
+    kept.extend(text.chars().nth(MOST_LETTERS).map(|_| '…'));
+    let mut pieces: Vec<String> = Vec::new();
+    for word in kept.split_whitespace() {
+        let mut rest = word;
+        // A dash between letters only: a number stays whole.
+        while let Some((at, dash)) = rest
+            .match_indices(['-', '–', '_'])
+            .find(|(at, dash)| *at > 2 && rest[at + dash.len()..].starts_with(char::is_alphabetic))
+        {
+            pieces.push(rest[..at + dash.len()].to_owned());
+            rest = &rest[at + dash.len()..];
+        }
+        pieces.push(format!("{rest} "));
     }
-    while text_width(&kept, size) > room - size && kept.pop().is_some() {}
-    kept + "…"
+    pieces
 }
 
-/// Broken between words into at most `most` lines; the last is shortened if need be.
-pub(super) fn wrapped(text: &str, size: f64, room: f64, most: usize) -> Vec<String> {
-    let text: String = text.chars().take(MOST_LETTERS).collect();
+/// The least room in which no word has to be broken.
+pub(super) fn longest_word(text: &str, size: f64) -> f64 {
+    widest(pieces(text).iter().map(|piece| piece.trim_end()), size)
+}
+
+/// In lines no wider than `room`. Nothing is left out: a word that is too long is broken.
+pub(super) fn wrapped(text: &str, size: f64, room: f64) -> Vec<String> {
+    let fits = |line: &str| text_width(line.trim_end(), size) <= room + 0.01;
     let mut lines: Vec<String> = Vec::new();
-    for word in text.split_whitespace() {
-        let is_last = lines.len() >= most;
-        match lines.last_mut() {
-            Some(line) if is_last || text_width(&format!("{line} {word}"), size) <= room => {
-                *line = format!("{line} {word}");
+    for piece in pieces(text) {
+        let parts = if fits(&piece) {
+            vec![piece]
+        } else {
+            lines.push(String::new());
+            piece.chars().map(String::from).collect()
+        };
+        for part in parts {
+            match lines.last_mut() {
+                Some(line) if line.is_empty() || part == " " || fits(&format!("{line}{part}")) => {
+                    *line += &part
+                }
+                _ => lines.push(part),
             }
-            _ => lines.push(word.to_owned()),
         }
     }
-    lines.iter().map(|line| fitted(line, size, room)).collect()
+    lines.iter().map(|line| line.trim_end().to_owned()).collect()
 }
 
 #[cfg(test)]
@@ -72,17 +101,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn equal_letters_are_equally_far_apart() {
-        let (glyphs, width) = typeset("llll");
-        let starts: Vec<f64> = glyphs.iter().map(|glyph| glyph.1).collect();
-        assert_eq!(starts, [0.0, 0.25, 0.5, 0.75].map(|share| share * width));
-    }
-
-    #[test]
-    fn text_breaks_between_words_and_is_cut_only_in_its_last_line() {
+    fn text_breaks_between_words_where_it_can_and_loses_nothing() {
         let room = text_width("one two", 12.0) + 1.0;
-        assert_eq!(wrapped("one two six", 12.0, room, 2), ["one two", "six"]);
-        assert!(wrapped("one two six", 12.0, room, 1)[0].ends_with('…'));
-        assert!(wrapped("", 12.0, room, 2).is_empty());
+        assert_eq!(wrapped("one two\u{1}six", 12.0, room), ["one two", "six"]);
+        assert_eq!(wrapped("gap-linear", 12.0, room), ["gap-", "linear"]);
+        let broken = wrapped("incomprehensible", 12.0, room);
+        assert!(broken.concat() == "incomprehensible" && widest(&broken, 12.0) <= room);
+        assert!(wrapped("", 12.0, room).is_empty());
     }
 }

@@ -1,15 +1,22 @@
-//! Draws a [`Figure`] as SVG, PNG and PDF. Nothing here knows of experiments.
+//! Draws a [`Figure`] with plotters, as SVG, PNG and PDF. Nothing here knows of experiments.
 
+mod annotations;
 mod axis;
+mod chart;
+mod compact;
 mod drawing;
 mod font;
 mod frame;
+mod heading;
 mod layout;
-mod picture;
 mod resources;
+mod sheet;
 mod style;
-mod svg;
+mod symbols;
 mod tags;
+#[cfg(test)]
+mod tests;
+mod ticks;
 
 use rrbench_core::error::Result;
 
@@ -132,8 +139,13 @@ impl Layer {
     }
 }
 
+fn is_drawn(point: &Point) -> bool {
+    point.0.is_finite() && point.1.is_finite()
+}
+
 impl Figure {
     pub fn draw(&self, width: Width) -> Result<Drawing> {
-        Ok(Drawing::new(svg::write(&layout::lay_out(self)), width))
+        let page = layout::Page::new(width)?;
+        Ok(Drawing::new(layout::draw(self, page)?, width))
     }
 }

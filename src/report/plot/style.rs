@@ -29,6 +29,29 @@ impl Colour {
         0.3 * red + 0.59 * green + 0.11 * blue
     }
 
+    /// Lightness from 0 to 1, green to red, and blue to yellow, in Ottosson's Oklab (2020), where
+    /// equal distances look equally different.
+    pub fn oklab(self) -> [f64; 3] {
+        const TO_CONES: [[f64; 3]; 3] = [
+            [0.412_221, 0.536_333, 0.051_446],
+            [0.211_903, 0.680_700, 0.107_397],
+            [0.088_302, 0.281_719, 0.629_979],
+        ];
+        const TO_OPPONENTS: [[f64; 3]; 3] = [
+            [0.210_454, 0.793_618, -0.004_072],
+            [1.977_998, -2.428_592, 0.450_594],
+            [0.025_904, 0.782_772, -0.808_676],
+        ];
+        let times = |matrix: [[f64; 3]; 3], [x, y, z]: [f64; 3]| {
+            matrix.map(|[a, b, c]| a * x + b * y + c * z)
+        };
+        let light = self.channels().map(|channel| match f64::from(channel) / 255.0 {
+            dark @ ..0.04045 => dark / 12.92,
+            value => ((value + 0.055) / 1.055).powf(2.4),
+        });
+        times(TO_OPPONENTS, times(TO_CONES, light).map(f64::cbrt))
+    }
+
     /// For text on this background.
     pub fn contrast(self) -> Self {
         if self.lightness() > 135.0 { Self::INK } else { Self::WHITE }
@@ -55,6 +78,9 @@ pub(crate) enum Marker {
     Triangle,
     Diamond,
     DownTriangle,
+    LeftTriangle,
+    RightTriangle,
+    Star,
     /// Small and translucent, for clouds of points.
     Dot,
     /// Edged in white, so that it shows on top of a bar.
@@ -64,7 +90,6 @@ pub(crate) enum Marker {
 
 /// The dashes of a line and the hatch of a bar, which tell series apart without colour.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[allow(dead_code)]
 pub(crate) enum Pattern {
     Solid,
     Dashes,
@@ -76,6 +101,24 @@ pub(crate) enum Pattern {
     SparseDots,
     LongShort,
     SparseDashes,
+}
+
+impl Pattern {
+    /// The lengths of dashes and of spaces, in turn.
+    pub(super) fn dashes(self) -> &'static [f64] {
+        match self {
+            Self::Solid => &[],
+            Self::Dashes => &[6.0, 3.5],
+            Self::Dots => &[1.6, 2.2],
+            Self::DashDot => &[7.0, 2.2, 1.6, 2.2],
+            Self::LongDashes => &[12.0, 2.8],
+            Self::ShortDashes => &[3.6, 1.6],
+            Self::DashDotDot => &[7.0, 2.0, 1.6, 2.0, 1.6, 2.0],
+            Self::SparseDots => &[1.8, 4.6],
+            Self::LongShort => &[11.0, 2.2, 4.0, 2.2],
+            Self::SparseDashes => &[4.5, 6.0],
+        }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]

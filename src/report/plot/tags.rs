@@ -2,15 +2,20 @@
 
 use super::Point;
 
-/// The heights nearest to `wanted`, in the least-squares sense, that are `gap` apart and within
-/// `bounds`. Their order stays.
-pub(super) fn spread(wanted: &[f64], gap: f64, [top, bottom]: [f64; 2]) -> Vec<f64> {
+/// The heights nearest to `wanted`, in the least-squares sense, at which names of these `sizes`
+/// are apart and within the bounds. Their order stays.
+pub(super) fn spread(wanted: &[f64], sizes: &[f64], [top, bottom]: [f64; 2]) -> Vec<f64> {
     let mut order: Vec<usize> = (0..wanted.len()).collect();
     order.sort_by(|&a, &b| wanted[a].total_cmp(&wanted[b]));
+    let (mut gaps, mut total) = (Vec::new(), 0.0);
+    for &index in &order {
+        gaps.push(total + sizes[index] / 2.0);
+        total += sizes[index];
+    }
     // With the gaps taken out this is isotonic regression: pool neighbours that are out of order.
     let mut pools: Vec<(f64, usize)> = Vec::new();
     for (rank, &index) in order.iter().enumerate() {
-        let (mut sum, mut count) = (wanted[index] - rank as f64 * gap, 1);
+        let (mut sum, mut count) = (wanted[index] - gaps[rank], 1);
         while let Some((before, many)) =
             pools.pop_if(|&mut (before, many)| before / many as f64 > sum / count as f64)
         {
@@ -18,11 +23,11 @@ pub(super) fn spread(wanted: &[f64], gap: f64, [top, bottom]: [f64; 2]) -> Vec<f
         }
         pools.push((sum, count));
     }
-    let lowest = bottom - (wanted.len() as f64 - 1.0) * gap;
+    let lowest = bottom - total;
     let levels = pools.iter().flat_map(|&(sum, count)| vec![sum / count as f64; count]);
     let mut placed = vec![0.0; wanted.len()];
     for ((rank, &index), level) in order.iter().enumerate().zip(levels) {
-        placed[index] = level.min(lowest).max(top) + rank as f64 * gap;
+        placed[index] = level.min(lowest).max(top) + gaps[rank];
     }
     placed
 }
@@ -35,6 +40,23 @@ pub(super) struct Area {
 }
 
 impl Area {
+    pub fn between(from: Point, to: Point) -> Self {
+        let centre = (from.0.midpoint(to.0), from.1.midpoint(to.1));
+        Self { centre, size: ((to.0 - from.0).abs(), (to.1 - from.1).abs()) }
+    }
+
+    pub fn top(self) -> f64 {
+        self.centre.1 - self.size.1 / 2.0
+    }
+
+    pub fn covers(self, other: Self) -> bool {
+        self.overlap(other) > 0.5
+    }
+
+    pub fn holds(self, other: Self) -> bool {
+        self.overlap(other) > other.size.0 * other.size.1 - 1.0
+    }
+
     fn overlap(self, other: Self) -> f64 {
         let along = |a: f64, b: f64, first: f64, second: f64| {
             ((first + second) / 2.0 - (a - b).abs()).clamp(0.0, first.min(second))
@@ -60,8 +82,9 @@ pub(super) fn scatter(names: &[(Point, Point)], frame: Area) -> Vec<Area> {
     const SIXTEENTHS: [u8; 16] = [0, 8, 12, 4, 15, 1, 9, 7, 14, 2, 10, 6, 13, 3, 11, 5];
     let mut taken: Vec<Area> =
         names.iter().map(|&(centre, _)| Area { centre, size: MARKER }).collect();
+    let rings = (frame.size.0.max(frame.size.1) / 11.0).clamp(14.0, 60.0) as u8;
     for &((x, y), size) in names {
-        let candidates = (0..14).flat_map(|ring| {
+        let candidates = (0..rings).flat_map(|ring| {
             SIXTEENTHS.map(|sixteenth| {
                 let (sine, cosine) = (f64::from(sixteenth) * std::f64::consts::FRAC_PI_8).sin_cos();
                 let distance = 7.0 + 11.0 * f64::from(ring);
@@ -75,7 +98,8 @@ pub(super) fn scatter(names: &[(Point, Point)], frame: Area) -> Vec<Area> {
             let outside = size.0 * size.1 - area.overlap(frame);
             (outside + taken.iter().map(|other| area.overlap(*other)).sum::<f64>()).round() as u64
         };
-        taken.extend(candidates.min_by_key(covered));
+        let free = candidates.clone().find(|area| covered(area) == 0);
+        taken.extend(free.or_else(|| candidates.min_by_key(covered)));
     }
     taken.split_off(names.len())
 }
@@ -86,8 +110,8 @@ mod tests {
 
     #[test]
     fn names_of_lines_part_evenly_and_stay_in_the_frame() {
-        assert_eq!(spread(&[51.0, 10.0, 49.0], 10.0, [0.0, 100.0]), [55.0, 10.0, 45.0]);
-        assert_eq!(spread(&[100.0; 3], 10.0, [0.0, 100.0]), [80.0, 90.0, 100.0]);
+        assert_eq!(spread(&[51.0, 10.0, 49.0], &[10.0; 3], [0.0, 100.0]), [55.0, 10.0, 45.0]);
+        assert_eq!(spread(&[100.0; 3], &[10.0, 20.0, 10.0], [0.0, 105.0]), [70.0, 85.0, 100.0]);
     }
 
     #[test]
