@@ -32,17 +32,34 @@ pub(crate) fn configs() -> impl Iterator<Item = (&'static str, &'static str)> {
     )
 }
 
-pub(crate) fn papers() -> impl Iterator<Item = (&'static str, &'static str)> {
+/// The files of `experiments/`, by their paths from there. Papers are listed in this order.
+pub(crate) fn experiments() -> impl Iterator<Item = (&'static str, &'static str)> {
     embedded!(
         "../experiments/",
         [
-            "benchekroun2021_interpolation",
-            "benchekroun2022_dvc",
-            "cajal2022_apple_watch",
-            "cajal2022_missing_data",
-            "kamata2018_lwpls",
-            "mejia2022_ppg_outliers"
+            "benchekroun2022_dvc/paper.toml",
+            "benchekroun2022_dvc/items.toml",
+            "benchekroun2022_dvc/imputation.toml",
+            "benchekroun2021_interpolation/paper.toml",
+            "benchekroun2021_interpolation/items.toml",
+            "benchekroun2021_interpolation/interpolation.toml",
+            "kamata2018_lwpls/paper.toml",
+            "kamata2018_lwpls/items.toml",
+            "kamata2018_lwpls/one_missed_beat.toml",
+            "kamata2018_lwpls/missed_beats.toml",
+            "mejia2022_ppg_outliers/paper.toml",
+            "mejia2022_ppg_outliers/items.toml",
+            "cajal2022_missing_data/paper.toml",
+            "cajal2022_missing_data/items.toml",
+            "cajal2022_missing_data/losses.toml",
+            "cajal2022_apple_watch/paper.toml",
+            "cajal2022_apple_watch/items.toml",
         ],
-        "/paper.toml"
+        ""
     )
+}
+
+/// Each `paper.toml`, by the name of its folder.
+pub(crate) fn papers() -> impl Iterator<Item = (&'static str, &'static str)> {
+    experiments().filter_map(|(path, text)| Some((path.strip_suffix("/paper.toml")?, text)))
 }

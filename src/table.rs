@@ -155,6 +155,11 @@ impl<'a> Row<'a> {
     pub fn columns(self) -> &'a [String] {
         self.columns
     }
+
+    /// Each cell with the name of its column.
+    pub fn named(self) -> impl Iterator<Item = (String, Cell)> {
+        self.columns.iter().cloned().zip(self.cells.iter().cloned())
+    }
 }
 
 impl Table {
@@ -173,12 +178,40 @@ impl Table {
         self.rows.push(cells);
     }
 
+    /// The position of the column, which is added if it is new.
+    fn column(&mut self, name: &str) -> usize {
+        self.columns.iter().position(|known| known == name).unwrap_or_else(|| {
+            self.columns.push(name.to_owned());
+            self.rows.iter_mut().for_each(|row| row.resize(self.columns.len(), Cell::Empty));
+            self.columns.len() - 1
+        })
+    }
+
+    /// Adds a row by column name, and any columns that are new.
+    pub fn push_named(&mut self, cells: impl IntoIterator<Item = (String, Cell)>) {
+        let row = self.rows.len();
+        self.rows.push(vec![Cell::Empty; self.columns.len()]);
+        for (name, cell) in cells {
+            let column = self.column(&name);
+            self.rows[row][column] = cell;
+        }
+    }
+
+    /// Writes to `column`, which may be new, in each row for which `cell` gives something.
+    pub fn set(&mut self, column: &str, cell: impl Fn(Row) -> Option<Cell>) {
+        let (column, cells) = (self.column(column), self.rows().map(cell).collect::<Vec<_>>());
+        for (row, cell) in self.rows.iter_mut().zip(cells) {
+            if let Some(cell) = cell {
+                row[column] = cell;
+            }
+        }
+    }
+
     /// Adds the rows of `other` by column name, and any columns that are new.
     pub fn append(&mut self, other: &Self) {
-        let new: Vec<String> =
-            other.columns.iter().filter(|name| !self.has(name)).cloned().collect();
-        self.columns.extend(new);
-        self.rows.iter_mut().for_each(|row| row.resize(self.columns.len(), Cell::Empty));
+        for name in &other.columns {
+            self.column(name);
+        }
         for row in other.rows() {
             self.rows.push(self.columns.iter().map(|name| row.get(name).clone()).collect());
         }

@@ -46,6 +46,7 @@ __all__ = [
     "correct",
     "draws",
     "features",
+    "figure",
     "read",
     "report",
     "run",
@@ -286,6 +287,31 @@ def report(folder: Path, *, no_titles: bool = False, export: Path | None = None)
         raise InputError("folder: is not a path; name the folder of a run or an analysis")
     data = Data(paths=[os.fspath(folder)])
     return pathlib.Path(call("report", data, None, no_titles=no_titles, export=export)["page"])
+
+
+def figure(
+    paper: Path | None = None,
+    items: str | int | Sequence[str | int] = (),
+    out: Path | None = None,
+    *,
+    width: str | float = "double",
+    runs: Path | None = None,
+    threads: int | None = None,
+) -> pd.DataFrame:
+    """Writes a paper's figures and tables to `out`, as `rrbench figure` does, and lists them.
+
+    Without a paper, it lists the items of all five.
+
+        >>> len(figure())
+        43
+        >>> figure("cajal2022", [5, "table3"], out="cajal", width="single")  # doctest: +SKIP
+    """
+    if not (is_path(paper) or paper is None and not items and out is None):
+        raise InputError("paper: is not the name of a paper; figure() lists them")
+    names = [str(item) for item in ([items] if isinstance(items, str | int) else items)]
+    data = Data(paths=[] if paper is None else [os.fspath(paper)])
+    reply = call("figure", data, threads, items=names, out=out, width=str(width), runs=runs)
+    return as_table(reply["items"])
 
 
 def _with_name(method: Corrector) -> tuple[str, Corrector]:

@@ -105,3 +105,13 @@ def test_correct_draws_the_programs_picture(lossy, command, tmp_path):
         assert ours.read_bytes() == theirs.read_bytes()
     with pytest.raises(rrbench.InputError, match=r"\.svg, \.png or \.pdf"):
         rrbench.correct("a.txt", plot="ours.jpg")
+
+
+def test_a_papers_figure_is_the_programs(tmp_path):
+    made = rrbench.figure("cajal2022", 1, out=tmp_path / "out", width=120)
+    assert list(made["item"]) == ["figure1"]
+    assert 'width="120mm"' in (tmp_path / "out" / "figure1.svg").read_text()
+    with pytest.raises(rrbench.InputError, match="is a flow chart"):
+        rrbench.figure("cajal2022", "figure3", out=tmp_path / "out")
+    with pytest.raises(rrbench.InputError, match="out="):
+        rrbench.figure("cajal2022")

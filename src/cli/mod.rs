@@ -6,6 +6,7 @@ mod check;
 mod correct;
 mod data;
 mod features;
+mod figure;
 mod init;
 mod list;
 mod measuring;
@@ -45,6 +46,8 @@ enum Action {
     Run(run::Arguments),
     /// Redraw the report of a run or an analysis from its stored results
     Report(report::Arguments),
+    /// Regenerate a paper's figures and tables, ready for a journal; alone, list them
+    Figure(figure::Arguments),
     /// Validate a config, and print the size of its plan
     Check(check::Arguments),
     /// Join the shards of a run, and write its results and report
@@ -75,6 +78,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Action::Analyse(arguments) => analyse::run(arguments),
         Action::Run(arguments) => run::run(arguments),
         Action::Report(arguments) => report::run(arguments),
+        Action::Figure(arguments) => figure::run(arguments),
         Action::Check(arguments) => check::run(arguments),
         Action::Merge(arguments) => merge::run(arguments),
         Action::Init(arguments) => init::run(arguments),

@@ -22,16 +22,19 @@ pub(super) struct Isolated {
     /// False rounds the number of places up or down at random, so that a recording too short for
     /// one place still loses its share on average.
     exact: bool,
+    /// Intervals left alone at each end.
+    spare: usize,
 }
 
 impl Default for Isolated {
     fn default() -> Self {
-        Self { run: 1, exact: true }
+        Self { run: 1, exact: true, spare: 0 }
     }
 }
 
 impl Parameters for Isolated {
     fn prepare(&mut self, _: &Path) -> Result<(), Invalid> {
+        between("spare", self.spare, 0..=10_000_000)?;
         between("run", self.run, 1..=100)
     }
 }
@@ -49,7 +52,7 @@ impl Degradation for Isolated {
     ) -> Result<RrSeries, SeriesError> {
         // A place takes an intact interval, then run + 1 that merge. One more stays at the end.
         let width = self.run + 2;
-        let room = series.len().saturating_sub(1);
+        let room = series.len().saturating_sub(1 + 2 * self.spare);
         let share = dose.level * series.len() as f64 / self.run as f64;
         let wanted = (share + if self.exact { 0.5 } else { rng.random() }) as usize;
         let places = wanted.min(room / width);
@@ -57,7 +60,7 @@ impl Degradation for Isolated {
         slots.sort_unstable();
         let mut lost = vec![false; series.len()];
         for (earlier, slot) in slots.into_iter().enumerate() {
-            lost[slot + earlier * (width - 1) + 1..][..self.run].fill(true);
+            lost[self.spare + slot + earlier * (width - 1) + 1..][..self.run].fill(true);
         }
         Lose::Beats.apply(series, |index| lost[index])
     }

@@ -20,7 +20,7 @@ pub(crate) use config::{ScoreEntry, answer, entry_for};
 pub(crate) use manifest::{DatasetInfo, LevelAxis, Manifest, PaperInfo};
 pub(crate) use plan::Plan;
 pub(crate) use provenance::{hash_file, hash_json};
-pub(crate) use request::Request;
+pub(crate) use request::{Request, TOML_LIMIT};
 pub(crate) use results::{Finding, Results, RowFilter, Tables};
 pub(crate) use run::{Run, StartedRun};
 pub(crate) use scoring::{Judge, Scorer, Scoring};

@@ -126,7 +126,7 @@ impl Plan {
         self.scoring.always.concat().into_iter().chain([Finding::SCHEMA, SegmentsRow::SCHEMA])
     }
 
-    fn empty_results(&self) -> Results {
+    pub fn empty_results(&self) -> Results {
         let optional =
             [self.scoring.of_papers, &[TuningRow::SCHEMA], &self.scorer.tables()].concat();
         let schemas = self.fixed_tables().chain(optional);

@@ -149,6 +149,16 @@ impl Protocol {
         Some((damage.series, correction))
     }
 
+    pub fn damaged(
+        &self,
+        trial_set: &TrialSet,
+        recording: usize,
+        condition: usize,
+        repeat: usize,
+    ) -> Option<RrSeries> {
+        Some(self.damage(trial_set, condition, recording, repeat, None).ok()?.series)
+    }
+
     /// Whether every recording reaches the methods as its truth.
     pub fn is_undamaged(&self, trial_set: &TrialSet, condition: usize, repeat: usize) -> bool {
         trial_set.recordings.iter().enumerate().all(|(index, recording)| {

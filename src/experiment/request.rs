@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use crate::builtin;
 
 /// The largest config or paper file, in bytes.
-pub(super) const TOML_LIMIT: u64 = 1 << 20;
+pub(crate) const TOML_LIMIT: u64 = 1 << 20;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Request {
@@ -36,6 +36,11 @@ impl Request {
         } else {
             built_in(config)?.to_owned()
         };
+        Self::of_text(config, text, data)
+    }
+
+    /// `config` gives the study its name, and its relative paths their start.
+    pub fn of_text(config: &Path, text: String, data: PathBuf) -> Result<Self> {
         let directory = std::env::current_dir().at(".")?;
         Ok(Self {
             config: config.to_owned(),

@@ -20,6 +20,7 @@ use rrbench_core::wording::{Vocabulary, Worded, counted};
 use serde::Deserialize;
 
 use super::analyse::{Settings, analyse};
+use super::figure::{self, Figures};
 use super::inputs::{self, Input};
 use super::measure::Measurer;
 use super::redraw::Redraw;
@@ -28,6 +29,7 @@ use super::study::{self, Reached};
 use super::{Listener, go_on};
 use crate::cohort::{Layout, decimal};
 use crate::experiment::{Request, RunFolder};
+use crate::paper::items::{ItemName, Items};
 use crate::report::{self, Titles, plot::PictureFile};
 use crate::table::{Cell, Table};
 
@@ -70,6 +72,9 @@ struct Keywords {
     fresh: bool,
     no_titles: bool,
     export: Option<PathBuf>,
+    items: Vec<String>,
+    width: String,
+    runs: Option<PathBuf>,
 }
 
 /// One call. Its notes can be taken afterwards, whether or not it failed.
@@ -131,6 +136,7 @@ impl Call {
             "features" => self.features(&keywords),
             "beats" => self.beats(&keywords),
             "analyse" => self.analyse(&keywords),
+            "figure" => self.figure(&keywords),
             "report" => self.report(&keywords),
             "run" => self.run(&keywords),
             _ => self.correct(&keywords),
@@ -332,6 +338,33 @@ impl Call {
             ],
             facts: vec![("summary", analysed.summary.join("\n\n"))],
         })
+    }
+
+    /// Without a paper, lists the items of them all.
+    fn figure(&self, Keywords { items, out, width, runs, .. }: &Keywords) -> Result<Reply> {
+        let mut table = Table::default();
+        let mut add = |paper: &Items, name: ItemName, title: &String, data: Option<&String>| {
+            let known = [("paper", &paper.paper), ("item", &name.stem()), ("title", title)];
+            let cells = known.into_iter().chain(data.map(|data| ("data", data)));
+            table.push_named(cells.map(|(column, text)| (column.to_owned(), text.into())));
+        };
+        if let Some(paper) = self.paths.first() {
+            let paper = Items::of(paper)?;
+            let out = out
+                .as_deref()
+                .ok_or_else(|| Error::new("name a folder for the figures with out="))?;
+            let width = figure::width(width)
+                .map_err(|remedy| Error::new(format!("width={width}: {remedy}")))?;
+            let runs = runs.as_deref().unwrap_or(Path::new(figure::FINISHED_RUNS));
+            for made in (Figures { out, width, runs, listener: self }).make(&paper, items)? {
+                add(&paper, made.name, &made.title, Some(&made.data));
+            }
+        } else {
+            for paper in Items::built_in()? {
+                paper.items.values().for_each(|item| add(&paper, item.name, &item.title, None));
+            }
+        }
+        Ok(Reply { tables: vec![("items", columns(&table))], facts: Vec::new() })
     }
 
     fn report(&self, Keywords { no_titles, export, .. }: &Keywords) -> Result<Reply> {

@@ -2,6 +2,7 @@
 
 pub(crate) mod analyse;
 pub(crate) mod example;
+pub(crate) mod figure;
 pub mod host;
 pub(crate) mod inputs;
 pub(crate) mod measure;

@@ -26,10 +26,21 @@ pub(super) enum Agreement {
     },
 }
 
+pub(crate) fn is_p_value(column: &str) -> bool {
+    column == "p" || column.starts_with("p_") || column.ends_with("_p")
+}
+
+/// A published figure as a number: `<0.001` lies just under its bound, and `N.S.` is 1.
+pub(crate) fn as_number(published: &Cell) -> Option<f64> {
+    let text = published.to_string();
+    let bound = || text.strip_prefix('<')?.trim().parse().ok().map(f64::next_down);
+    published.number().or_else(bound).or((text == "N.S.").then_some(1.0))
+}
+
 impl Agreement {
     /// The one rule, for a table that names no other. `column` is the one that we take.
     pub fn standard(column: &str, published: &Cell, decimals: Option<u8>) -> Self {
-        if column == "p" || column.starts_with("p_") || column.ends_with("_p") {
+        if is_p_value(column) {
             Self::SameSideOf(0.05)
         } else if published.number().is_some() {
             Self::Close { decimals }
@@ -73,8 +84,7 @@ impl Agreement {
             return (*ours != Cell::Empty)
                 .then(|| text.split(" / ").any(|choice| choice == ours.to_string()));
         }
-        let theirs = published.number().or_else(|| text.strip_prefix('<')?.trim().parse().ok());
-        let (theirs, ours) = (theirs.or((text == "N.S.").then_some(1.0))?, ours.number()?);
+        let (theirs, ours) = (as_number(published)?, ours.number()?);
         let is_within = |distance: f64| (ours - theirs).abs() <= distance + 1e-12;
         Some(match self {
             Self::Within(distance) => is_within(distance),

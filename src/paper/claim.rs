@@ -38,6 +38,9 @@ pub(super) struct Claim {
     /// Datasets that cannot test it.
     #[serde(default)]
     pub except: Vec<String>,
+    /// The paper does not make it, so it is tested and not counted.
+    #[serde(default)]
+    pub added: bool,
 }
 
 fn one() -> f64 {
@@ -67,7 +70,8 @@ impl Claim {
         Ok(())
     }
 
-    pub fn compare(&self, scope: Scope) -> Pairing {
+    /// For each case, its quantity and then its bounds.
+    fn measure(&self, scope: Scope) -> Vec<Vec<f64>> {
         let rows = self.of.rows(scope, false);
         let case_of =
             |row: &Row| self.each.iter().map(|column| row.text(column)).collect::<Vec<_>>();
@@ -82,7 +86,6 @@ impl Claim {
             .iter()
             .map(|s| s.as_ref().map_or(Vec::new(), |s| s.rows(scope, false)))
             .collect();
-        // Each case's quantity, then its bounds.
         let measure = |case: &Vec<String>| {
             let mut numbers =
                 vec![self.of.reduced(rows.iter().copied().filter(|row| case_of(row) == *case))];
@@ -106,13 +109,33 @@ impl Claim {
             }
             numbers
         };
-        let measured: Vec<Vec<f64>> = cases.iter().map(measure).collect();
+        cases.iter().map(measure).collect()
+    }
+
+    /// How many of the cases pass, and whether that is enough.
+    fn passing(&self, measured: &[Vec<f64>]) -> (usize, bool) {
         let passes = |numbers: &&Vec<f64>| {
             self.bounds().zip(&numbers[1..]).all(|((key, _), &bound)| {
                 if key == "above" { numbers[0] > bound } else { numbers[0] < bound }
             })
         };
         let passed = measured.iter().filter(passes).count();
+        (passed, passed as f64 >= self.share * measured.len() as f64 - 1e-9)
+    }
+
+    /// The rule on the cases that the paper prints. Two numbers that are printed alike were
+    /// rounded, and decide nothing.
+    pub fn holds_on_published(&self, published: Scope) -> Option<bool> {
+        let mut measured = self.measure(published);
+        measured.retain(|numbers| {
+            !numbers.iter().any(|number| number.is_nan()) && !numbers[1..].contains(&numbers[0])
+        });
+        (!measured.is_empty()).then(|| self.passing(&measured).1)
+    }
+
+    pub fn compare(&self, scope: Scope) -> Pairing {
+        let measured = self.measure(scope);
+        let (passed, is_enough) = self.passing(&measured);
         let is_measured =
             !measured.is_empty() && measured.iter().flatten().all(|number| !number.is_nan());
         Pairing {
@@ -122,8 +145,7 @@ impl Claim {
             published: Cell::Empty,
             ours: if is_measured { self.describe(&measured, passed).into() } else { Cell::Empty },
             spreads: Default::default(),
-            agrees: is_measured
-                .then_some(passed as f64 >= self.share * measured.len() as f64 - 1e-9),
+            agrees: is_measured.then_some(is_enough),
         }
     }
 

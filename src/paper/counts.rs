@@ -4,7 +4,7 @@ use super::judged::Judged;
 use super::rows::{CountsRow, Statement, Verdict};
 
 pub(super) fn count(judged: &[Judged], reading: Option<&str>) -> Vec<CountsRow> {
-    let tested = || judged.iter().filter(|one| one.verdict != Verdict::NotTestable);
+    let tested = || judged.iter().filter(|one| one.verdict.is_counted());
     let mut tables: Vec<Option<&str>> = vec![None];
     for one in tested().filter(|one| one.kind == Statement::Figure) {
         if !tables.contains(&Some(one.item)) {

@@ -23,14 +23,14 @@ pub(super) struct Judged<'a> {
     pub title: &'a str,
     pub comparison: Pairing,
     pub verdict: Verdict,
+    /// Whether a claim's rule holds on the paper's own numbers, where they can test it.
+    pub on_published: Option<bool>,
 }
 
 impl Judged<'_> {
-    /// A published 0 gives no ratio, so there it is enough to agree.
     pub fn is_within_factor_2(&self) -> Option<bool> {
-        let ratio = self.comparison.ratio.filter(|_| self.verdict != Verdict::NotTestable)?;
-        let is_zero = self.comparison.published.number() == Some(0.0);
-        Some((0.5..=2.0).contains(&ratio) || (is_zero && self.verdict == Verdict::Holds))
+        let ratio = self.comparison.ratio.filter(|_| self.verdict.is_counted())?;
+        Some((0.5..=2.0).contains(&ratio))
     }
 
     pub fn row(&self, reading: Option<&str>) -> VerdictRow {
@@ -54,6 +54,7 @@ impl Judged<'_> {
                 .map_or("", |is| NO_YES[usize::from(is)])
                 .to_owned(),
             degradation: reading.unwrap_or_default().to_owned(),
+            on_published: self.on_published.map_or("", |holds| Verdict::of(holds).words()).into(),
         }
     }
 }

@@ -3,17 +3,22 @@
 mod agreement;
 mod claim;
 mod counts;
+pub(crate) mod items;
 mod judged;
 mod published;
 mod rows;
 mod source;
 
+use std::collections::BTreeMap;
+
 use rrbench_core::error::Result;
 use rrbench_core::settings::{Document, Invalid};
 use serde::{Deserialize, Serialize};
 
-use crate::experiment::{Judge, PaperInfo, Results, Study, Tables, hash_json};
+use crate::experiment::{Judge, PaperInfo, Results, Study, StudyMethod, Tables, hash_json};
 use crate::record::{Record, Schema};
+use crate::table::{Cell, Table};
+pub(crate) use agreement::{as_number, is_p_value};
 use claim::Claim;
 use judged::{Judged, Pairing};
 use published::Published;
@@ -55,6 +60,7 @@ struct Evidence<'a> {
     dataset: &'a str,
     is_synthetic: bool,
     subjects: usize,
+    methods: &'a [StudyMethod],
 }
 
 impl Judge for Paper {
@@ -69,7 +75,8 @@ impl Judge for Paper {
 
     fn judge(&self, results: &Results, study: &Study, readings: &[&str]) -> Tables {
         let &Study { dataset, is_synthetic, subjects, .. } = study;
-        self.tables(results, Evidence { dataset, is_synthetic, subjects: subjects.len() }, readings)
+        let (subjects, methods) = (subjects.len(), &study.design.methods);
+        self.tables(results, Evidence { dataset, is_synthetic, subjects, methods }, readings)
     }
 }
 
@@ -105,6 +112,16 @@ impl Paper {
         out
     }
 
+    /// The paper's own figures, in the tables and columns where a run has ours.
+    fn published(&self, evidence: Evidence) -> Results {
+        let mut all: BTreeMap<String, Table> = BTreeMap::new();
+        for table in self.tables.iter().filter(|table| !table.hypothesis) {
+            let (name, rows) = table.as_results(evidence.dataset);
+            all.entry(name.to_owned()).or_default().append(&rows);
+        }
+        Results::new(all, evidence.methods)
+    }
+
     fn verdicts(&self, scope: Scope, evidence: Evidence) -> Vec<Judged<'_>> {
         let decide = |comparison: &mut Pairing, fewest_subjects: usize, except: &[String]| {
             if fewest_subjects > 0 {
@@ -114,24 +131,30 @@ impl Paper {
                 && evidence.subjects >= fewest_subjects
                 && !except.iter().any(|dataset| dataset == evidence.dataset);
             match comparison.agrees.filter(|_| is_testable) {
-                Some(true) => Verdict::Holds,
-                Some(false) => Verdict::DoesNotHold,
+                Some(true) if comparison.published == Cell::Number(0.0) => Verdict::BothZero,
+                Some(holds) => Verdict::of(holds),
                 None => Verdict::NotTestable,
             }
         };
-        let mut judged = Vec::new();
+        let (published, mut judged) = (self.published(evidence), Vec::new());
         for claim in &self.claims {
             let mut comparison = claim.compare(scope);
-            let verdict = decide(&mut comparison, claim.fewest_subjects, &claim.except);
+            let mut verdict = decide(&mut comparison, claim.fewest_subjects, &claim.except);
+            let on_published =
+                claim.holds_on_published(Scope { results: &published, reading: None, ..scope });
+            if on_published == Some(false) && !claim.added {
+                verdict = Verdict::RuleFailsOnPublished;
+            }
+            let kind = if claim.added { Statement::Added } else { Statement::Claim };
             let (item, title) = (&claim.id, &claim.text);
-            judged.push(Judged { kind: Statement::Claim, item, title, comparison, verdict });
+            judged.push(Judged { kind, item, title, comparison, verdict, on_published });
         }
         for table in &self.tables {
             let kind = if table.hypothesis { Statement::Hypothesis } else { Statement::Figure };
             for mut comparison in table.compare(scope) {
                 let verdict = decide(&mut comparison, table.fewest_subjects, &table.except);
                 let (item, title) = (&table.id, &table.title);
-                judged.push(Judged { kind, item, title, comparison, verdict });
+                judged.push(Judged { kind, item, title, comparison, verdict, on_published: None });
             }
         }
         judged
@@ -141,7 +164,7 @@ impl Paper {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::table::{Table, row};
+    use crate::table::row;
 
     /// Under the damage x, method a has errors of 1 and 4, and b of 2 and 3. Under y, a has 9.
     fn judge(paper: &str, is_synthetic: bool, readings: &[&str]) -> Vec<(&'static str, Table)> {
@@ -158,7 +181,7 @@ mod tests {
         let paper: Paper =
             Document::new("paper", &format!("citation = ''\n{paper}")).unwrap().parse().unwrap();
         paper.check(&results).unwrap();
-        let evidence = Evidence { dataset: "d", is_synthetic, subjects: 10 };
+        let evidence = Evidence { dataset: "d", is_synthetic, subjects: 10, methods: &[] };
         paper.tables(&results, evidence, readings).into_tables()
     }
 
@@ -188,13 +211,59 @@ mod tests {
 
     #[test]
     fn near_misses_are_counted_and_hypotheses_are_not() {
-        let table = "[[table]]\nid = 'T'\ntitle = ''\nours = { from = 'summary', take = 'mape' }\n\
-                     keys = ['level', 'method']\nrows = [[0.1, 'a', 1.1], [0.1, 'b', 3], [0.2, 'a', 9]]\n";
+        let table = format!("{TABLE}rows = [[0.1, 'a', 1.1], [0.1, 'b', 3], [0.2, 'a', 9]]\n");
         let tables = judge(&format!("{table}{table}hypothesis = true"), false, &[]);
         assert_eq!(column(&tables, "paper", "within_factor_2")[..3], ["yes", "yes", "no"]);
         let counts = ["numbers", "numbers_agreeing", "numbers_within_factor_2"]
             .map(|name| column(&tables, "paper_counts", name).remove(0));
         assert_eq!(counts, ["3", "1", "2"]);
+    }
+
+    const TABLE: &str = "[[table]]\nid = 'T'\ntitle = ''\nours = { from = 'summary', take = 'mape' }\n\
+                         keys = ['level', 'method']\n";
+
+    #[test]
+    fn a_rule_that_fails_on_the_papers_numbers_and_an_added_claim_are_not_counted() {
+        let below_b = "each = ['level']\nshare = 0.5\n\
+                       below = { from = 'summary', take = 'mape', where = { method = 'b' } }";
+        let outcome = |more: &str, rows: &str| {
+            let tables =
+                judge(&format!("{CLAIM}{below_b}\n{more}\n{TABLE}rows = {rows}"), false, &[]);
+            [("paper", "on_published"), ("paper_counts", "claims")]
+                .map(|(table, name)| column(&tables, table, name).remove(0))
+        };
+        assert_eq!(outcome("", "[[0.1, 'a', 1], [0.1, 'b', 2]]"), ["holds", "1"]);
+        assert_eq!(outcome("", "[[0.1, 'a', 2], [0.1, 'b', 1]]"), ["does not hold", "0"]);
+        assert_eq!(outcome("", "[[0.1, 'a', 1], [0.1, 'b', 1], [0.2, 'a', 5]]"), ["", "1"]);
+        assert_eq!(outcome("added = true", "[[0.1, 'a', 1], [0.1, 'b', 2]]"), ["holds", "0"]);
+    }
+
+    #[test]
+    fn every_built_in_rule_holds_on_the_numbers_that_its_paper_prints() {
+        let evidence = Evidence { dataset: "d", is_synthetic: false, subjects: 0, methods: &[] };
+        for (name, text) in crate::builtin::papers() {
+            let paper: Paper = Document::new(name, text).unwrap().parse().unwrap();
+            let scope = Scope { results: &paper.published(evidence), dataset: "d", reading: None };
+            let tested = paper
+                .claims
+                .iter()
+                .filter_map(|claim| Some((&claim.text, claim.holds_on_published(scope)?)));
+            let tested: Vec<(&String, bool)> = tested.collect();
+            assert!(!tested.is_empty() && tested.iter().all(|claim| claim.1), "{name}: {tested:?}");
+        }
+    }
+
+    #[test]
+    fn zero_beside_zero_is_no_agreement_and_a_sign_can_be_turned() {
+        let zeros =
+            format!("{TABLE}agree = {{ within = 1.5 }}\nrows = [[0.1, 'a', 0], [0.1, 'b', 0]]");
+        assert_eq!(verdicts(&zeros, false), ["not counted: both are zero", "does not hold"]);
+        let tables = judge(&zeros, false, &[]);
+        assert_eq!(column(&tables, "paper_counts", "numbers")[0], "1");
+        assert_eq!(
+            verdicts(&format!("{TABLE}negated = true\nrows = [[0.1, 'a', -1]]"), false),
+            ["holds"]
+        );
     }
 
     #[test]

@@ -5,7 +5,8 @@ use crate::table::Cell;
 
 record! {
     /// For a figure, `row` and `column` place it in its table, and `ratio` is ours over the paper's.
-    /// `degradation` is empty unless the verdict is of that one alone.
+    /// `degradation` is empty unless the verdict is of that one alone. `on_published` is a claim's
+    /// verdict on the paper's own numbers, and empty where it prints none that test the rule.
     pub(crate) struct VerdictRow in "paper" {
         kind: String,
         item: String,
@@ -21,6 +22,7 @@ record! {
         ratio: f64,
         within_factor_2: String,
         degradation: String,
+        on_published: String,
     }
 }
 
@@ -51,11 +53,13 @@ pub(crate) enum Statement {
     Figure,
     /// A published figure beside ours under a protocol that the paper does not describe.
     Hypothesis,
+    /// A claim that the paper does not make.
+    Added,
 }
 
 impl Statement {
     pub(super) fn name(self) -> &'static str {
-        ["claim", "figure", "hypothesis"][self as usize]
+        ["claim", "figure", "hypothesis", "added"][self as usize]
     }
 }
 
@@ -64,11 +68,29 @@ pub(crate) enum Verdict {
     Holds,
     DoesNotHold,
     NotTestable,
+    /// Nothing agrees with nothing, which any program would reproduce.
+    BothZero,
+    /// Such a rule tests something else than the claim.
+    RuleFailsOnPublished,
 }
 
 impl Verdict {
     pub fn words(self) -> &'static str {
-        ["holds", "does not hold", "not testable on this data"][self as usize]
+        match self {
+            Self::Holds => "holds",
+            Self::DoesNotHold => "does not hold",
+            Self::NotTestable => "not testable on this data",
+            Self::BothZero => "not counted: both are zero",
+            Self::RuleFailsOnPublished => "not counted: the rule fails on the paper's own numbers",
+        }
+    }
+
+    pub(super) fn of(holds: bool) -> Self {
+        if holds { Self::Holds } else { Self::DoesNotHold }
+    }
+
+    pub(super) fn is_counted(self) -> bool {
+        matches!(self, Self::Holds | Self::DoesNotHold)
     }
 }
 

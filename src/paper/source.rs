@@ -18,6 +18,9 @@ pub(super) struct OurValue {
     /// How several rows become one number.
     #[serde(default)]
     pub reduce: Reduce,
+    /// Takes each value's size, without its sign.
+    #[serde(default)]
+    pub absolute: bool,
 }
 
 #[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
@@ -77,7 +80,9 @@ impl OurValue {
 
     /// NaN if there is no row, or if one has no number.
     pub fn reduced<'a>(&self, rows: impl Iterator<Item = Row<'a>>) -> f64 {
-        let mut values: Vec<f64> = rows.map(|row| row.number(&self.take)).collect();
+        let numbers = rows.map(|row| row.number(&self.take));
+        let mut values: Vec<f64> =
+            numbers.map(|number| if self.absolute { number.abs() } else { number }).collect();
         if values.is_empty() || values.iter().any(|value| value.is_nan()) {
             return f64::NAN;
         }

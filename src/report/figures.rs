@@ -15,6 +15,8 @@ use crate::table::{Row, Table};
 /// The most figures that one `[[figure]]` gives.
 const MOST_OF_ONE: usize = 60;
 
+pub(super) const SYNTHETIC: &str = "Synthetic data";
+
 /// One figure, before it is drawn.
 pub(super) struct Planned<'a> {
     /// The name of its files, without an extension.
@@ -34,7 +36,7 @@ impl Planned<'_> {
         let heading = match (self.is_titled, is_synthetic) {
             (true, _) => [self.spec.title.clone(), self.subtitle.clone()],
             // A picture travels without its caption, and must not pass for real data.
-            (false, true) => [String::new(), "Synthetic data".to_owned()],
+            (false, true) => [String::new(), SYNTHETIC.to_owned()],
             (false, false) => Default::default(),
         };
         chart(&self.spec, Labels(manifest), &self.rows, heading)
@@ -42,17 +44,21 @@ impl Planned<'_> {
 
     /// The rows behind the figure.
     pub fn csv(&self) -> Vec<u8> {
-        let used: Vec<&String> =
-            self.spec.columns_used().into_iter().map(|(_, column)| column).collect();
-        let own = self.rows[0].columns().iter().filter(|name| {
-            used.contains(name) || !(*name == "role" || name.starts_with("method."))
-        });
-        let mut table = Table::with_columns(own.cloned().collect());
-        for row in &self.rows {
-            table.push(table.columns().iter().map(|column| row.get(column).clone()).collect());
-        }
-        table.to_csv()
+        rows_behind(&self.spec, &self.rows).to_csv()
     }
+}
+
+/// Without the descriptions of methods that the figure does not use.
+pub(super) fn rows_behind(spec: &FigureSpec, rows: &[Row]) -> Table {
+    let used: Vec<&String> = spec.columns_used().into_iter().map(|(_, column)| column).collect();
+    let is_kept =
+        |name: &String| used.contains(&name) || !(name == "role" || name.starts_with("method."));
+    let mut table = Table::default();
+    for row in rows {
+        let kept = row.columns().iter().filter(|name| is_kept(name));
+        table.push_named(kept.map(|name| (name.clone(), row.get(name).clone())));
+    }
+    table
 }
 
 pub(super) fn plan<'a>(
@@ -97,7 +103,7 @@ pub(super) fn plan<'a>(
 }
 
 /// Safe as a file's name on any system, whatever a config called things.
-pub(super) fn slug(text: &str) -> String {
+pub(crate) fn slug(text: &str) -> String {
     let safe =
         |c: char| if c.is_ascii_alphanumeric() || c == '_' { c.to_ascii_lowercase() } else { '-' };
     text.chars().take(100).map(safe).collect::<String>().trim_matches('-').to_owned()

@@ -44,7 +44,8 @@ pub(super) struct Labels<'a>(pub &'a Manifest);
 
 impl<'a> Labels<'a> {
     fn level_axis(self, row: Row) -> Option<&'a LevelAxis> {
-        self.0.levels.get(&row.text("degradation"))
+        let only = || self.0.levels.values().next().filter(|_| self.0.levels.len() == 1);
+        if row.has("degradation") { self.0.levels.get(&row.text("degradation")) } else { only() }
     }
 
     /// The heading of `column`, with its unit if `rows` agree on one.
@@ -72,7 +73,8 @@ impl<'a> Labels<'a> {
 
     /// For a column of [`Self::value`], where a level carries its own unit.
     pub fn heading_over_values(self, column: &str, rows: &[Row]) -> String {
-        let heading = self.heading(column, rows);
+        let heading =
+            self.0.names.get(column).cloned().unwrap_or_else(|| self.heading(column, rows));
         match heading.split_once(" (") {
             Some((words, _)) if column == "level" => words.to_owned(),
             _ => heading,
@@ -87,10 +89,16 @@ impl<'a> Labels<'a> {
     }
 
     pub fn value(self, column: &str, row: Row) -> String {
-        let text = row.text(column);
-        match (column, row.get(column)) {
-            ("level" | "limit", Cell::Number(_)) => {
-                let number = Cell::from(self.number(column, row));
+        self.cell(column, row.get(column), row)
+    }
+
+    /// `cell` as it would be shown if it stood in `column` of `row`.
+    pub fn cell(self, column: &str, cell: &Cell, row: Row) -> String {
+        let text = cell.to_string();
+        match (column, cell) {
+            ("level" | "limit", Cell::Number(number)) => {
+                let number =
+                    Cell::from(number * self.level_axis(row).map_or(1.0, |axis| axis.scale));
                 match self.level_axis(row) {
                     Some(axis) if axis.unit == "%" => format!("{number}%"),
                     Some(axis) if !axis.unit.is_empty() => format!("{number} {}", axis.unit),

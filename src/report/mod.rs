@@ -7,6 +7,7 @@ mod exhibits;
 mod export;
 mod figures;
 mod index;
+pub(crate) mod items;
 mod labels;
 mod latex;
 mod names;
@@ -30,6 +31,7 @@ pub(crate) use answer::{answers, question};
 use exhibits::Files;
 pub(crate) use exhibits::is_exhibit;
 pub(crate) use export::{export_analysis, export_run};
+pub(crate) use figures::slug;
 pub(crate) use index::{folders_in, write_index};
 pub(crate) use tachogram::tachogram;
 

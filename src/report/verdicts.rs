@@ -21,7 +21,7 @@ fn of_kind(results: &Results, kind: Statement, dataset: &DatasetInfo) -> Vec<Ver
 /// How many hold, and how many could be tested.
 fn tally(rows: &[VerdictRow]) -> (usize, usize) {
     let count = |verdict| rows.iter().filter(|row| row.has(verdict)).count();
-    (count(Verdict::Holds), rows.len() - count(Verdict::NotTestable))
+    (count(Verdict::Holds), count(Verdict::Holds) + count(Verdict::DoesNotHold))
 }
 
 /// How the paper fared on one dataset; None if nothing could be tested.
@@ -54,6 +54,15 @@ fn by_item(rows: Vec<VerdictRow>) -> Vec<Vec<VerdictRow>> {
     group_by(rows, |row| (row.item.clone(), row.title.clone()))
 }
 
+/// What follows a claim's rule.
+fn standing(claim: &VerdictRow) -> &'static str {
+    match (claim.is(Statement::Added), claim.on_published == Verdict::Holds.words()) {
+        (true, _) => " The paper does not make this claim, so it is not counted.",
+        (_, true) => " The rule holds on the numbers that the paper prints.",
+        _ => "",
+    }
+}
+
 /// One row for each claim, and one column for each of `datasets`.
 pub(super) fn claims(
     labels: Labels,
@@ -61,8 +70,8 @@ pub(super) fn claims(
     datasets: &[&DatasetInfo],
     shelf: &Shelf,
 ) -> Result<Markup> {
-    let all = datasets.iter().flat_map(|dataset| of_kind(results, Statement::Claim, dataset));
-    let claims = by_item(all.collect());
+    let of_all = |kind| datasets.iter().flat_map(move |dataset| of_kind(results, kind, dataset));
+    let claims = by_item(of_all(Statement::Claim).chain(of_all(Statement::Added)).collect());
     let class = |row| match emphasis(row).0 {
         Emphasis::Agrees => "holds",
         Emphasis::Differs => "fails",
@@ -72,7 +81,7 @@ pub(super) fn claims(
         html! { @if !claims.is_empty() { div.table { (shelf.links(&claims_sheet(labels, &claims, datasets), "")?) table.claims {
             thead { tr { th { "The paper's claim, and the rule that tests it" } @for dataset in datasets { th { (labels.dataset(dataset)) } } } }
             tbody { @for rows in &claims { tr {
-                td { (rows[0].title) " " span.small { "(" (rows[0].item) ")" } br; span.small { (rows[0].rule) } }
+                td { (rows[0].title) " " span.small { "(" (rows[0].item) ")" } br; span.small { (rows[0].rule) (standing(&rows[0])) } }
                 @for row in rows { td { b class=(class(row)) { (row.verdict) } br; span.small { (row.ours) } } }
             } } }
         } } } },
@@ -90,7 +99,8 @@ fn claims_sheet(labels: Labels, claims: &[Vec<VerdictRow>], datasets: &[&Dataset
                 .chain(verdicts)
                 .collect(),
         );
-        notes.push(format!("({number}) {} Rule: {}", rows[0].title, rows[0].rule));
+        let first = &rows[0];
+        notes.push(format!("({number}) {} Rule: {}{}", first.title, first.rule, standing(first)));
     }
     let names = datasets.iter().map(|dataset| Heading::words(labels.dataset(dataset)));
     let columns = ["Claim", "Place"].map(Heading::words).into_iter().chain(names).collect();
@@ -123,6 +133,9 @@ fn sheet(rows: &[VerdictRow], dataset: &str) -> Sheet {
         (_, 0) => format!("No verdict: {}.", Verdict::NotTestable.words()),
         (agreeing, all) => format!("{agreeing} of {all} agree (✓), where {}.", rules.join(", or ")),
     };
+    if let zeros @ 1.. = rows.iter().filter(|row| row.has(Verdict::BothZero)).count() {
+        caption += &format!(" Not counted: {zeros} where both are zero.");
+    }
     let pair = |row: &VerdictRow| {
         let (emphasis, sign) = emphasis(row);
         let theirs =

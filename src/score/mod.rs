@@ -75,10 +75,11 @@ pub(crate) static REGISTRY: &[Entry<dyn Score>] = &[
     entry!("subjects", subjects::Subjects, "The errors of each subject"),
     entry!("changes", changes::Harm, "The share of recorded intervals that each method changes"),
     entry!("timing", timing::Timing, "Time per window; differs from run to run"),
+    entry!("example", examples::recording::Example, "One recording before and after, for figures"),
     entry!(
-        "example",
-        examples::recording::Example,
-        "One synthetic recording before and after, for figures"
+        "example-losses",
+        examples::losses::Losses,
+        "The beats that each repeat loses, for figures"
     ),
     entry!(
         "factorial",

@@ -9,6 +9,7 @@ mod correct;
 mod data;
 mod devices;
 mod features;
+mod figure;
 #[cfg(unix)]
 mod gate;
 mod interruption;

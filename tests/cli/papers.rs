@@ -87,7 +87,7 @@ fn the_reading_of_the_damage_decides_the_ranking() {
     assert!(lead_of_dvc("split") > 0.2 && lead_of_dvc("overwrite") < -0.2);
     assert_near(lead_of_dvc("loss-only"), 0.0, 0.15);
     let counts = scratch.table("out/paper_counts.csv");
-    assert_eq!(number(&counts, &[("degradation", "overwrite"), ("item", "all")], "claims"), 8.0);
+    assert_eq!(number(&counts, &[("degradation", "overwrite"), ("item", "all")], "claims"), 7.0);
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! `[[figure]]` and `[[table]]`: what the report shows, as data over the run's tables.
 
+use std::collections::BTreeMap;
+
 use rrbench_core::settings::{Invalid, between, unknown_name};
 use serde::{Deserialize, Serialize};
 
@@ -74,6 +76,16 @@ pub(crate) struct FigureSpec {
     pub each: Vec<String>,
     /// Drawn across the panel at the value of its first row.
     pub guides: Vec<String>,
+    /// The same, upright at a value of `x`.
+    pub uprights: Vec<String>,
+    /// A second value of a row, such as a published one, drawn as a cross.
+    pub crosses: Option<String>,
+    /// P-values, drawn as stars over each category of bars or boxes. Any after the first are in [ ].
+    pub brackets: Vec<String>,
+    /// Rows that an arrow points at.
+    pub arrows: Option<RowFilter>,
+    /// `#rrggbb` for some of the series.
+    pub colours: BTreeMap<String, String>,
     /// Among lines: rows that are drawn as dots and not joined, and rows that alone get a marker.
     pub dots: Option<RowFilter>,
     pub mark: Option<RowFilter>,
@@ -82,7 +94,8 @@ pub(crate) struct FigureSpec {
     pub log_x: bool,
     /// If not set, errors that span decades get a log scale.
     pub log_y: Option<bool>,
-    /// Gives all panels one y range.
+    /// Give all panels one range.
+    pub same_x: bool,
     pub same_y: bool,
     /// Gives x and y one range and one length.
     pub square: bool,
@@ -106,7 +119,11 @@ impl FigureSpec {
         used.extend(self.value.iter().map(|column| ("value", column)));
         used.extend(self.band.iter().flatten().map(|column| ("band", column)));
         used.extend(self.guides.iter().map(|column| ("guides", column)));
-        for (key, filter) in [("dots", &self.dots), ("mark", &self.mark)] {
+        used.extend(self.uprights.iter().map(|column| ("uprights", column)));
+        used.extend(self.crosses.iter().map(|column| ("crosses", column)));
+        used.extend(self.brackets.iter().map(|column| ("brackets", column)));
+        for (key, filter) in [("dots", &self.dots), ("mark", &self.mark), ("arrows", &self.arrows)]
+        {
             used.extend(
                 filter.iter().flat_map(|filter| filter.0.keys()).map(|column| (key, column)),
             );
@@ -114,7 +131,20 @@ impl FigureSpec {
         used
     }
 
-    pub(in crate::experiment) fn check(&self, results: &Results) -> Result<(), Invalid> {
+    /// The colour chosen for a series, as 0xrrggbb.
+    pub fn colour_of(&self, series: &str) -> Option<u32> {
+        let digits =
+            self.colours.get(series)?.strip_prefix('#').filter(|digits| digits.len() == 6)?;
+        u32::from_str_radix(digits, 16).ok()
+    }
+
+    pub fn check(&self, results: &Results) -> Result<(), Invalid> {
+        if let Some((series, colour)) =
+            self.colours.iter().find(|(series, _)| self.colour_of(series).is_none())
+        {
+            let problem = format!("`{colour}` is no colour; write one like \"#0072b2\"");
+            return Err(Invalid::new(series, problem).under("colours"));
+        }
         let required = [("name", &self.name), ("from", &self.from), ("x", &self.x), ("y", &self.y)];
         if let Some((key, _)) = required.iter().find(|(_, value)| value.is_empty()) {
             return Err(Invalid::whole(format!("a figure needs `{key}`; add it")));

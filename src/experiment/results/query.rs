@@ -91,6 +91,13 @@ impl Results {
             .collect()
     }
 
+    /// The columns of `table`, if it is there.
+    pub fn without_rows(&self, table: &str) -> Table {
+        Table::with_columns(
+            self.tables.get(table).map_or(Vec::new(), |found| found.columns().to_vec()),
+        )
+    }
+
     pub fn rows(&self, table: &str) -> Vec<Row<'_>> {
         self.select(table, &RowFilter::default())
     }

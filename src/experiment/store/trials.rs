@@ -131,6 +131,10 @@ impl Trials for StoredTrials<'_> {
         (0..repeats).all(|repeat| self.protocol.is_undamaged(self.trial_set, condition, repeat))
     }
 
+    fn damaged(&self, recording: usize, condition: usize, repeat: usize) -> Option<RrSeries> {
+        self.protocol.damaged(self.trial_set, recording, condition, repeat)
+    }
+
     fn replay(
         &self,
         recording: usize,

@@ -64,6 +64,9 @@ pub(crate) trait Trials: Sync {
     /// Whether every recording reached the methods as its truth, in each of the first `repeats`.
     fn is_undamaged(&self, condition: usize, repeats: usize) -> bool;
 
+    /// One recording as the methods got it. Any repeat will do, also past the study's last.
+    fn damaged(&self, recording: usize, condition: usize, repeat: usize) -> Option<RrSeries>;
+
     /// Runs the first repeat of one recording again: the damaged series, and its correction.
     fn replay(
         &self,

@@ -20,10 +20,13 @@ impl Chart<'_> {
             if spec.horizontal { (along, across) } else { (across, along) }
         };
         let ink = Style::new(Colour::INK, Marker::Dot).thin();
+        let place = |row: Row| {
+            let index = self.series_of(row).0 as f64;
+            category(row) + if is_grouped { (index + 0.5) * width - 0.38 } else { 0.0 }
+        };
         for &row in &rows {
-            let ((index, style), value) = (self.series_of(row), self.labels.number(&spec.y, row));
-            let middle =
-                category(row) + if is_grouped { (index as f64 + 0.5) * width - 0.38 } else { 0.0 };
+            let (style, value) = (self.series_of(row).1, self.labels.number(&spec.y, row));
+            let middle = place(row);
             let (left, right) = (middle - 0.45 * width, middle + 0.45 * width);
             let whisker = |[low, high]: [f64; 2]| {
                 Layer::Line(vec![turn(middle, low), turn(middle, high)], ink)
@@ -58,6 +61,20 @@ impl Chart<'_> {
             if !is_named {
                 add_to(legend, self.labels.values(&self.series_column, row), swatch);
             }
+        }
+        self.crosses_and_arrows(&rows, |row, value| turn(place(row), value), panel, legend);
+        for same in group(&rows, std::slice::from_ref(&spec.x)).iter().filter(|_| !spec.horizontal)
+        {
+            let reach = |&row: &Row| {
+                let whisker = self.band(row).map_or(row.number("p95"), |[_, high]| high);
+                whisker.max(self.labels.number(&spec.y, row))
+            };
+            let top = same.iter().map(reach).fold(f64::NAN, f64::max);
+            panel.layers.extend(self.bracket(
+                same[0],
+                [same[0], same[same.len() - 1]].map(place),
+                top,
+            ));
         }
         panel.x = axis;
         if spec.horizontal {

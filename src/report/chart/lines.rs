@@ -88,6 +88,7 @@ impl Chart<'_> {
         panel.x.ticks.sort_by(f64::total_cmp);
         panel.x.ticks.dedup();
         panel.layers.append(&mut on_top);
+        self.crosses_and_arrows(rows, |row, y| (self.point(row).0, y), panel, legend);
     }
 
     fn point(&self, row: Row) -> Point {
@@ -97,7 +98,7 @@ impl Chart<'_> {
     fn points(&self, own: &[Row], is_named: bool, panel: &mut Panel, legend: &mut Legend) {
         let points: Vec<Point> = own.iter().map(|&row| self.point(row)).collect();
         let mut style = self.series_of(own[0]).1;
-        if points.len() > MOST_MARKED {
+        if points.len() > MOST_MARKED && self.spec.colours.is_empty() {
             style = style.faint();
         }
         let text = self.labels.values(&self.series_column, own[0]);

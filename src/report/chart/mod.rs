@@ -3,13 +3,12 @@
 mod bars;
 mod heatmap;
 mod lines;
+mod marks;
 mod scale;
 
 use super::labels::{Labels, feature_unit};
 use super::palette;
-use super::plot::{
-    Axis, Colour, Figure, Layer, Marker, Panel, Point, Scale, Shape, Style, Swatch, Tag,
-};
+use super::plot::{Axis, Colour, Figure, Layer, Panel, Point, Scale, Shape, Style, Swatch};
 use super::rows::group;
 use crate::experiment::{FigureKind, FigureSpec};
 use crate::table::Row;
@@ -20,8 +19,6 @@ const MOST_SERIES_NAMED: usize = 40;
 
 /// More series than this cannot be looked up in a legend, so their panels make room for names.
 const MOST_IN_LEGEND: usize = 8;
-
-const GUIDE: Style = Style::new(Colour::GREY, Marker::Dot).thin().dashed();
 
 struct Chart<'a> {
     spec: &'a FigureSpec,
@@ -56,11 +53,14 @@ pub(super) fn chart(
         count if count > 9 => 4,
         _ => 3,
     });
+    let look = |(name, style): (&String, Style)| {
+        (name.clone(), Style { colour: spec.colour_of(name).map_or(style.colour, Colour), ..style })
+    };
     let chart = Chart {
         spec,
         labels,
         rows,
-        series: names.iter().cloned().zip(palette::of_series(&labels.0.methods, &names)).collect(),
+        series: names.iter().zip(palette::of_series(&labels.0.methods, &names)).map(look).collect(),
         series_column,
         is_log: scale::is_log(spec, &groups),
         names_lines: columns.min(groups.len()) <= 2 && names.len() <= MOST_SERIES_NAMED,
@@ -77,9 +77,41 @@ pub(super) fn chart(
     Figure { title, subtitle, legend, panels, columns }
 }
 
+/// The panels of several charts as one figure, in as many columns as the first asks for.
+pub(super) fn side_by_side(charts: Vec<(&FigureSpec, Figure)>) -> Figure {
+    let (mut whole, has_same_x) = (Figure::default(), charts.iter().any(|(spec, _)| spec.same_x));
+    whole.columns = charts.first().map_or(1, |(_, first)| first.columns);
+    for (spec, mut figure) in charts {
+        if let [only] = &mut figure.panels[..]
+            && !spec.title.is_empty()
+        {
+            only.title.clone_from(&spec.title);
+        }
+        whole.panels.append(&mut figure.panels);
+        figure
+            .legend
+            .into_iter()
+            .for_each(|(text, swatch)| add_to(&mut whole.legend, text, swatch));
+    }
+    if has_same_x {
+        share_x(&mut whole.panels);
+    }
+    whole
+}
+
+fn extent(panel: &Panel) -> Vec<Point> {
+    panel.layers.iter().flat_map(Layer::extent).collect()
+}
+
+fn share_x(panels: &mut [Panel]) {
+    let all: Vec<f64> = panels.iter().flat_map(extent).map(|point| point.0).collect();
+    panels.iter_mut().for_each(|panel| panel.x.reach.extend(&all));
+}
+
 fn share_ranges(spec: &FigureSpec, panels: &mut [Panel]) {
-    let extent =
-        |panel: &Panel| panel.layers.iter().flat_map(Layer::extent).collect::<Vec<Point>>();
+    if spec.same_x {
+        share_x(panels);
+    }
     let value = |point: Point| if spec.horizontal { point.0 } else { point.1 };
     let all: Vec<f64> = panels.iter().filter(|_| spec.same_y).flat_map(extent).map(value).collect();
     for panel in panels {
@@ -114,7 +146,10 @@ impl Chart<'_> {
     fn axis(&self, column: &str, label: &Option<String>, is_log: bool, rows: &[Row]) -> Axis {
         let label = label.as_ref().map_or_else(
             || self.labels.heading(column, rows),
-            |label| label.replace(" ({unit})", &feature_unit(rows)),
+            |label| {
+                let feature = self.labels.value("feature", rows[0]);
+                label.replace(" ({unit})", &feature_unit(rows)).replace("{feature}", &feature)
+            },
         );
         let scale = if is_log { Scale::Log } else { Scale::Linear };
         let negligible = if scale::is_error(self.spec, column) { scale::NEGLIGIBLE } else { 0.0 };
@@ -173,31 +208,7 @@ impl Chart<'_> {
             FigureKind::Bars | FigureKind::Boxes => self.bars(rows, &mut panel, legend),
             FigureKind::Heatmap => self.heatmap(rows, &mut panel),
         }
-        for column in &spec.guides {
-            let level = self.labels.number(column, rows[0]);
-            let sideways = |names: &Vec<String>| {
-                Layer::Line(vec![(level, -0.5), (level, names.len() as f64)], GUIDE)
-            };
-            panel.layers.push(if let Scale::Categories(names) = &panel.y.scale {
-                sideways(names)
-            } else {
-                Layer::Guide(level, GUIDE)
-            });
-        }
-        let guides: Vec<String> =
-            spec.guides.iter().map(|column| self.labels.heading(column, rows)).collect();
-        if panel.line_names.is_empty() {
-            add_to(legend, guides.join(", "), Swatch::Line(GUIDE));
-        } else {
-            for (column, text) in spec.guides.iter().zip(guides) {
-                let at = (f64::NAN, self.labels.number(column, rows[0]));
-                panel.line_names.extend(at.1.is_finite().then_some(Tag {
-                    text,
-                    at,
-                    colour: GUIDE.colour,
-                }));
-            }
-        }
+        self.guides(rows, &mut panel, legend);
         panel
     }
 }

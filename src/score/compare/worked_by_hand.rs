@@ -56,6 +56,10 @@ impl Trials for Given<'_> {
         self.errors[condition].0 == "clean"
     }
 
+    fn damaged(&self, _: usize, _: usize, _: usize) -> Option<RrSeries> {
+        None
+    }
+
     fn replay(&self, _: usize, _: usize, _: usize) -> Option<(RrSeries, Correction)> {
         None
     }

@@ -1,4 +1,5 @@
-//! Synthetic recordings and signals, for the figures that show what a method does.
+//! Single recordings and signals, for the figures that show what damage and methods do.
 
+pub(super) mod losses;
 pub(super) mod ppg;
 pub(super) mod recording;

@@ -1,28 +1,33 @@
 //! One recording before and after each method, for the figures that show what a method does.
-//! It runs on synthetic data only, so that a report never holds anyone's recording.
+//! Unless told otherwise it runs on synthetic data only, so that a report holds no one's recording.
 
 use std::f64::consts::{SQRT_2, TAU};
+use std::ops::Range;
 use std::path::Path;
 
 use rrbench_core::error::Result;
 use rrbench_core::features::{FeatureSet, SpectrumSettings};
 use rrbench_core::numeric::stats::{mean, standard_deviation};
-use rrbench_core::series::{Interval, Span};
+use rrbench_core::series::{Interval, Origin, RrSeries, Span};
 use rrbench_core::settings::{Invalid, Parameters, between};
 use serde::{Deserialize, Serialize};
 
+use super::losses::lost_beats;
 use crate::experiment::keys::CLEAN;
 use crate::experiment::{Design, StoredColumn, Study, Tables};
 use crate::record::{Record, Schema, record};
 use crate::score::{Score, Summary};
 
 record! {
-    /// Each `panel` holds the clean series and one method's, on that method's own clock.
+    /// Each `panel` holds the clean series and one method's, on that method's own clock. `loss_s`
+    /// is when the first beat was lost. `overshoot` is `yes` for the interval that `around` finds.
     struct IntervalRow in "example_intervals" {
         panel: String,
         method: String,
         interval: PlottedInterval,
         degradation: String,
+        loss_s: f64,
+        overshoot: String,
     }
 }
 
@@ -34,6 +39,8 @@ record! {
         start_s: f64,
         value: f64,
         standardised: f64,
+        end_s: f64,
+        loss_s: f64,
     }
 }
 
@@ -50,14 +57,29 @@ pub(in crate::score) struct Example {
     level: Option<f64>,
     /// Empty for all that are no variants.
     methods: Vec<String>,
-    /// The stretch of the first recording whose intervals are shown, in seconds.
+    /// The stretch whose intervals are shown, in seconds.
     start: f64,
     seconds: f64,
+    /// In place of `start`: the stretch lies around the estimate by which this method overshoots
+    /// its measured neighbours most, and every series shows the intervals of the same numbers.
+    around: Option<String>,
+    /// Takes the recording with the median heart rate, and not the first.
+    typical: bool,
+    /// Also on real data, whose intervals are then in the run's folder.
+    real: bool,
 }
 
 impl Default for Example {
     fn default() -> Self {
-        Self { level: None, methods: Vec::new(), start: 0.0, seconds: 60.0 }
+        Self {
+            level: None,
+            methods: Vec::new(),
+            start: 0.0,
+            seconds: 60.0,
+            around: None,
+            typical: false,
+            real: false,
+        }
     }
 }
 
@@ -75,40 +97,90 @@ impl Score for Example {
 
     fn check(&self, design: &Design) -> Result<(), Invalid> {
         design.methods_named("methods", &self.methods)?;
+        design.methods_named("around", self.around.as_slice())?;
         design.condition_at(self.level).map(drop)
     }
 
     fn score(&self, study: &Study, _: &Summary, out: &mut Tables) -> Result<()> {
-        if !study.is_synthetic {
+        if !(study.is_synthetic || self.real) {
             return Ok(());
         }
-        let (condition, clean) =
-            (study.design.condition_at(self.level)?, &study.recordings[0].series);
+        let (condition, recording) =
+            (study.design.condition_at(self.level)?, self.recording(study));
+        let clean = &study.recordings[recording].series;
         let origin = clean.span().start;
-        let shown = Span { start: origin + self.start, end: origin + self.start + self.seconds };
+        let corrected =
+            |method| study.trials.replay(recording, condition, method).map(|both| both.1.output);
+        let overshoot = match self.around.as_slice() {
+            [] => None,
+            around => corrected(study.design.methods_named("", around)?[0])
+                .and_then(|output| largest_overshoot(output.typical()?.intervals())),
+        };
+        let damaged = study.trials.damaged(recording, condition, 0);
+        let lost =
+            damaged.iter().flat_map(|damaged| lost_beats(clean, damaged)).find(|beat| beat.1);
+        let loss_s = lost.map_or(f64::NAN, |(time, _)| time - origin);
         let methods = study.design.methods_named("", &self.methods)?;
-        let damage = &study.design.conditions[condition].degradation;
         for &method in &methods {
-            let label = &study.design.methods[method].label;
-            if let Some((_, correction)) = study.trials.replay(0, condition, method)
-                && let Some(typical) = correction.output.typical()
-            {
-                for (method, series) in [(CLEAN, clean), (label.as_str(), typical)] {
-                    for interval in drawn(series.within(shown), origin) {
-                        let (panel, method) = (label.clone(), method.to_owned());
-                        out.push(IntervalRow {
-                            panel,
-                            method,
-                            interval,
-                            degradation: damage.clone(),
-                        });
-                    }
+            let (label, output) = (study.label(method), corrected(method));
+            let Some(typical) = output.as_ref().and_then(|output| output.typical()) else {
+                continue;
+            };
+            for (method, series) in [(CLEAN, clean), (label.as_str(), typical)] {
+                let shown = self.shown(series, clean, overshoot);
+                let pointed = overshoot.filter(|_| self.around.as_deref() == Some(method));
+                for interval in drawn(&series.intervals()[shown.clone()], origin) {
+                    let is_pointed = pointed == Some(shown.start + interval.number - 1);
+                    out.push(IntervalRow {
+                        panel: label.clone(),
+                        method: method.to_owned(),
+                        interval,
+                        degradation: study.design.conditions[condition].degradation.clone(),
+                        loss_s,
+                        overshoot: if is_pointed { "yes" } else { "" }.to_owned(),
+                    });
                 }
             }
         }
         write_poincare(clean.within(Span { start: origin, end: origin + 300.0 }), out)?;
-        write_features(study, condition, &methods, out)
+        write_features(study, [recording, condition], &methods, loss_s, out)
     }
+}
+
+impl Example {
+    fn recording(&self, study: &Study) -> usize {
+        let interval = |&recording: &usize| mean(&study.recordings[recording].series.durations());
+        let mut order: Vec<usize> = (0..study.recordings.len()).collect();
+        order.sort_by(|a, b| interval(a).total_cmp(&interval(b)));
+        if self.typical { order[order.len() / 2] } else { 0 }
+    }
+
+    /// The positions of the intervals of `series` that are shown.
+    fn shown(&self, series: &RrSeries, clean: &RrSeries, middle: Option<usize>) -> Range<usize> {
+        let Some(middle) = middle else {
+            let start = clean.span().start + self.start;
+            let within = series.within(Span { start, end: start + self.seconds });
+            let before =
+                |first: &Interval| series.intervals().partition_point(|i| i.end < first.end);
+            let first = within.first().map_or(0, before);
+            return first..first + within.len();
+        };
+        let count = (self.seconds / mean(&clean.durations())) as usize;
+        let end = (middle.saturating_sub(count / 2) + count).min(series.len());
+        end.saturating_sub(count)..end
+    }
+}
+
+/// The position of the estimate that lies furthest outside the measured intervals on both sides.
+fn largest_overshoot(intervals: &[Interval]) -> Option<usize> {
+    let measured = (0..intervals.len()).filter(|&k| intervals[k].origin == Origin::Measured);
+    let measured: Vec<usize> = measured.collect();
+    let overshoots = measured.windows(2).flat_map(|ends| {
+        let [a, b] = [ends[0], ends[1]].map(|end| intervals[end].duration);
+        let beyond = move |duration: f64| (duration - a.max(b)).max(a.min(b) - duration);
+        (ends[0] + 1..ends[1]).map(move |k| (k, beyond(intervals[k].duration)))
+    });
+    overshoots.filter(|found| found.1 > 0.0).max_by(|a, b| a.1.total_cmp(&b.1)).map(|found| found.0)
 }
 
 fn drawn(intervals: &[Interval], zero: f64) -> Vec<PlottedInterval> {
@@ -131,22 +203,25 @@ fn drawn(intervals: &[Interval], zero: f64) -> Vec<PlottedInterval> {
 
 fn write_features(
     study: &Study,
-    condition: usize,
+    [recording, condition]: [usize; 2],
     methods: &[usize],
+    loss_s: f64,
     out: &mut Tables,
 ) -> Result<()> {
-    let windows = &study.windows[..study.windows.partition_point(|window| window.recording == 0)];
-    let origin = study.recordings[0].series.span().start;
+    let before = |recording| study.windows.partition_point(|window| window.recording < recording);
+    let own = before(recording)..before(recording + 1);
+    let (windows, origin) =
+        (&study.windows[own.clone()], study.recordings[recording].series.span().start);
     for (index, measure) in
         study.design.measures.iter().enumerate().filter(|(_, measure)| measure.feature().is_some())
     {
-        let clean = &study.reference[index][..windows.len()];
+        let clean = &study.reference[index][own.clone()];
         let mut traces = vec![(CLEAN, clean.to_vec())];
         for &method in methods {
             if study.design.methods[method].measures.contains(&index) {
                 let values =
                     study.trials.read(condition, method, StoredColumn::Value(index), 0..1)?;
-                traces.push((&study.design.methods[method].label, values));
+                traces.push((&study.design.methods[method].label, values[own.clone()].to_vec()));
             }
         }
         for (label, values) in traces {
@@ -158,6 +233,8 @@ fn write_features(
                     start_s: window.span.start - origin,
                     value,
                     standardised,
+                    end_s: window.span.end - origin,
+                    loss_s,
                 });
             }
         }
