@@ -31,8 +31,9 @@ const KNOWN: &[(&str, &str, &str)] = &[
     ("degradation", "replay", "A wearable's gaps"),
     ("degradation", "mix", "Mixed damage"),
     ("method", "none", "No correction"),
-    ("split", "window", "Windows split at random"),
+    ("split", "window", "Windows at random (leaks)"),
     ("split", "subject", "Subjects held out"),
+    ("split", "subject-standardised", "Held out, standardised"),
 ];
 
 /// Words that are not written in lower case.

@@ -37,7 +37,7 @@ pub(super) struct Classification {
     splits: Vec<TestSplit>,
     /// The share of windows that the `window` split tests on.
     test_share: f64,
-    /// The `subject` split holds out each of this many groups of subjects in turn.
+    /// The splits by subject hold out each of this many groups of subjects in turn.
     subject_folds: usize,
     engine: Engine,
     trees: OneOrMany<usize>,
@@ -107,11 +107,12 @@ impl Score for Classification {
 
     fn score(&self, study: &Study, summary: &Summary, out: &mut Tables) -> Result<()> {
         let measures = self.measures(study.design)?;
-        let Some(samples) = Samples::new(study, &measures, self.products) else {
+        let Some(mut samples) = Samples::new(study, &measures, self.products) else {
             out.finding("No classifier was trained: that takes exactly two states, with five windows or more in each.".into());
             return Ok(());
         };
         for &split in &self.splits {
+            samples.is_standardised = split == TestSplit::SubjectStandardised;
             match self.train(study, &samples, split, out)? {
                 Some(folds) => {
                     evaluate(study, &summary.bootstrap, &samples, &measures, split, &folds, out)?
@@ -160,13 +161,15 @@ impl Classification {
         split: TestSplit,
         out: &mut Tables,
     ) -> Result<Option<Vec<Fold>>> {
-        let seed = study.design.seed.named(study.dataset).named(split.name());
+        let seed = study.design.seed.named(study.dataset).named(split.seed_name());
         let all = samples.usable();
         let tests = match split {
             TestSplit::Window => {
                 vec![splits::stratified_share(samples, &all, self.test_share, seed)]
             }
-            TestSplit::Subject => split.folds(samples, &all, self.subject_folds, seed),
+            TestSplit::Subject | TestSplit::SubjectStandardised => {
+                split.folds(samples, &all, self.subject_folds, seed)
+            }
         };
         let (grid, mut folds) = (self.grid(), Vec::new());
         for (index, test) in tests.into_iter().enumerate() {

@@ -1,6 +1,9 @@
 //! Windows as rows of numbers for a classifier.
 
+use std::collections::BTreeMap;
+
 use rrbench_core::error::Result;
+use rrbench_core::numeric::stats::{mean, standard_deviation};
 use rrbench_core::seed::Seed;
 
 use crate::experiment::Study;
@@ -13,6 +16,8 @@ pub(super) struct Samples {
     /// One column of clean values for each feature.
     clean: Vec<Vec<f64>>,
     products: bool,
+    /// Whether each column of the rows is standardised within each subject.
+    pub is_standardised: bool,
     /// For each window: whether it is in the second state, and its subject.
     pub is_positive: Vec<bool>,
     pub subjects: Vec<usize>,
@@ -27,6 +32,7 @@ impl Samples {
         let samples = Self {
             clean: measures.iter().map(|&measure| study.reference[measure].clone()).collect(),
             products,
+            is_standardised: false,
             is_positive: states.iter().map(|&state| state == Some(1)).collect(),
             subjects: (0..states.len()).map(|window| study.subject_of_window(window)).collect(),
             has_state: states.iter().map(Option::is_some).collect(),
@@ -44,6 +50,7 @@ impl Samples {
         Self {
             clean,
             products: false,
+            is_standardised: false,
             is_positive,
             subjects: (0..count).collect(),
             has_state: vec![true; count],
@@ -113,7 +120,31 @@ impl Samples {
                 );
             }
         }
+        if self.is_standardised {
+            self.standardise(&mut rows, columns, windows);
+        }
         rows
+    }
+
+    /// To a mean of 0 and an SD of 1 over each subject's complete windows. It takes these very
+    /// values, and so knows neither the states nor, after a correction, the clean values.
+    fn standardise(&self, rows: &mut [f32], columns: &[Vec<f64>], windows: &[usize]) {
+        let mut by_subject: BTreeMap<usize, Vec<&mut [f32]>> = BTreeMap::new();
+        for (row, &window) in rows.chunks_mut(self.width()).zip(windows) {
+            if is_complete(columns, window) {
+                by_subject.entry(self.subjects[window]).or_default().push(row);
+            }
+        }
+        for own in by_subject.values_mut() {
+            for column in 0..self.width() {
+                let values: Vec<f64> = own.iter().map(|row| f64::from(row[column])).collect();
+                let (centre, spread) = (mean(&values), standard_deviation(&values));
+                for (row, value) in own.iter_mut().zip(values) {
+                    row[column] =
+                        if spread > 0.0 { ((value - centre) / spread) as f32 } else { 0.0 };
+                }
+            }
+        }
     }
 }
 
@@ -124,6 +155,18 @@ fn is_complete(columns: &[Vec<f64>], window: usize) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn standardising_takes_each_subjects_own_values_and_no_failed_window() {
+        let samples = Samples {
+            is_standardised: true,
+            subjects: vec![0, 1, 0, 1, 0, 1, 1, 2],
+            ..Samples::of(vec![vec![0.0; 8]], vec![true; 8])
+        };
+        let corrected = [vec![1.0, 70.0, 2.0, 60.0, 3.0, 50.0, f64::NAN, 9.0]];
+        let rows = samples.rows(&corrected, &[0, 1, 2, 3, 4, 5, 6, 7]);
+        assert_eq!(rows, [-1.0, 1.0, 0.0, 0.0, 1.0, -1.0, 0.0, 0.0]);
+    }
 
     #[test]
     fn every_pair_gives_a_product_and_two_ratios() {

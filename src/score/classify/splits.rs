@@ -13,15 +13,26 @@ pub(super) enum TestSplit {
     Window,
     /// No subject is on both sides.
     Subject,
+    /// The same folds, with each feature standardised within each subject.
+    SubjectStandardised,
 }
 
 impl TestSplit {
     pub fn name(self) -> &'static str {
-        ["window", "subject"][self as usize]
+        ["window", "subject", "subject-standardised"][self as usize]
     }
 
     pub fn words(self) -> &'static str {
-        ["with windows split at random", "with subjects held out"][self as usize]
+        [
+            "with windows split at random (which leaks)",
+            "with subjects held out",
+            "with subjects held out and features standardised within each",
+        ][self as usize]
+    }
+
+    /// What its random numbers are named after, so that the two splits by subject share their folds.
+    pub fn seed_name(self) -> &'static str {
+        if self == Self::Window { self.name() } else { Self::Subject.name() }
     }
 
     /// Up to `count` test sets that hold each of the sorted `windows` once.
@@ -41,7 +52,7 @@ impl TestSplit {
                     folds[turn % count].push(window);
                 }
             }
-            Self::Subject => {
+            Self::Subject | Self::SubjectStandardised => {
                 let mut subjects: Vec<usize> =
                     windows.iter().map(|&window| samples.subjects[window]).collect();
                 subjects.sort_unstable();
