@@ -40,5 +40,10 @@ def correct(time_s: list[float], rr_ms: list[float], max_gap: float = 10.0) -> S
 if __name__ == "__main__":
     for line in sys.stdin:
         request = json.loads(line)
-        time_s, rr_ms = correct(request["time_s"], request["rr_ms"], **request["options"])
-        print(json.dumps({"id": request["id"], "time_s": time_s, "rr_ms": rr_ms}), flush=True)
+        answer = {"id": request["id"]}
+        if request["rr_ms"]:
+            series = correct(request["time_s"], request["rr_ms"], **request["options"])
+            answer["time_s"], answer["rr_ms"] = series
+        else:
+            answer["error"] = "nothing was recorded"  # This declines the trial.
+        print(json.dumps(answer), flush=True)

@@ -5,7 +5,7 @@ use crate::report;
 use crate::score::{LeaderboardRow, RankingRow};
 use crate::table::short_number;
 
-/// Methods that a table shows.
+/// Methods that a table shows, besides the user's own.
 const MOST_RANKED: usize = 8;
 
 /// The width of an answer.
@@ -17,9 +17,9 @@ pub(super) fn describe(manifest: &Manifest, results: &Results) -> String {
     let mut text = format!("\n{}", paragraph(report::question(manifest), ""));
     for answer in report::answers(manifest, results) {
         text += &format!("\n{}{}", paragraph(&answer.data, ""), paragraph(&answer.text, "  "));
-        let leaders = leaderboard(results, answer.dataset);
+        let leaders = leaderboard(manifest, results, answer.dataset);
         text += &leaders
-            .or_else(|| answer.is_default.then(|| ranking(results, answer.dataset)))
+            .or_else(|| answer.is_default.then(|| ranking(manifest, results, answer.dataset)))
             .unwrap_or_default();
     }
     text + "\n"
@@ -39,28 +39,36 @@ pub(super) fn paragraph(text: &str, indent: &str) -> String {
     lines.join("\n") + "\n"
 }
 
-fn leaderboard(results: &Results, dataset: &DatasetInfo) -> Option<String> {
+fn leaderboard(manifest: &Manifest, results: &Results, dataset: &DatasetInfo) -> Option<String> {
     let rows: Vec<LeaderboardRow> = results.records(&dataset.name);
     let line = |LeaderboardRow { placing: own, .. }: LeaderboardRow| {
         let wins = format!("{}/{}", own.wins, own.cells);
         (own.rank, own.method, [short_number(own.times_rival.0), wins, own.forfeits.to_string()])
     };
     let headings = ["error over the best rival's", "best in", "forfeits"];
-    (!rows.is_empty()).then(|| table(headings, rows.into_iter().map(line)))
+    (!rows.is_empty()).then(|| table(manifest, headings, rows.into_iter().map(line)))
 }
 
-fn ranking(results: &Results, dataset: &DatasetInfo) -> String {
+fn ranking(manifest: &Manifest, results: &Results, dataset: &DatasetInfo) -> String {
     let line = |row: RankingRow| {
         let wins = format!("{}/{}", row.wins, row.cells);
         (row.rank, row.method, [short_number(row.ratio), wins, format!("{:.0}%", row.answered)])
     };
     let lines = results.records(&dataset.name).into_iter().map(line);
-    table(["error over the best", "best in", "answered"], lines)
+    table(manifest, ["error over the best", "best in", "answered"], lines)
 }
 
 /// `lines` has the best method first.
-fn table(headings: [&str; 3], lines: impl Iterator<Item = (f64, String, [String; 3])>) -> String {
-    let lines: Vec<_> = lines.take(MOST_RANKED).collect();
+fn table(
+    manifest: &Manifest,
+    headings: [&str; 3],
+    lines: impl Iterator<Item = (f64, String, [String; 3])>,
+) -> String {
+    let is_own = |label: &String| {
+        manifest.methods.iter().any(|method| method.label == *label && method.is_users_own())
+    };
+    let shown = lines.enumerate().filter(|(place, line)| *place < MOST_RANKED || is_own(&line.1));
+    let lines: Vec<_> = shown.map(|(_, line)| line).collect();
     let width = lines.iter().map(|(_, method, _)| method.chars().count()).fold(6, usize::max);
     let mut text = format!("\n      {:<width$}  {}\n", "method", headings.join("  "));
     for (rank, method, cells) in &lines {

@@ -2,6 +2,7 @@
 
 mod alignment;
 mod bidmc;
+mod development;
 mod device;
 pub(crate) mod fetch;
 mod files;
@@ -27,6 +28,7 @@ use std::path::Path;
 use rrbench_core::error::Result;
 use rrbench_core::settings::{Entry, entry};
 
+pub(crate) use development::{Caveat, caveats};
 pub(crate) use device::{OtherDetector, detect_again};
 pub(crate) use recording::{Cohort, SubjectRecording};
 pub(crate) use segments::{Segments, Selection};

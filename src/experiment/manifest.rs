@@ -12,6 +12,7 @@ use serde_json::Value;
 use super::config::answer::AnswerSpec;
 use super::config::presentation::{FigureSpec, Lead, TableSpec};
 use super::{Results, Statistic, StudyMethod};
+use crate::dataset::Caveat;
 use crate::degrade::Level;
 use crate::folder::{self, Contents, Kind, Program, read_table};
 
@@ -65,6 +66,9 @@ pub(crate) struct DatasetInfo {
     pub window: Option<Windowing>,
     pub repeats: usize,
     pub sha256: String,
+    /// Of the methods that were developed on its subjects. They are among the `notes` too.
+    #[serde(default)]
+    pub caveats: Vec<Caveat>,
 }
 
 impl DatasetInfo {

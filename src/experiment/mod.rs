@@ -1,5 +1,6 @@
 //! The one engine: config -> checked plan -> parallel run -> stored results.
 
+mod calibration;
 mod config;
 mod manifest;
 mod plan;

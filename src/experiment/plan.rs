@@ -8,6 +8,7 @@ use rrbench_core::seed::Seed;
 use rrbench_core::settings::{Document, Invalid, between, unknown_name};
 use serde_json::{Value, json};
 
+use super::calibration::CalibrationRow;
 use super::config::{
     Chain, Config, Dataset, PlannedMethod, plan_datasets, plan_degradations, plan_methods,
 };
@@ -30,7 +31,7 @@ pub(crate) struct Plan {
     pub(super) paper: Option<Box<dyn Judge>>,
     /// Settings without effect, and methods that cannot run here.
     pub notices: Vec<String>,
-    scoring: &'static Scoring,
+    pub(super) scoring: &'static Scoring,
 }
 
 impl Plan {
@@ -127,8 +128,12 @@ impl Plan {
     }
 
     pub fn empty_results(&self) -> Results {
-        let optional =
-            [self.scoring.of_papers, &[TuningRow::SCHEMA], &self.scorer.tables()].concat();
+        let optional = [
+            self.scoring.of_papers,
+            &[TuningRow::SCHEMA, CalibrationRow::SCHEMA],
+            &self.scorer.tables(),
+        ]
+        .concat();
         let schemas = self.fixed_tables().chain(optional);
         Results::new(
             schemas.map(|schema| (schema.name.to_owned(), schema.empty())),

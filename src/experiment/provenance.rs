@@ -7,16 +7,17 @@ use std::path::Path;
 use rrbench_core::error::{AtPath, Result};
 use sha2::{Digest, Sha256};
 
-use super::Plan;
 use super::config::Dataset;
 use super::manifest::{DatasetInfo, Manifest, hex};
 use super::trial_set::SegmentedDataset;
+use super::{Design, Plan};
 use crate::folder::{Kind, Program};
 
 pub(super) fn describe_dataset(
     dataset: &Dataset,
     segmented: &SegmentedDataset,
-    notes: Vec<String>,
+    design: &Design,
+    mut notes: Vec<String>,
 ) -> DatasetInfo {
     let (trial_set, all) = (&segmented.validation, &segmented.selections);
     let kept = all.iter().filter(|selection| selection.segments > 0).count();
@@ -33,6 +34,9 @@ pub(super) fn describe_dataset(
     } else {
         String::new()
     };
+    let mut caveats = crate::dataset::caveats(dataset.name, &trial_set.subjects);
+    caveats.retain(|caveat| design.methods.iter().any(|method| method.name == caveat.method));
+    notes.splice(..0, caveats.iter().map(|caveat| caveat.text.clone()));
     let whole = |count: usize| (count as f64 * dataset.stands_for).round() as usize;
     DatasetInfo {
         name: dataset.label.clone(),
@@ -50,6 +54,7 @@ pub(super) fn describe_dataset(
         window: dataset.windows,
         repeats: dataset.repeats,
         sha256: segmented.sha256.clone(),
+        caveats,
     }
 }
 

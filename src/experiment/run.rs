@@ -5,12 +5,13 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 use rrbench_core::error::{Error, Result};
 
+use super::calibration::Calibration;
 use super::manifest::{DatasetInfo, Manifest};
 use super::protocol::Protocol;
 use super::provenance::{describe_dataset, describe_run};
 use super::store::{PartMap, StoredTrials, Work, write_trials};
 use super::trial_set::{SegmentedDataset, TrialSet};
-use super::{Plan, Results, Shard, Study, StudyMethod, Tables, tuning};
+use super::{Design, Plan, Results, Shard, Study, StudyMethod, Tables, tuning};
 use crate::dataset::detect_again;
 use crate::folder::Staging;
 use crate::table::Table;
@@ -24,6 +25,8 @@ const MOST_IN_A_CELL: f64 = 1e8;
 /// A dataset that is on disk.
 struct LoadedDataset {
     segmented: SegmentedDataset,
+    /// The plan's, without the methods that this dataset cannot serve.
+    design: Design,
     states: Vec<String>,
     info: DatasetInfo,
     part_map: PartMap,
@@ -40,7 +43,7 @@ pub(crate) struct Run {
     plan: Plan,
     datasets: Vec<LoadedDataset>,
     manifest: Manifest,
-    /// One line for each dataset that is not on disk.
+    /// One line for each dataset that is not on disk, and for what one of them cannot serve.
     skipped: Vec<String>,
 }
 
@@ -56,6 +59,7 @@ impl Run {
     pub fn load(plan: Plan) -> Result<Self> {
         let (mut datasets, mut skipped): (Vec<LoadedDataset>, Vec<(String, String)>) =
             Default::default();
+        let mut left_out_of_one = Vec::new();
         let data = plan.request.locate(&plan.request.data);
         for dataset in &plan.datasets {
             if datasets.iter().any(|earlier| Some(&earlier.info.name) == dataset.unless.as_ref()) {
@@ -71,9 +75,19 @@ impl Run {
                 continue;
             };
             detect_again(&mut cohort.recordings, &plan.design.detectors())?;
-            let (states, notes) =
+            let (states, mut notes) =
                 (std::mem::take(&mut cohort.states), std::mem::take(&mut cohort.notes));
             let segmented = SegmentedDataset::new(dataset, cohort)?;
+            let (design, left_out) = design_for(&plan.design, &segmented.validation);
+            let untuned = (!dataset.tuning_subjects.is_empty()
+                && segmented.tuning.recordings.is_empty())
+            .then(|| {
+                "the search of `tune`, as no usable recording matches `tuning_subjects`".to_owned()
+            });
+            for what in left_out.into_iter().chain(untuned) {
+                notes.push(format!("Left out: {what}."));
+                left_out_of_one.push(format!("on {}, {what}", dataset.label));
+            }
             let first = datasets.last().map_or(0, |earlier| earlier.part_map.parts().end);
             let part_map = PartMap::new(
                 first,
@@ -83,13 +97,14 @@ impl Run {
                 plan.methods.len(),
             );
             datasets.push(LoadedDataset {
-                info: describe_dataset(dataset, &segmented, notes),
+                info: describe_dataset(dataset, &segmented, &design, notes),
                 segmented,
+                design,
                 states,
                 part_map,
             });
         }
-        let (names, skipped): (Vec<String>, Vec<String>) = skipped.into_iter().unzip();
+        let (names, mut skipped): (Vec<String>, Vec<String>) = skipped.into_iter().unzip();
         if datasets.is_empty() {
             return Err(Error::new(skipped.join("\n")));
         }
@@ -98,6 +113,7 @@ impl Run {
             datasets.iter().map(|dataset| dataset.info.clone()).collect(),
             names,
         )?;
+        skipped.extend(left_out_of_one);
         let run = Self { plan, datasets, manifest, skipped };
         run.check_size().map(|()| run)
     }
@@ -166,8 +182,8 @@ impl Run {
         let make_ready = |dataset: &LoadedDataset| {
             let mut tables = Tables::new(&dataset.info.name);
             dataset.segmented.write_selections(&mut tables);
-            let (design, spectrum) = (plan.design.clone(), dataset.segmented.spectrum.clone());
-            let correctors = tuning::tune(plan, &dataset.segmented.tuning, &mut tables)?;
+            let (design, spectrum) = (dataset.design.clone(), dataset.segmented.spectrum.clone());
+            let correctors = tuning::tune(plan, &dataset.segmented, &mut tables)?;
             let reference = dataset.segmented.validation.reference(&design, &spectrum)?;
             let protocol = Protocol {
                 design,
@@ -183,6 +199,42 @@ impl Run {
             ready: self.datasets.iter().map(make_ready).collect::<Result<_>>()?,
             work,
         })
+    }
+}
+
+/// A method that needs what the dataset lacks would pass off another method's results as its own.
+/// Also returns what is left out, and why.
+fn design_for(design: &Design, trial_set: &TrialSet) -> (Design, Vec<String>) {
+    let mut design = design.clone();
+    let has_waveform = trial_set.recordings.iter().any(|own| !own.detected.is_empty());
+    let is_alone = trial_set.subjects.len() < 2;
+    let left_out = [
+        (
+            design.leave_out(|own| own.detector.is_some() && !has_waveform),
+            "waveform to find beats in",
+        ),
+        (design.leave_out(|own| own.is_calibrated && is_alone), "other subject to calibrate on"),
+    ];
+    let some = left_out.into_iter().filter(|(labels, _)| !labels.is_empty());
+    (
+        design,
+        some.map(|(labels, what)| format!("{}, as there is no {what}", labels.join(", ")))
+            .collect(),
+    )
+}
+
+impl LoadedDataset {
+    fn study<'a>(&'a self, ready: &'a DatasetProtocol, trials: &'a StoredTrials) -> Study<'a> {
+        Study {
+            is_synthetic: self.info.synthetic,
+            states: &self.states,
+            ..self.segmented.validation.study(
+                &self.design,
+                self.info.repeats,
+                &ready.reference,
+                trials,
+            )
+        }
     }
 }
 
@@ -216,31 +268,26 @@ impl StartedRun<'_> {
 
     /// Writes the trials and every table, once all parts are stored. Returns the manifest so far.
     pub fn score(&self, staging: &Staging) -> Result<Manifest> {
-        let stored = self.datasets().map(|(loaded, trial_set, ready)| StoredTrials {
-            work: self.work,
-            part_map: loaded.part_map,
-            trial_set,
-            protocol: &ready.protocol,
-        });
-        let stored: Vec<StoredTrials> = stored.collect();
-        let studies =
-            self.datasets().zip(&stored).map(|((loaded, trial_set, ready), trials)| Study {
-                design: &ready.protocol.design,
-                dataset: &loaded.info.name,
-                is_synthetic: loaded.info.synthetic,
-                repeats: loaded.info.repeats,
-                states: &loaded.states,
-                subjects: &trial_set.subjects,
-                recordings: &trial_set.recordings,
-                subject_of: &trial_set.subject_of,
-                windows: &trial_set.windows,
-                reference: &ready.reference,
-                trials,
-            });
-        let studies: Vec<Study> = studies.collect();
+        let (mut stored, mut factors) = (Vec::new(), Vec::new());
+        for (loaded, trial_set, ready) in self.datasets() {
+            let mut trials = StoredTrials {
+                work: self.work,
+                part_map: loaded.part_map,
+                trial_set,
+                protocol: &ready.protocol,
+                calibration: Calibration::default(),
+            };
+            let mut tables = Tables::new(&loaded.info.name);
+            trials.calibration = Calibration::fit(&loaded.study(ready, &trials), &mut tables)?;
+            factors.extend(tables.into_tables());
+            stored.push(trials);
+        }
+        let studies = self.datasets().zip(&stored);
+        let studies: Vec<Study> =
+            studies.map(|((loaded, _, ready), trials)| loaded.study(ready, trials)).collect();
         let (written, tables) = rayon::join(
             || write_trials(&staging.path().join("trials.parquet"), &studies),
-            || self.tables(&studies),
+            || self.tables(&studies, &factors),
         );
         written?;
         for (name, table) in tables? {
@@ -249,7 +296,11 @@ impl StartedRun<'_> {
         Ok(Manifest { files: staging.files()?, ..self.run.manifest.clone() })
     }
 
-    fn tables(&self, studies: &[Study]) -> Result<BTreeMap<String, Table>> {
+    fn tables(
+        &self,
+        studies: &[Study],
+        factors: &[(&str, Table)],
+    ) -> Result<BTreeMap<String, Table>> {
         let plan = &self.run.plan;
         let mut all: BTreeMap<String, Table> =
             plan.fixed_tables().map(|schema| (schema.name.to_owned(), schema.empty())).collect();
@@ -258,6 +309,7 @@ impl StartedRun<'_> {
                 .iter()
                 .for_each(|(name, table)| all.entry(name.to_string()).or_default().append(table));
         };
+        add(&mut all, factors);
         for (study, ready) in studies.iter().zip(&self.ready) {
             add(&mut all, &ready.tables);
             add(&mut all, &plan.scorer.score(study)?.into_tables());

@@ -37,7 +37,13 @@ type ScorerOf = fn(&[ScoreEntry], &Design, &Path) -> Result<Box<dyn Scorer>, Inv
 /// Reads a `paper.toml`, and checks it against tables without rows.
 type JudgeOf = fn(&Document, &Results) -> Result<Box<dyn Judge>>;
 
+/// The methods that can be ranked, the best first, each with its average error. Those that are
+/// level keep their order.
+type Rank = fn(&Study) -> Result<Vec<(usize, f64)>>;
+
 pub(crate) struct Scoring {
+    /// How a search on tuning subjects orders its candidates.
+    pub rank: Rank,
     pub scorer: ScorerOf,
     pub judge: JudgeOf,
     /// Every run has these tables, even without rows.

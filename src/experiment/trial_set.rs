@@ -11,7 +11,7 @@ use rrbench_core::series::{RrSeries, Span};
 use sha2::{Digest, Sha256};
 
 use super::config::Dataset;
-use super::{Design, Tables, TrialWindow};
+use super::{Design, Study, Tables, TrialWindow, Trials};
 use crate::dataset::{Cohort, Selection, SubjectRecording};
 use crate::record::record;
 
@@ -100,6 +100,29 @@ impl TrialSet {
         trial / recordings * self.windows.len() + self.first_window[trial % recordings]
     }
 
+    /// As a study of real recordings without states.
+    pub fn study<'a>(
+        &'a self,
+        design: &'a Design,
+        repeats: usize,
+        reference: &'a [Vec<f64>],
+        trials: &'a dyn Trials,
+    ) -> Study<'a> {
+        Study {
+            design,
+            dataset: &self.name,
+            is_synthetic: false,
+            repeats,
+            states: &[],
+            subjects: &self.subjects,
+            recordings: &self.recordings,
+            subject_of: &self.subject_of,
+            windows: &self.windows,
+            reference,
+            trials,
+        }
+    }
+
     /// For each measure, its value in each clean window. Those that are no features have none.
     pub fn reference(&self, design: &Design, spectrum: &SpectrumSettings) -> Result<Vec<Vec<f64>>> {
         let names: Vec<&str> = design
@@ -130,8 +153,10 @@ impl TrialSet {
 /// The parts of a dataset that a config uses.
 pub(super) struct SegmentedDataset {
     pub validation: TrialSet,
-    /// Empty without a `[split]` for it.
+    /// Empty without `tuning_subjects`, or a `[split]` for it.
     pub tuning: TrialSet,
+    /// Whether that is of other subjects, and not the start of each segment.
+    pub tunes_on_subjects: bool,
     pub spectrum: SpectrumSettings,
     pub selections: Vec<Selection>,
     /// Of the chosen segments: their names, states and every time in them.
@@ -142,13 +167,22 @@ impl SegmentedDataset {
     pub fn new(dataset: &Dataset, mut cohort: Cohort) -> Result<Self> {
         let split = dataset.split;
         let refuse = |problem: String| Error::at(format!("dataset {}", dataset.label), problem);
-        let is_wanted = |recording: &SubjectRecording| {
-            dataset.subjects.iter().any(|pattern| matches(pattern, &recording.subject))
+        let is_among = |patterns: &[String], recording: &SubjectRecording| {
+            patterns.iter().any(|pattern| matches(pattern, &recording.subject))
         };
+        let set_aside: Vec<SubjectRecording> = cohort
+            .recordings
+            .extract_if(.., |own| is_among(&dataset.tuning_subjects, own))
+            .collect();
+        if cohort.recordings.is_empty() && !set_aside.is_empty() {
+            return Err(refuse(
+                "every subject matches `tuning_subjects`; leave some to score".into(),
+            ));
+        }
         if let Some(example) = cohort.recordings.first().map(|recording| recording.subject.clone())
             && !dataset.subjects.is_empty()
         {
-            cohort.recordings.retain(is_wanted);
+            cohort.recordings.retain(|own| is_among(&dataset.subjects, own));
             if cohort.recordings.is_empty() {
                 return Err(refuse(format!(
                     "no subject matches `subjects`; they have names such as `{example}`"
@@ -161,13 +195,15 @@ impl SegmentedDataset {
             .or(dataset.segments.seconds)
             .unwrap_or(60.0);
         let (mut segments, selections) = dataset.segments.select(&cohort.recordings, shortest);
-        drop(cohort);
+        let of_others = dataset.segments.select(&set_aside, shortest).0;
+        let of_others = spread_evenly(of_others, dataset.tuning_segments.unwrap_or(usize::MAX));
+        drop((cohort, set_aside));
         if split.tuning + split.buffer > 0
             && segments.iter().any(|segment| segment.observed.is_some())
         {
             return Err(refuse("paired recordings cannot be split; remove [split]".into()));
         }
-        let sha256 = hash(&segments);
+        let sha256 = hash(segments.iter().chain(&of_others));
         segments.retain(|segment| segment.series.len() > split.tuning + split.buffer);
         let part = |range: fn(usize, usize) -> Range<usize>| {
             let cut = |segment: &SubjectRecording| SubjectRecording {
@@ -179,10 +215,12 @@ impl SegmentedDataset {
         let (tuning, segments) = if split.tuning > 0 {
             (part(|at, _| 0..at), part(|at, end| at..end))
         } else {
-            (Vec::new(), segments)
+            (of_others, segments)
         };
+        let tunes_on_subjects = !dataset.tuning_subjects.is_empty();
+        let windows = dataset.windows.filter(|_| tunes_on_subjects);
         let tuning =
-            TrialSet::new(format!("{} (tuning)", dataset.label), tuning, split.buffer, None)?;
+            TrialSet::new(format!("{} (tuning)", dataset.label), tuning, split.buffer, windows)?;
         let validation =
             TrialSet::new(dataset.label.clone(), segments, split.buffer, dataset.windows)?;
         if validation.windows.is_empty() {
@@ -192,7 +230,14 @@ impl SegmentedDataset {
                 dataset.segments.describe()
             )));
         }
-        Ok(Self { validation, tuning, spectrum: dataset.spectrum.clone(), selections, sha256 })
+        Ok(Self {
+            validation,
+            tuning,
+            tunes_on_subjects,
+            spectrum: dataset.spectrum.clone(),
+            selections,
+            sha256,
+        })
     }
 
     pub fn write_selections(&self, out: &mut Tables) {
@@ -210,7 +255,14 @@ impl SegmentedDataset {
     }
 }
 
-fn hash(recordings: &[SubjectRecording]) -> String {
+/// At most `most` of them, in their order.
+fn spread_evenly<T>(all: Vec<T>, most: usize) -> Vec<T> {
+    let (count, kept) = (all.len(), most.min(all.len()));
+    let is_kept = |index: usize| index * kept % count < kept;
+    all.into_iter().enumerate().filter_map(|(index, own)| is_kept(index).then_some(own)).collect()
+}
+
+fn hash<'a>(recordings: impl Iterator<Item = &'a SubjectRecording>) -> String {
     let (mut hasher, mut bytes) = (Sha256::new(), Vec::new());
     for SubjectRecording { name, subject, state, series, observed, detected, ectopic, .. } in
         recordings
@@ -248,6 +300,12 @@ fn matches(pattern: &str, name: &str) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_few_are_taken_from_all_over() {
+        assert_eq!(spread_evenly((0..10).collect(), 4), [0, 3, 5, 8]);
+        assert_eq!(spread_evenly(vec![1, 2], 9), [1, 2]);
+    }
 
     #[test]
     fn subject_patterns() {

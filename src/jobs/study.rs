@@ -28,6 +28,7 @@ pub(crate) fn data_folder() -> PathBuf {
 
 pub(crate) fn plan(request: Request) -> Result<Plan> {
     static SCORING: Scoring = Scoring {
+        rank: score::rank,
         scorer: score::scorer,
         judge: paper::judge,
         always: &[score::ALWAYS, paper::ALWAYS],

@@ -32,13 +32,16 @@ pub(crate) struct Answer<'a> {
 pub(crate) fn answers<'a>(manifest: &'a Manifest, results: &Results) -> Vec<Answer<'a>> {
     let labels = Labels(manifest);
     let answer = |dataset: &'a DatasetInfo| {
-        let writer = Writer { labels, results, dataset };
+        let writer = Writer { labels, results, dataset, current: None };
         let mut sentences: Vec<String> =
-            manifest.answers.iter().filter_map(|spec| writer.sentence(spec)).collect();
+            manifest.answers.iter().flat_map(|spec| writer.sentences(spec)).collect();
         let is_default = sentences.is_empty();
         if is_default {
             sentences.push(writer.winner());
         }
+        let own = manifest.methods.iter().filter(|method| method.is_users_own());
+        sentences.extend(own.map(|method| writer.standing_of(&method.label)));
+        sentences.extend(writer.caveats(&sentences.join(" ")));
         if dataset.subjects < FEWEST_SUBJECTS {
             sentences.push("So few subjects allow few conclusions.".to_owned());
         }
@@ -49,10 +52,13 @@ pub(crate) fn answers<'a>(manifest: &'a Manifest, results: &Results) -> Vec<Answ
     datasets(manifest).into_iter().map(answer).collect()
 }
 
+#[derive(Clone, Copy)]
 struct Writer<'a> {
     labels: Labels<'a>,
     results: &'a Results,
     dataset: &'a DatasetInfo,
+    /// The row of a sentence's `each` that it is being said of.
+    current: Option<Row<'a>>,
 }
 
 /// A number, and the row that it came from if there is just one.
@@ -62,6 +68,14 @@ struct Found<'a> {
 }
 
 impl<'a> Writer<'a> {
+    fn sentences(&self, spec: &AnswerSpec) -> Vec<String> {
+        let rows = match spec.each.as_ref().and_then(|name| spec.values.get(name)) {
+            Some(lookup) => self.rows(lookup).into_iter().map(Some).collect(),
+            None => vec![None],
+        };
+        rows.into_iter().filter_map(|current| Self { current, ..*self }.sentence(spec)).collect()
+    }
+
     /// None if its condition fails without an alternative, or if the run lacks one of its values.
     fn sentence(&self, spec: &AnswerSpec) -> Option<String> {
         let mut holds = true;
@@ -80,11 +94,18 @@ impl<'a> Writer<'a> {
         pieces(text).ok()?.into_iter().map(words).collect()
     }
 
-    fn find(&self, lookup: &Lookup) -> Option<Found<'a>> {
+    fn rows(&self, lookup: &Lookup) -> Vec<Row<'a>> {
         let mut rows = select(self.results, &lookup.from, &lookup.filter);
         if !lookup.filter.0.contains_key("dataset") {
             rows.retain(|row| row.is("dataset", &self.dataset.name));
         }
+        rows
+    }
+
+    fn find(&self, spec: &AnswerSpec, name: &str) -> Option<Found<'a>> {
+        let lookup = spec.values.get(name)?;
+        let current = self.current.filter(|_| spec.each.as_deref() == Some(name));
+        let rows = current.map_or_else(|| self.rows(lookup), |row| vec![row]);
         let Some(take) = &lookup.take else {
             return Some(Found { number: rows.len() as f64, row: None });
         };
@@ -107,7 +128,7 @@ impl<'a> Writer<'a> {
     }
 
     fn number(&self, spec: &AnswerSpec, reference: &Reference) -> Option<f64> {
-        let found = self.find(spec.values.get(reference.name)?)?;
+        let found = self.find(spec, reference.name)?;
         let number = match reference.column {
             Some(column) => found.row?.number(column),
             None => found.number,
@@ -118,7 +139,7 @@ impl<'a> Writer<'a> {
     fn words(&self, spec: &AnswerSpec, reference: &Reference) -> Option<String> {
         let lookup = spec.values.get(reference.name)?;
         let column = reference.column.or(lookup.take.as_deref());
-        match (self.number(spec, reference), column, self.find(lookup)?.row) {
+        match (self.number(spec, reference), column, self.find(spec, reference.name)?.row) {
             // A level has a unit, and a name has its words.
             (None, Some(column), Some(row))
             | (_, Some(column @ ("level" | "limit")), Some(row)) => {
@@ -126,6 +147,51 @@ impl<'a> Writer<'a> {
             }
             (number, ..) => Some(rounded(number?, reference.decimals)),
         }
+    }
+
+    /// Those of the methods that `text` names.
+    fn caveats(&self, text: &str) -> Vec<String> {
+        let text = text.to_lowercase();
+        let is_named = |name: &String| {
+            let mut labels = self.labels.0.methods.iter().filter(|own| own.name == *name);
+            text.contains(name)
+                || labels.any(|own| text.contains(&self.labels.method(&own.label).to_lowercase()))
+        };
+        let named = self.dataset.caveats.iter().filter(|caveat| is_named(&caveat.method));
+        named.map(|caveat| caveat.text.clone()).collect()
+    }
+
+    /// A user's own corrector is what they came for, so it is named wherever it ranks.
+    fn standing_of(&self, label: &str) -> String {
+        let all: Vec<RankingRow> = self.results.records(&self.dataset.name);
+        let yours = format!("Your corrector, {},", self.labels.method(label));
+        let Some(own) = all.iter().find(|row| row.method == label) else {
+            return format!("{yours} is not among the methods that are ranked here.");
+        };
+        let percent = |count: usize| rounded(100.0 * count as f64 / own.n.max(1) as f64, None);
+        let mut answers = match own.failed {
+            0 => String::new(),
+            // Rounding must not hide the few that it left.
+            few if 100 * few < own.n => " It gave a value in over 99% of its trials".to_owned(),
+            _ => format!(" It gave a value in {}% of its trials", percent(own.n - own.failed)),
+        };
+        if own.breakdowns > 0 {
+            answers += &format!(", and broke down in {}%", percent(own.breakdowns));
+        }
+        answers.extend((own.failed > 0).then_some('.'));
+        let ranked: Vec<&RankingRow> = all.iter().filter(|row| row.cells > 0).collect();
+        let Some(place) = ranked.iter().position(|row| row.method == label) else {
+            return format!("{yours} could not be compared with the others.{answers}");
+        };
+        let behind = match own.ratio / ranked[0].ratio {
+            times if place > 0 && times.is_finite() => format!(
+                ", with on average {times:.2} times the error of {}",
+                self.labels.method(&ranked[0].method)
+            ),
+            _ => String::new(),
+        };
+        let (place, of) = (place + 1, ranked.len());
+        format!("{yours} takes place {place} of {of} in the overall ranking{behind}.{answers}")
     }
 
     fn winner(&self) -> String {

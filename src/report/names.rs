@@ -92,6 +92,7 @@ mod tests {
                 parameters: Default::default(),
                 most_repeats: None,
                 detector: None,
+                is_calibrated: false,
                 measures: Vec::new(),
             })
         };

@@ -159,12 +159,14 @@ fn settings(manifest: &Manifest, files: Files, shelf: &Shelf) -> Result<Markup> 
     let line = |method: &StudyMethod| {
         let fewer =
             method.most_repeats.map(|most| format!("; only the first {most} of the repeats"));
+        let scaled = "; each feature times a constant that is fitted on the other subjects";
+        let parameters = parameters(method) + if method.is_calibrated { scaled } else { "" };
         vec![
             Labels(manifest).method(&method.label).into(),
             Entry::from(&method.label).with(Emphasis::Code),
             if method.knows_positions { "positions and counts" } else { "no" }.into(),
             if method.is_causal { "no" } else { "yes" }.into(),
-            (parameters(method) + &fewer.unwrap_or_default()).into(),
+            (parameters + &fewer.unwrap_or_default()).into(),
         ]
     };
     let columns =

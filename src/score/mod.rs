@@ -24,7 +24,7 @@ use accuracy::{
     changes, coverage, detection, devices, error_curve, limits, states, subjects, timing,
 };
 pub(crate) use compare::leaderboard::LeaderboardRow;
-pub(crate) use compare::ranking::RankingRow;
+pub(crate) use compare::ranking::{RankingRow, rank};
 use compare::{
     best, bland_altman, factorial, leaderboard, paired, payoff, policy, ranking, rivals,
 };

@@ -199,9 +199,16 @@ pub(crate) struct Summary {
 impl Summary {
     pub(super) fn new(study: &Study) -> Result<Self> {
         let seed = study.design.seed.named(study.dataset).named("bootstrap");
-        let (design, bootstrap) =
-            (study.design, Bootstrap::new(study.subjects.len(), &mut seed.stream()));
-        let mut keys = Vec::new();
+        Self::with(study, Bootstrap::new(study.subjects.len(), &mut seed.stream()))
+    }
+
+    /// Much quicker, where only the order of the methods matters.
+    pub(super) fn without_intervals(study: &Study) -> Result<Self> {
+        Self::with(study, Bootstrap::new(0, &mut study.design.seed.stream()))
+    }
+
+    fn with(study: &Study, bootstrap: Bootstrap) -> Result<Self> {
+        let (design, mut keys) = (study.design, Vec::new());
         for condition in 0..design.conditions.len() {
             for (index, method) in design.methods.iter().enumerate() {
                 keys.extend(method.measures.iter().map(|&measure| [condition, index, measure]));

@@ -17,6 +17,9 @@ pub(crate) struct AnswerSpec {
     #[serde(rename = "if")]
     pub condition: Option<String>,
     pub otherwise: Option<String>,
+    /// One of the `values`: the sentence is said once for each of its rows.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub each: Option<String>,
     #[serde(default)]
     pub values: BTreeMap<String, Lookup>,
 }
@@ -136,6 +139,9 @@ impl AnswerSpec {
             let column = reference.column.map(str::to_owned);
             results.check(key, &lookup.from, column.iter().map(|column| (key, column)))
         };
+        if let Some(name) = &self.each {
+            check("each", &Reference { name, column: None, decimals: None })?;
+        }
         for (key, text) in [("text", Some(&self.text)), ("otherwise", self.otherwise.as_ref())] {
             let parsed = pieces(text.map_or("", String::as_str));
             for piece in parsed.map_err(|problem| Invalid::new(key, problem))? {

@@ -13,8 +13,17 @@ use crate::dataset::{REGISTRY, Segments, Source};
 use crate::experiment::Request;
 
 const KEYS: &[&str] = &[
-    "name", "path", "label", "windows", "segments", "spectrum", "split", "subjects", "repeats",
+    "name",
+    "path",
+    "label",
+    "windows",
+    "segments",
+    "spectrum",
+    "split",
+    "subjects",
+    "repeats",
     "unless",
+    "tuning_subjects",
 ];
 
 /// The source that a bare `path` stands for.
@@ -34,6 +43,9 @@ pub(in crate::experiment) struct DatasetEntry {
     /// Keeps these subjects alone. `*` stands for any text, and `?` for one character.
     #[serde(default)]
     subjects: Vec<String>,
+    /// Patterns likewise. These subjects serve the search of `tune`, and are not scored.
+    #[serde(default)]
+    pub tuning_subjects: Vec<String>,
     repeats: Option<usize>,
     /// Left out if this earlier dataset is there.
     unless: Option<String>,
@@ -53,6 +65,8 @@ pub(in crate::experiment) struct Dataset {
     pub spectrum: SpectrumSettings,
     pub split: Split,
     pub subjects: Vec<String>,
+    pub tuning_subjects: Vec<String>,
+    pub tuning_segments: Option<usize>,
     pub repeats: usize,
     pub unless: Option<String>,
     pub files: Vec<PathBuf>,
@@ -137,6 +151,10 @@ impl DatasetEntry {
         spectrum.check().map_err(|invalid| invalid.under("spectrum"))?;
         let split = self.split.unwrap_or(config.split);
         split.check().map_err(|invalid| invalid.under("split"))?;
+        if split.tuning > 0 && !self.tuning_subjects.is_empty() {
+            let problem = "[split] tuning sets other data aside for the search; remove one of them";
+            return Err(Invalid::new("tuning_subjects", problem));
+        }
         between("repeats", self.repeats.unwrap_or(1), 1..=MOST_REPEATS)?;
         let repeats = request.repeats.or(self.repeats).unwrap_or(config.repeats);
 
@@ -146,7 +164,7 @@ impl DatasetEntry {
                 resolved: json!({
                     "name": name, "label": label, "parameters": built.resolved, "windows": windows,
                     "segments": segments, "subjects": self.subjects, "repeats": repeats, "unless": self.unless,
-                    "spectrum": self.spectrum, "split": self.split,
+                    "spectrum": self.spectrum, "split": self.split, "tuning_subjects": self.tuning_subjects,
                 }),
                 label,
                 name: entry.name,
@@ -156,6 +174,8 @@ impl DatasetEntry {
                 spectrum: spectrum.clone(),
                 split,
                 subjects: self.subjects.clone(),
+                tuning_subjects: self.tuning_subjects.clone(),
+                tuning_segments: config.tuning.segments,
                 repeats,
                 unless: self.unless.clone(),
                 files: built.files,

@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 
 use super::{Chain, Config, MOST_REPEATS, build_swept, check_label, entry_for};
 use crate::dataset::OtherDetector;
-use crate::experiment::{Design, Role, StudyMethod};
+use crate::experiment::{Design, Measure, Role, StudyMethod};
 
 const KEYS: &[&str] = &[
     "name",
@@ -23,12 +23,13 @@ const KEYS: &[&str] = &[
     "tune",
     "tuned_as",
     "beats_by",
+    "calibrate",
 ];
 
 const MOST_METHODS: usize = 1000;
 
-/// Rows of the results that are no method's.
-const RESERVED: [&str; 2] = ["clean", "best"];
+/// Rows of the results that are no method's, and the word of a filter.
+const RESERVED: [&str; 3] = ["clean", "best", crate::experiment::results::OWN];
 
 /// What a corrector is told about the losses.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
@@ -53,13 +54,16 @@ pub(in crate::experiment) struct MethodEntry {
     features: Vec<String>,
     #[serde(default)]
     except: Vec<String>,
-    /// Lists of values to search on the tuning part.
+    /// Lists of values to search on the tuning data.
     #[serde(default)]
     tune: Map,
     /// Starts from the values that the search chose for this earlier method.
     tuned_as: Option<String>,
     /// Finds the beats of a device's waveform for this method.
     beats_by: Option<OtherDetector>,
+    /// Multiplies each feature by a constant that is fitted on the other subjects.
+    #[serde(default)]
+    calibrate: bool,
     #[serde(flatten)]
     parameters: Map,
 }
@@ -175,6 +179,7 @@ impl MethodEntry {
                 parameters: built.resolved,
                 most_repeats: self.repeats,
                 detector: self.beats_by,
+                is_calibrated: self.calibrate,
                 measures: self.measures(design, &*corrector)?,
             };
             let mut resolved = json!(method);
@@ -208,6 +213,12 @@ impl MethodEntry {
         let measures: Vec<usize> = (0..design.measures.len())
             .filter(|m| wanted.contains(m) && !unwanted.contains(m) && can_give(*m))
             .collect();
+        let of_intervals =
+            measures.iter().map(|&m| design.measures[m]).find(|m| m.feature().is_none());
+        if let Some(Measure { name, .. }) = of_intervals.filter(|_| self.calibrate) {
+            let problem = format!("`{name}` is no feature of a window, so it cannot be calibrated");
+            return Err(Invalid::new("calibrate", format!("{problem}; add it to `except`")));
+        }
         match (measures.is_empty(), corrector.gives_intervals()) {
             (true, true) => {
                 Err(Invalid::new("except", "this leaves the method no feature; except fewer"))
@@ -228,10 +239,12 @@ impl MethodEntry {
         if self.tune.is_empty() {
             return Ok(Vec::new());
         }
-        if config.split.tuning <= config.split.buffer {
+        let has_subjects = config.dataset.iter().any(|own| !own.tuning_subjects.is_empty());
+        if config.split.tuning <= config.split.buffer && !has_subjects {
             return Err(Invalid::new(
                 "tune",
-                "a search needs intervals of its own; set [split] tuning above buffer",
+                "a search needs data of its own; give a dataset `tuning_subjects`, or set [split] \
+                 tuning above buffer",
             ));
         }
         if let Some(key) = self.tune.keys().find(|key| self.parameters.contains_key(*key)) {

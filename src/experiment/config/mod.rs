@@ -107,14 +107,18 @@ impl Split {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 pub(super) struct Tuning {
-    /// The first condition with this level; if not set, the config's first.
+    /// The first condition with this level. If it is not set, that is the config's first, or on
+    /// tuning subjects all of them.
     pub level: Option<f64>,
     pub repeats: usize,
+    /// The most segments of the tuning subjects to search on, spread evenly over them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub segments: Option<usize>,
 }
 
 impl Default for Tuning {
     fn default() -> Self {
-        Self { level: None, repeats: 1 }
+        Self { level: None, repeats: 1, segments: None }
     }
 }
 
@@ -131,6 +135,8 @@ impl Config {
         let under = |key| move |invalid: Invalid| invalid.under(key);
         between("repeats", self.repeats, 1..=MOST_REPEATS)?;
         between("repeats", self.tuning.repeats, 1..=1000).map_err(under("tuning"))?;
+        between("segments", self.tuning.segments.unwrap_or(1), 1..=10_000_000)
+            .map_err(under("tuning"))?;
         self.split.check().map_err(under("split"))?;
         self.windows.as_ref().map_or(Ok(()), Windowing::check).map_err(under("windows"))?;
         self.segments.check().map_err(under("segments"))?;

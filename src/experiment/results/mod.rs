@@ -3,5 +3,5 @@
 mod query;
 mod tables;
 
-pub(crate) use query::{Results, RowFilter};
+pub(crate) use query::{OWN, Results, RowFilter};
 pub(crate) use tables::{Finding, Tables};

@@ -10,6 +10,9 @@ use crate::experiment::StudyMethod;
 use crate::record::Record;
 use crate::table::{Cell, Row, Table};
 
+/// Among the methods of a filter, it stands for each of the user's own correctors.
+pub(crate) const OWN: &str = "@own";
+
 /// For each column, the value that a row must have, or a list of those that it may have.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct RowFilter(pub Map);
@@ -49,6 +52,8 @@ impl RowFilter {
 #[derive(Debug, Default)]
 pub(crate) struct Results {
     tables: BTreeMap<String, Table>,
+    /// The labels that [`OWN`] stands for.
+    own: Vec<String>,
 }
 
 impl Results {
@@ -77,11 +82,19 @@ impl Results {
             }
             (name, table)
         };
-        Self { tables: tables.into_iter().map(join).collect() }
+        let own = methods.iter().filter(|method| method.is_users_own());
+        let own = own.map(|method| method.label.clone()).collect();
+        Self { tables: tables.into_iter().map(join).collect(), own }
     }
 
     /// The rows of `table` that pass `filter`. A table that is not there has none.
     pub fn select(&self, table: &str, filter: &RowFilter) -> Vec<Row<'_>> {
+        let mut filter = filter.clone();
+        if let Some(listed) =
+            filter.allowed("method").filter(|all| all.iter().any(|own| own == OWN))
+        {
+            filter.0.insert("method".into(), [listed, self.own.clone()].concat().into());
+        }
         let matches = filter.matcher();
         self.tables
             .get(table)

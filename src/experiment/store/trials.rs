@@ -7,6 +7,7 @@ use rrbench_core::error::{AtPath, Error, Result};
 use rrbench_core::series::RrSeries;
 
 use super::{Work, part};
+use crate::experiment::calibration::Calibration;
 use crate::experiment::protocol::{Protocol, tally};
 use crate::experiment::trial_set::TrialSet;
 use crate::experiment::{CorrectionTotals, FailureCount, StoredColumn, Trials};
@@ -75,6 +76,7 @@ pub(in crate::experiment) struct StoredTrials<'a> {
     pub part_map: PartMap,
     pub trial_set: &'a TrialSet,
     pub protocol: &'a Protocol,
+    pub calibration: Calibration,
 }
 
 impl Trials for StoredTrials<'_> {
@@ -110,6 +112,15 @@ impl Trials for StoredTrials<'_> {
             values
                 .extend(bytes.as_chunks::<8>().0.iter().map(|&number| f64::from_le_bytes(number)));
             values.resize(to - before(wanted.start), f64::NAN);
+        }
+        if let StoredColumn::Value(measure)
+        | StoredColumn::Low(measure)
+        | StoredColumn::High(measure) = column
+            && let Some(factors) = self.calibration.factors([condition, method, measure])
+        {
+            for (value, window) in values.iter_mut().zip(self.trial_set.windows.iter().cycle()) {
+                *value *= factors[self.trial_set.subject_of[window.recording]];
+            }
         }
         Ok(values)
     }

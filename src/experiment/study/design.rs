@@ -41,6 +41,9 @@ pub(crate) struct StudyMethod {
     /// Where the dataset has a waveform, its beats are found by this.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub detector: Option<OtherDetector>,
+    /// Each feature is multiplied by a constant that is fitted on the other subjects.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_calibrated: bool,
     /// The measures that it is scored on, as positions in [`Design::measures`].
     #[serde(skip)]
     pub measures: Vec<usize>,
@@ -198,9 +201,21 @@ impl Design {
         all.into_iter().collect()
     }
 
-    /// Every method that is no variant.
+    /// Scores the methods that `are_unfit` on nothing, and gives their labels.
+    pub fn leave_out(&mut self, are_unfit: impl Fn(&StudyMethod) -> bool) -> Vec<String> {
+        let unfit =
+            self.methods.iter_mut().filter(|own| !own.measures.is_empty() && are_unfit(own));
+        let left_out = unfit.map(|method| {
+            method.measures.clear();
+            method.label.clone()
+        });
+        left_out.collect()
+    }
+
+    /// Every method that is no variant, and not left out.
     pub fn compared_methods(&self) -> Vec<usize> {
-        (0..self.methods.len()).filter(|&index| self.methods[index].role != Role::Variant).collect()
+        let is_compared = |own: &StudyMethod| own.role != Role::Variant && !own.measures.is_empty();
+        (0..self.methods.len()).filter(|&index| is_compared(&self.methods[index])).collect()
     }
 
     /// The positions of the conditions of each degradation, by rising level.

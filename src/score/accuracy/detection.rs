@@ -16,6 +16,7 @@ use crate::score::{Score, Summary};
 
 record! {
     /// Sensitivity, specificity and precision are in %. The intervals resample subjects.
+    /// `rank` is by F1, and `behind` is the F1 of the first less this one.
     struct DetectionRow in "detection" {
         key: MethodKey,
         counts: Counts,
@@ -23,6 +24,8 @@ record! {
         specificity: Bounded,
         precision: f64,
         f1: Bounded,
+        rank: usize,
+        behind: Bounded,
     }
 }
 
@@ -72,6 +75,14 @@ impl Counts {
         }
     }
 
+    /// Each of `subjects` counts `weights` times.
+    fn total(subjects: &[Self], weights: &[f64]) -> Self {
+        subjects
+            .iter()
+            .zip(weights)
+            .fold(Self::default(), |sum, (&own, &weight)| sum.plus(own, weight))
+    }
+
     fn sensitivity(self) -> f64 {
         100.0 * self.found / self.ectopic
     }
@@ -109,45 +120,55 @@ impl Score for EctopicDetection {
             );
             return Ok(());
         }
-        let (bootstrap, mut standings) = (&summary.bootstrap, Vec::new());
+        let everyone = vec![1.0; study.subjects.len()];
         for condition in 0..study.design.conditions.len() {
-            for method in study.design.compared_methods() {
-                let (key, subjects) =
-                    (study.method_key(condition, method), by_subject(study, condition, method));
-                for (subject, &counts) in study.subjects.iter().zip(&subjects) {
+            let methods = study.design.compared_methods();
+            let counts: Vec<Vec<Counts>> =
+                methods.iter().map(|&method| by_subject(study, condition, method)).collect();
+            let f1_of = |own: usize, weights: &[f64]| Counts::total(&counts[own], weights).f1();
+            let mut order: Vec<usize> = (0..methods.len()).collect();
+            order.sort_by(|&a, &b| f1_of(b, &everyone).total_cmp(&f1_of(a, &everyone)));
+            let behind = |own| {
+                let gap = |weights: &[f64]| f1_of(order[0], weights) - f1_of(own, weights);
+                Bounded(gap(&everyone), summary.bootstrap.interval(gap))
+            };
+            for (own, subjects) in counts.iter().enumerate() {
+                let key = study.method_key(condition, methods[own]);
+                for (subject, &counts) in study.subjects.iter().zip(subjects) {
                     let (key, subject) = (key.clone(), subject.clone());
                     out.push(SubjectDetectionRow { key, subject, counts, f1: counts.f1() });
                 }
-                let total = |weights: &[f64]| {
-                    subjects
-                        .iter()
-                        .zip(weights)
-                        .fold(Counts::default(), |sum, (&counts, &weight)| sum.plus(counts, weight))
-                };
-                let all = total(&vec![1.0; subjects.len()]);
+                let all = Counts::total(subjects, &everyone);
                 let with_interval = |whole, rate: fn(Counts) -> f64| {
-                    Bounded(rate(all), bootstrap.share(whole, |weights| rate(total(weights))))
+                    let resampled = |weights: &[f64]| rate(Counts::total(subjects, weights));
+                    Bounded(rate(all), summary.bootstrap.share(whole, resampled))
                 };
                 let [sensitivity, specificity] = [Counts::sensitivity, Counts::specificity]
                     .map(|rate| with_interval(100.0, rate));
                 let f1 = with_interval(1.0, Counts::f1);
-                let precision = all.precision();
                 out.push(DetectionRow {
                     key,
                     counts: all,
                     sensitivity,
                     specificity,
-                    precision,
+                    precision: all.precision(),
                     f1,
+                    rank: 1 + order.iter().take_while(|&&other| other != own).count(),
+                    behind: behind(own),
                 });
-                standings.extend(
-                    (condition == 0).then_some((all.f1(), &study.design.methods[method].label)),
-                );
             }
-        }
-        standings.sort_by(|a, b| b.0.total_cmp(&a.0));
-        if let [(best, first), (next, second), ..] = standings[..] {
-            out.finding(format!("{first} finds ectopic beats best, with an F1 of {best:.2}, where 1 means that it finds them all and raises no false alarm. {second} comes second, with {next:.2}."));
+            if let (0, &[first, second, ..]) = (condition, &order[..]) {
+                let is_clear = behind(second).1[0] > 0.0;
+                out.finding(format!(
+                    "{} has the highest F1, {:.3}, where 1 means that it finds every ectopic beat and \
+                     raises no false alarm. {} has {:.3}{}.",
+                    study.label(methods[first]),
+                    f1_of(first, &everyone),
+                    study.label(methods[second]),
+                    f1_of(second, &everyone),
+                    if is_clear { "" } else { ", and these subjects cannot tell the two apart" }
+                ));
+            }
         }
         Ok(())
     }

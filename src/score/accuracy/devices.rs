@@ -1,12 +1,14 @@
 //! A device against the ECG worn with it: errors, the share answered, intervals, and agreement.
 //!
-//! A pipeline may decline a window, so each figure is over the windows that it answered.
+//! A pipeline may decline a window. Its own figures are over the windows that it answered, and it
+//! is ranked on those that all answered.
 
 use rrbench_core::error::Result;
 use rrbench_core::numeric::stats::{correlation, mean, median};
 use rrbench_core::settings::{Invalid, Parameters};
 use serde::{Deserialize, Serialize};
 
+use super::device_standing::{Standing, Standings};
 use crate::experiment::keys::{CLEAN, CellKey, MethodKey};
 use crate::experiment::{Design, StoredColumn, Study, Tables};
 use crate::record::{Record, Schema, record};
@@ -26,6 +28,7 @@ record! {
         coverage: f64,
         width: f64,
         limits: AgreementLimits,
+        standing: Standing,
     }
 }
 
@@ -74,7 +77,7 @@ impl Score for Devices {
         }
     }
 
-    fn score(&self, study: &Study, _: &Summary, out: &mut Tables) -> Result<()> {
+    fn score(&self, study: &Study, summary: &Summary, out: &mut Tables) -> Result<()> {
         let design = study.design;
         for condition in 0..design.conditions.len() {
             for measure in
@@ -88,6 +91,7 @@ impl Score for Devices {
                     feature: study.feature_name(measure),
                 };
                 let truths = &study.reference[measure];
+                let standings = Standings::new(study, summary, condition, measure)?;
                 out.extend(change_of_state(study, key(CLEAN), &answers(truths, truths, &[], &[])));
                 for (method, entry) in
                     design.methods.iter().enumerate().filter(|(_, m)| m.measures.contains(&measure))
@@ -99,7 +103,7 @@ impl Score for Devices {
                         (read(StoredColumn::Low(measure))?, read(StoredColumn::High(measure))?);
                     let own =
                         answers(truths, &study.values(condition, method, measure)?, &lows, &highs);
-                    let row = summarise(key(&entry.label), &own);
+                    let row = summarise(key(&entry.label), &own, standings.of_method(method));
                     if self.plot.contains(&row.key.feature) {
                         out.extend(
                             own.iter().take(truths.len()).filter(|own| !own.value.is_nan()).map(
@@ -115,10 +119,9 @@ impl Score for Devices {
                     out.push(row);
                     out.extend(change_of_state(study, key(&entry.label), &own));
                 }
-                out.push(summarise(
-                    key(GUESS),
-                    &answers(truths, &guesses(study, truths), &[], &[]),
-                ));
+                let guessed = guesses(study, truths);
+                let standing = standings.of_outsider(&guessed, truths);
+                out.push(summarise(key(GUESS), &answers(truths, &guessed, &[], &[]), standing));
             }
         }
         Ok(())
@@ -149,7 +152,7 @@ fn guesses(study: &Study, truths: &[f64]) -> Vec<f64> {
     (0..truths.len()).map(|window| of_subjects[study.subject_of_window(window)]).collect()
 }
 
-fn summarise(key: CellKey, all: &[Answer]) -> DeviceRow {
+fn summarise(key: CellKey, all: &[Answer], standing: Standing) -> DeviceRow {
     let answered: Vec<Answer> = all.iter().copied().filter(|own| !own.value.is_nan()).collect();
     let each = |of: fn(&Answer) -> f64| {
         answered.iter().map(of).filter(|value| value.is_finite()).collect::<Vec<f64>>()
@@ -170,6 +173,7 @@ fn summarise(key: CellKey, all: &[Answer]) -> DeviceRow {
         coverage: if widths.is_empty() { f64::NAN } else { 100.0 * mean(&holds) },
         width: median(&mut widths),
         limits: AgreementLimits::of(&each(|own| own.value - own.truth)),
+        standing,
     }
 }
 
@@ -223,7 +227,11 @@ mod tests {
             &[9.0, 12.0, 60.0],
             &[18.0, 18.0, 180.0],
         );
-        let row = summarise(CellKey { of: MethodKey::clean(), feature: String::new() }, &all);
+        let row = summarise(
+            CellKey { of: MethodKey::clean(), feature: String::new() },
+            &all,
+            Standing::NONE,
+        );
         assert_eq!(row.windows, 4);
         assert_close(
             &[

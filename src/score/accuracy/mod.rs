@@ -3,6 +3,7 @@
 pub(super) mod changes;
 pub(super) mod coverage;
 pub(super) mod detection;
+mod device_standing;
 pub(super) mod devices;
 pub(super) mod error_curve;
 pub(super) mod limits;

@@ -10,7 +10,7 @@ pub(super) mod paired;
 pub(super) mod payoff;
 pub(super) mod policy;
 pub(super) mod ranking;
-mod resampled;
+pub(super) mod resampled;
 pub(super) mod rivals;
 mod wording;
 #[cfg(test)]

@@ -78,6 +78,14 @@ fn standings(summary: &Summary, contests: &[Contest], methods: &[usize]) -> Vec<
     standings
 }
 
+/// The methods that have a rank, the best first, each with its average error.
+pub(crate) fn rank(study: &Study) -> Result<Vec<(usize, f64)>> {
+    let summary = Summary::without_intervals(study)?;
+    let contests = Contest::of_study(study, &summary)?;
+    let all = standings(&summary, &contests, &study.design.compared_methods());
+    Ok(all.iter().filter(|own| own.cells > 0).map(|own| (own.method, own.error)).collect())
+}
+
 pub(in crate::score) fn write(study: &Study, summary: &Summary, out: &mut Tables) -> Result<()> {
     let (design, contests) = (study.design, Contest::of_study(study, summary)?);
     let all = standings(summary, &contests, &design.compared_methods());

@@ -11,7 +11,7 @@ use crate::stats::bootstrap::{Bootstrap, interval_of};
 
 /// The errors of a cell's trials, in rising order, each with its subject.
 #[derive(Debug)]
-struct Resampled {
+pub(in crate::score) struct Resampled {
     statistic: Statistic,
     trials: Vec<(f64, usize)>,
     /// For each subject: its trials, and the sum of their errors.
@@ -28,7 +28,7 @@ impl Resampled {
         Ok(Self::of(statistic, trials, study.subjects.len()))
     }
 
-    fn of(statistic: Statistic, mut trials: Vec<(f64, usize)>, subjects: usize) -> Self {
+    pub fn of(statistic: Statistic, mut trials: Vec<(f64, usize)>, subjects: usize) -> Self {
         trials.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         let mut totals = vec![[0.0; 2]; subjects];
         for &(error, subject) in &trials {
@@ -38,7 +38,7 @@ impl Resampled {
     }
 
     /// The study's statistic, where each subject counts `weights` times.
-    fn error(&self, weights: &[f64]) -> f64 {
+    pub fn error(&self, weights: &[f64]) -> f64 {
         let total = |part: usize| -> f64 {
             self.totals.iter().zip(weights).map(|(totals, weight)| totals[part] * weight).sum()
         };

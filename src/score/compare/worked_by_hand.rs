@@ -80,6 +80,7 @@ impl<'a> Given<'a> {
             parameters: Default::default(),
             most_repeats: None,
             detector: None,
+            is_calibrated: false,
             measures: vec![0],
         };
         let conditions = self.errors.iter().zip(0..).map(|((name, _), level)| Condition {

@@ -102,8 +102,11 @@ impl Reported {
 impl Lists {
     pub fn checked(&self, input: &RrSeries) -> Result<RrSeries, Failure> {
         let (times, values) = (self.time_s.len(), self.rr_ms.len());
-        if times != values || values == 0 {
+        if times != values {
             return Err(ProgramFailure::UnequalLists { times, values }.into());
+        }
+        if values == 0 {
+            return Err(ProgramFailure::Declined("it gave no intervals".into()).into());
         }
         let mut intervals: Vec<Interval> = Vec::with_capacity(values);
         let mut previous_time = f64::NAN;
