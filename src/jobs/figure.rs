@@ -35,9 +35,10 @@ pub(crate) fn width(text: &str) -> Result<Width, String> {
         "double" => Some(180.0),
         other => other.trim_end_matches("mm").trim().parse().ok(),
     };
-    let fitting = millimetres.filter(|width| (40.0..=500.0).contains(width));
+    let fitting = millimetres.filter(|width| Width::MILLIMETRES.contains(width));
     fitting.map(Width::Millimetres).ok_or_else(|| {
-        "write single (85 mm), double (180 mm), or a width in millimetres from 40 to 500".to_owned()
+        let (least, most) = Width::MILLIMETRES.into_inner();
+        format!("write single (85 mm), double (180 mm), or a width in millimetres from {least} to {most}")
     })
 }
 

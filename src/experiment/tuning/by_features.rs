@@ -108,6 +108,10 @@ impl Trials for HeldTrials<'_> {
         (0..repeats).all(|repeat| self.protocol.is_undamaged(self.trial_set, condition, repeat))
     }
 
+    fn damaged(&self, recording: usize, condition: usize, repeat: usize) -> Option<RrSeries> {
+        self.protocol.damaged(self.trial_set, recording, condition, repeat)
+    }
+
     fn replay(
         &self,
         recording: usize,

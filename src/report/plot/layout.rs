@@ -12,7 +12,6 @@ use super::{Figure, Shape, Width, chart};
 
 /// In print, which makes the smallest text 7.2 pt.
 pub(super) const UNITS_PER_INCH: f64 = 120.0;
-const MILLIMETRES: std::ops::RangeInclusive<f64> = 40.0..=1000.0;
 
 const FULL_WIDTH: f64 = 940.0;
 const SINGLE_WIDTH: f64 = 660.0;
@@ -34,13 +33,13 @@ impl Page {
     pub fn new(width: Width) -> Result<Self> {
         match width {
             Width::Screen => Ok(Self { millimetres: None }),
-            Width::Millimetres(width) if MILLIMETRES.contains(&width) => {
+            Width::Millimetres(width) if Width::MILLIMETRES.contains(&width) => {
                 Ok(Self { millimetres: Some(width) })
             }
             Width::Millimetres(width) => Err(Error::new(format!(
                 "a figure cannot be {width} mm wide; ask for {} to {} mm",
-                MILLIMETRES.start(),
-                MILLIMETRES.end()
+                Width::MILLIMETRES.start(),
+                Width::MILLIMETRES.end()
             ))),
         }
     }

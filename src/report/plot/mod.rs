@@ -32,8 +32,12 @@ pub(crate) enum Width {
     #[default]
     Screen,
     /// Exactly this wide, with no text under 7 pt.
-    #[allow(dead_code)]
     Millimetres(f64),
+}
+
+impl Width {
+    /// The widths that a figure can be laid out for.
+    pub const MILLIMETRES: std::ops::RangeInclusive<f64> = 40.0..=500.0;
 }
 
 #[derive(Debug, Clone, Default)]
@@ -105,12 +109,10 @@ pub(crate) enum Layer {
     /// Across the whole panel, at this y.
     Guide(f64, Style),
     /// Across the whole panel, at this x.
-    #[allow(dead_code)]
     Upright(f64, Style),
     /// Centred on the point.
     Text(Point, String, Colour),
     /// Joins two values of x a little above `y`, and above any earlier bracket in its way.
-    #[allow(dead_code)]
     Bracket {
         from: f64,
         to: f64,
@@ -118,7 +120,6 @@ pub(crate) enum Layer {
         text: String,
     },
     /// Points at this point from above or below, whichever is clear of the data.
-    #[allow(dead_code)]
     Arrow(Point, Colour),
 }
 

@@ -84,7 +84,6 @@ pub(crate) enum Marker {
     /// Small and translucent, for clouds of points.
     Dot,
     /// Edged in white, so that it shows on top of a bar.
-    #[allow(dead_code)]
     Cross,
 }
 

@@ -228,7 +228,7 @@ fn the_pdf_and_the_png_have_the_width_that_was_asked() {
     }
     for wrong in [f64::NAN, -85.0, 39.0, 1e9] {
         let error = boxes().draw(Width::Millimetres(wrong)).unwrap_err();
-        assert!(error.to_string().contains("ask for 40 to 1000 mm"));
+        assert!(error.to_string().contains("ask for 40 to 500 mm"));
     }
 }
 

@@ -9,6 +9,7 @@ use crate::record::{Bounded, record};
 use crate::score::Summary;
 use crate::score::compare::resampled::Resampled;
 use crate::score::summary::CellErrors;
+use crate::stats::bootstrap::interval_of;
 
 record! {
     /// `shared_error` is the median error in %. Its ends are a 95% interval over subjects; where
@@ -74,7 +75,7 @@ impl<'a> Standings<'a> {
     fn of(&self, own: &Resampled) -> Standing {
         let ((first, best), subjects) = (&self.ranked[0], self.study.subjects.len());
         let bounded = |figure: &dyn Fn(&[f64]) -> f64| {
-            Bounded(figure(&vec![1.0; subjects]), self.summary.bootstrap.interval(figure))
+            Bounded(figure(&vec![1.0; subjects]), interval_of(self.summary.bootstrap.each(figure)))
         };
         let Bounded(error, mut ends) = bounded(&|weights| own.error(weights));
         if ends[0].is_nan() && subjects > 1 {
