@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Runs every shipped config into results/full, and renews results/reference from that: the pages,
 # the verdicts, and the figures that the README and the docs show. Needs the datasets on disk.
+# A figure under papers/ is that item of `rrbench figure`.
 #
 #     results/redraw.sh [PROGRAM]    by default, a release build of this checkout
 set -euo pipefail
@@ -16,7 +17,14 @@ trap 'rm -rf "$new"' EXIT
 grep --recursive --only-matching --no-filename 'results/reference/[^)]*\.png' README.md docs experiments |
     sort --unique | while read -r shown; do
     figure=${shown#results/reference/}
-    install -D --mode=644 "results/full/$figure" "$new/reference/$figure"
+    made=results/full/$figure
+    if [[ $figure =~ ^papers/(.*)/(.*)\.png$ ]]; then
+        paper=${BASH_REMATCH[1]} item=${BASH_REMATCH[2]} made=$new/$figure
+        # These papers' figures each show one person's recording, which is not ours to publish.
+        if [[ $paper = benchekroun* ]]; then data=(env RRBENCH_DATA="$new/no-data"); else data=(); fi
+        "${data[@]}" "${program[@]}" figure "$paper" "$item" --runs results/full --out "$new/papers/$paper"
+    fi
+    install -D --mode=644 "$made" "$new/reference/$figure"
 done
 rm -rf results/reference
 mv "$new/reference" results/reference
