@@ -53,7 +53,7 @@ pub(super) fn run(
             "{name}: these times keep their noise; to have it taken out, give the waveform itself to `features`, or add --errors"
         ));
     }
-    let row = |&Beat { time, error, quality }: &Beat| match errors {
+    let row = |&Beat { time, error, quality, .. }: &Beat| match errors {
         true => format!("{time:.4},{:.2},{quality:.2}\n", 1e3 * error),
         false => format!("{time:.4}\n"),
     };

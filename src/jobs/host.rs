@@ -310,7 +310,12 @@ impl Call {
         }
         let found = detection.beats_in(waveform, &source.name())?;
         found.notes.iter().for_each(|note| self.note(format!("{}: {note}", source.name())));
-        let beats = found.runs.join(&Beat { time: f64::NAN, error: f64::NAN, quality: f64::NAN });
+        let beats = found.runs.join(&Beat {
+            time: f64::NAN,
+            error: f64::NAN,
+            quality: f64::NAN,
+            other_shape: None,
+        });
         // As many decimals as the program prints.
         let column = |of: fn(&Beat) -> f64, scale: f64| {
             Column::Numbers(beats.iter().map(|beat| (scale * of(beat)).round() / scale).collect())

@@ -56,6 +56,25 @@ pub struct Interval {
     /// the struct had padding, as draws hold millions of intervals.
     errors: [u16; 2],
     quality: u8,
+    shapes: [Shape; 2],
+}
+
+/// The chance that a beat is of another shape, as log odds in steps of [`Shape::STEP`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+struct Shape(i8);
+
+impl Shape {
+    const STEP: f64 = 0.1;
+    const UNKNOWN: Self = Self(i8::MIN);
+
+    fn new(chance: Option<f64>) -> Self {
+        let log_odds = chance.map(|chance| (chance / (1.0 - chance)).ln() / Self::STEP);
+        log_odds.map_or(Self::UNKNOWN, |steps| Self(steps.round().clamp(-120.0, 120.0) as i8))
+    }
+
+    fn chance(self) -> Option<f64> {
+        (self != Self::UNKNOWN).then(|| 1.0 / (1.0 + (-f64::from(self.0) * Self::STEP).exp()))
+    }
 }
 
 /// In seconds.
@@ -68,13 +87,14 @@ impl Interval {
     }
 
     pub(crate) fn new(end: f64, duration: f64, origin: Origin) -> Self {
-        Self { end, duration, origin, errors: [0; 2], quality: 0 }
+        Self { end, duration, origin, errors: [0; 2], quality: 0, shapes: [Shape::UNKNOWN; 2] }
     }
 
     pub(crate) fn between(opening: Beat, closing: Beat) -> Self {
         Self {
             errors: [opening, closing].map(|beat| (beat.error / ERROR_UNIT).ceil() as u16),
             quality: (100.0 * opening.quality.min(closing.quality)).round() as u8,
+            shapes: [opening, closing].map(|beat| Shape::new(beat.other_shape)),
             ..Self::measured(closing.time, closing.time - opening.time)
         }
     }
@@ -89,6 +109,12 @@ impl Interval {
     /// It is the lower of the two correlations.
     pub fn quality(&self) -> Option<f64> {
         (self.quality > 0).then(|| f64::from(self.quality) / 100.0)
+    }
+
+    /// For its opening and its closing beat, the chance that the beat is of another shape than the
+    /// person's normal one, as a ventricular beat is. Only an ECG shows that.
+    pub fn other_shapes(&self) -> [Option<f64>; 2] {
+        self.shapes.map(Shape::chance)
     }
 
     pub(crate) fn estimated(end: f64, duration: f64) -> Self {

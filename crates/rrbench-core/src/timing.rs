@@ -63,11 +63,13 @@ pub struct Beat {
     pub error: f64,
     /// Its correlation with the beats around it, from 0 to 1; 0 if the detector gives none.
     pub quality: f64,
+    /// The chance that it is of another shape than the person's normal beat; only an ECG gives one.
+    pub other_shape: Option<f64>,
 }
 
 impl Beat {
     pub fn at(time: f64) -> Self {
-        Self { time, error: 0.0, quality: 0.0 }
+        Self { time, error: 0.0, quality: 0.0, other_shape: None }
     }
 }
 

@@ -273,7 +273,12 @@ fn of_beats(
             };
             beats.push(RawBeat {
                 line: row.line,
-                beat: Beat { time, error: row.error.into(), quality: row.quality.into() },
+                beat: Beat {
+                    time,
+                    error: row.error.into(),
+                    quality: row.quality.into(),
+                    other_shape: None,
+                },
                 is_kept: (row.label == Label::Normal || keeps_all) && !row.is_unusable,
                 is_after_gap: is_broken,
             });

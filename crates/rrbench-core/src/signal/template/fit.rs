@@ -105,6 +105,7 @@ pub(super) fn time(trace: &Trace, chosen: &[Candidate]) -> Vec<Beat> {
                         time: beat.time + late.clamp(-frame.longest_move, frame.longest_move),
                         error: (frame.error_per_misfit * misfit).hypot(frame.least_error),
                         quality,
+                        other_shape: None,
                     },
                 };
             }
