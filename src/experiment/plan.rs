@@ -184,6 +184,12 @@ fn measures(names: &[String], chains: &[Chain]) -> Result<Vec<Measure>, Invalid>
             _ if names[..index].contains(name) => {
                 refuse(format!("`{name}` is listed twice; remove one"))
             }
+            (Some(measure), _) if measure.feature().is_some_and(|own| own.needs_correction()) => {
+                refuse(format!(
+                    "`{name}` describes a correction, so a clean recording has no true value of it; \
+                     remove it, or use `rrbench features`"
+                ))
+            }
             (Some(measure), Some(chain)) if measure.feature().is_none() => refuse(format!(
                 "`{}` moves all later beats, so `{name}` has no truth; remove one of them",
                 chain.label

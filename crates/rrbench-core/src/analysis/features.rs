@@ -1,7 +1,7 @@
 //! Features of intervals as they stand, without a correction.
 
-use crate::error::Result;
-use crate::features::{Evaluator, FeatureSet, SpectrumSettings};
+use crate::error::{Error, Result};
+use crate::features::{Evaluator, FeatureSet, SpectrumSettings, Undefined};
 use crate::series::Interval;
 
 /// Some features, with the default spectral settings. Keep it: it reuses its plans and buffers.
@@ -11,14 +11,23 @@ use crate::series::Interval;
 /// let series = rrbench::RrSeries::from_durations(&[0.8, 0.82])?;
 /// let values = rrbench::Features::new(&["mean_rr", "lf"])?.of(series.intervals());
 /// assert_eq!(values, [Some(810.0), None]);
+/// assert!(rrbench::Features::new(&["turbulence_slope"]).is_err());
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Features(Evaluator);
 
 impl Features {
-    /// The manual's page on features has the names and the units.
+    /// The manual's page on features has the names and the units. Those that need a correction,
+    /// such as `ectopic_share`, are refused: an [`Analysis`](crate::Analysis) gives them.
     pub fn new(names: &[&str]) -> Result<Self> {
-        Ok(Self(FeatureSet::new(names, SpectrumSettings::default())?.evaluator()))
+        let set = FeatureSet::new(names, SpectrumSettings::default())?;
+        match set.features().iter().find(|own| own.needs_correction()) {
+            Some(own) => Err(Error::at(
+                &own.name,
+                format!("{}; use an Analysis", Undefined::NeedsCorrection),
+            )),
+            None => Ok(Self(set.evaluator())),
+        }
     }
 
     /// One value for each name; None where the intervals do not allow it. `intervals` is all or

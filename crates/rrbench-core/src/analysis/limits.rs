@@ -64,7 +64,7 @@ mod tests {
         let lost = Missing { share: 1.0, longest_gap: 0.0 };
         let names = crate::features::REGISTRY.iter().map(|feature| feature.name.as_str());
         let without: Vec<&str> = names.filter(|name| PastLimit::of(name, lost).is_none()).collect();
-        let unlike = "non_physiological sdann sdnn_index triangular_index tinn stress_index deceleration_capacity dfa_alpha1 dfa_alpha2 sampen apen vlf";
+        let unlike = "non_physiological sdann sdnn_index triangular_index tinn stress_index deceleration_capacity dfa_alpha1 dfa_alpha2 sampen apen vlf corrected_share ectopic_share turbulence_onset turbulence_slope";
         assert_eq!(without.join(" "), unlike);
     }
 }

@@ -13,6 +13,7 @@ mod noise;
 mod pipeline;
 mod quality;
 mod unseen;
+mod verdicts;
 mod window;
 mod windowing;
 

@@ -36,6 +36,7 @@ pub struct Analysis {
     /// The spectral settings that the user gave. The others follow each recording's species.
     spectrum: Map,
     features: FeatureSet,
+    pub(super) keeps_fibrillation: bool,
 }
 
 /// Why a recording has no analysis.
@@ -88,7 +89,14 @@ impl Analysis {
     pub fn after(method: Method) -> Result<Self, Invalid> {
         let names = if method.corrector().gives_intervals() { USUAL } else { USUAL_OF_BEAT_COUNT };
         let features = FeatureSet::new(names, SpectrumSettings::default())?;
-        Ok(Self { method, seed: 1, windowing: None, spectrum: Map::new(), features })
+        Ok(Self {
+            method,
+            seed: 1,
+            windowing: None,
+            spectrum: Map::new(),
+            features,
+            keeps_fibrillation: false,
+        })
     }
 
     /// These features, in this order, in place of the usual ones.
@@ -130,6 +138,12 @@ impl Analysis {
     /// For a method that draws random numbers; 1 unless it is set. Equal seeds give equal results.
     pub fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
+    }
+
+    /// Whether a window with [fibrillation](crate::Note::IrregularRhythm) may be rated doubtful. It
+    /// is unusable unless this is set. Its values are the recorded ones in either case.
+    pub fn keep_fibrillation(self, keep: bool) -> Self {
+        Self { keeps_fibrillation: keep, ..self }
     }
 
     #[doc(hidden)]
@@ -189,6 +203,6 @@ impl Analysis {
                 }
             }
         }
-        Ok(Windows::new(mended, spans, &features, left_out))
+        Ok(Windows::new(self, mended, spans, &features, left_out))
     }
 }

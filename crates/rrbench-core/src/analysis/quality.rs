@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Display};
 
+use super::verdicts::is_uncorrected;
 use super::{Estimate, Missing};
 use crate::correct::Note;
 
@@ -24,9 +25,11 @@ const FEWEST_BEATS: usize = 20;
 pub enum Quality {
     /// The high end of that interval is at most 1.5 times the low one.
     Good,
-    /// It is at most 2.25 times, or some of the window is in a rhythm that was left uncorrected.
+    /// It is at most 2.25 times, or some of the window was left uncorrected, which leaves it no
+    /// interval, and at most a quarter of its beats are missing.
     Doubtful,
-    /// It is wider, there is no RMSSD, over half the beats are missing, or fewer than 20 were recorded.
+    /// It is wider, there is no RMSSD, over half the beats are missing, or fewer than 20 were
+    /// recorded. So is a window with fibrillation, unless [that is kept](crate::Analysis::keep_fibrillation).
     Unusable,
 }
 
@@ -41,7 +44,8 @@ impl Quality {
         match has_intervals {
             true => format!(
                 "A window is good if the high end of the 90% interval of its RMSSD is at most {WIDEST_GOOD} times the low end, \
-                 doubtful up to {WIDEST_DOUBTFUL} times or with a rhythm that was left uncorrected, {rest}."
+                 doubtful up to {WIDEST_DOUBTFUL} times, {rest}. With a stretch that was left uncorrected it has no \
+                 interval, and is at best doubtful, with up to {doubtful}% of its beats missing."
             ),
             false => format!(
                 "A window is good with up to {good}% of its beats missing, doubtful with up to {doubtful}%, and unusable beyond that or with fewer than {FEWEST_BEATS} recorded intervals."
@@ -54,18 +58,20 @@ impl Quality {
         beats: usize,
         missing: Missing,
         notes: &[Note],
+        keeps_fibrillation: bool,
     ) -> Self {
+        if notes.contains(&Note::IrregularRhythm) && !keeps_fibrillation {
+            return Self::Unusable;
+        }
         let is_seen = beats >= FEWEST_BEATS && missing.share <= MOST_MISSING_AT_ALL;
         let Some(rmssd) = rmssd.filter(|_| is_seen) else { return Self::Unusable };
-        let fits = match rmssd.interval {
+        let is_corrected = !notes.iter().any(is_uncorrected);
+        let fits = match rmssd.interval.filter(|_| is_corrected) {
             Some([low, high]) => [WIDEST_GOOD, WIDEST_DOUBTFUL].map(|widest| high <= widest * low),
             None => MOST_MISSING.map(|most| missing.share <= most),
         };
-        let is_uncorrected = |note: &Note| {
-            matches!(note, Note::IrregularRhythm | Note::Bigeminy | Note::TooFewIntervals)
-        };
         match fits {
-            [true, _] if !notes.iter().any(is_uncorrected) => Self::Good,
+            [true, _] if is_corrected => Self::Good,
             [_, true] => Self::Doubtful,
             _ => Self::Unusable,
         }
@@ -75,5 +81,23 @@ impl Quality {
 impl Display for Quality {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(["good", "doubtful", "unusable"][*self as usize])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_was_left_uncorrected_is_never_good_and_fibrillation_is_unusable_unless_it_is_kept() {
+        let of = |note, share, is_kept| {
+            let rmssd = Estimate { value: 100.0, interval: None };
+            Quality::of(Some(rmssd), 300, Missing { share, longest_gap: 0.0 }, &[note], is_kept)
+        };
+        assert_eq!(of(Note::IrregularRhythm, 0.0, false), Quality::Unusable);
+        assert_eq!(of(Note::IrregularRhythm, 0.0, true), Quality::Doubtful);
+        assert_eq!(of(Note::IrregularRhythm, 0.3, true), Quality::Unusable);
+        assert_eq!(of(Note::TooFewIntervals, 0.0, false), Quality::Doubtful);
+        assert_eq!(of(Note::ResettingBeat, 0.0, false), Quality::Good);
     }
 }

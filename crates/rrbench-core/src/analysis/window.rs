@@ -5,9 +5,10 @@ use std::collections::VecDeque;
 use rayon::prelude::*;
 
 use super::missing::{Lack, lacks};
-use super::{Estimate, Estimator, Mended, Missing, PastLimit, Quality, noise};
+use super::verdicts::{Judged, Verdicts};
+use super::{Analysis, Estimate, Estimator, Mended, Missing, PastLimit, Quality, noise};
 use crate::correct::{Note, NotedSpan};
-use crate::features::{FeatureSet, SpectrumSettings, Undefined};
+use crate::features::{FeatureSet, OfCorrection, SpectrumSettings, Undefined};
 use crate::numeric::stats::mean;
 use crate::series::{Interval, Origin, Span};
 use crate::species::Species;
@@ -35,6 +36,11 @@ pub struct Window {
     pub condition: usize,
     /// How much of it was not recorded.
     pub missing: Missing,
+    /// The share of its recorded intervals that the corrector changed or left out, from 0 to 1.
+    /// Taking out timing noise is no change.
+    pub corrected_share: Result<f64, Undefined>,
+    /// The share of its recorded beats that the corrector took as ectopic, from 0 to 1.
+    pub ectopic_share: Result<f64, Undefined>,
     /// The standard deviation of the timing error that was taken out of its beats, in seconds.
     /// There is none where the beats were taken as exact.
     pub timing_noise: Option<f64>,
@@ -72,6 +78,8 @@ pub struct Windows<'a> {
     /// Those that were asked for, and then RMSSD, on which the quality rests.
     features: FeatureSet,
     lacks: Vec<Lack>,
+    verdicts: Verdicts,
+    keeps_fibrillation: bool,
     /// By their start, each with the latest end so far.
     notes: Vec<(NotedSpan, f64)>,
     ready: VecDeque<Window>,
@@ -82,6 +90,7 @@ pub struct Windows<'a> {
 
 impl<'a> Windows<'a> {
     pub(super) fn new(
+        analysis: &Analysis,
         mended: Mended<'a>,
         spans: Vec<(usize, Span)>,
         features: &FeatureSet,
@@ -91,9 +100,17 @@ impl<'a> Windows<'a> {
             mended.correction.notes.iter().map(|&noted| (noted, noted.span.end)).collect();
         notes.sort_by(|a, b| a.0.span.start.total_cmp(&b.0.span.start));
         (1..notes.len()).for_each(|index| notes[index].1 = notes[index].1.max(notes[index - 1].1));
-        let (lacks, spans, features) =
-            (lacks(&mended.input), spans.into_iter(), features.and_rmssd());
-        Self { mended, spans, features, lacks, notes, ready: VecDeque::new(), left_out }
+        Self {
+            spans: spans.into_iter(),
+            features: features.and_rmssd(),
+            lacks: lacks(&mended.input),
+            verdicts: Verdicts::new(analysis.method(), &mended),
+            keeps_fibrillation: analysis.keeps_fibrillation,
+            mended,
+            notes,
+            ready: VecDeque::new(),
+            left_out,
+        }
     }
 
     #[doc(hidden)]
@@ -130,11 +147,14 @@ impl<'a> Windows<'a> {
         let mut estimates = estimator.in_window(&self.mended.correction.output, span).to_vec();
         let rmssd = estimates.pop().and_then(Result::ok).map(without_noise);
         let is_human = input.species() == Species::Human;
+        let judged = self.verdicts.within(&self.mended, span);
         let features = self.features.features().iter().zip(estimates).enumerate();
         let features = features.map(|(index, (feature, estimate))| FeatureValue {
             name: &feature.name,
             unit: feature.unit,
-            estimate: estimate.map(without_noise),
+            estimate: (feature.of_correction())
+                .map_or(estimate, |which| judged.and_then(|own| of_correction(which, own)))
+                .map(without_noise),
             past_limit: PastLimit::of(&feature.name, missing).filter(|_| is_human),
             draws: estimator.draws(index).to_vec(),
         });
@@ -144,9 +164,11 @@ impl<'a> Windows<'a> {
             start: span.start,
             end: span.end,
             beats,
-            quality: Quality::of(rmssd, beats, missing, &notes),
+            quality: Quality::of(rmssd, beats, missing, &notes, self.keeps_fibrillation),
             condition,
             missing,
+            corrected_share: judged.and_then(Judged::corrected_share),
+            ectopic_share: judged.and_then(Judged::ectopic_share),
             timing_noise: noise::taken_out(&self.mended, span),
             signal_quality: (!qualities.is_empty()).then(|| mean(&qualities)),
             features: features.collect(),
@@ -177,6 +199,17 @@ impl Iterator for Windows<'_> {
 }
 
 impl ExactSizeIterator for Windows<'_> {}
+
+/// It has no interval: the doubt lies in which beats are ectopic, and only one reading of that is kept.
+fn of_correction(which: OfCorrection, judged: Judged) -> Result<Estimate, Undefined> {
+    let value = match which {
+        OfCorrection::CorrectedShare => 100.0 * judged.corrected_share()?,
+        OfCorrection::EctopicShare => 100.0 * judged.ectopic_share()?,
+        OfCorrection::TurbulenceOnset => judged.turbulence()?.onset,
+        OfCorrection::TurbulenceSlope => judged.turbulence()?.slope,
+    };
+    Ok(Estimate { value, interval: None })
+}
 
 fn without_noise(Estimate { value, interval }: Estimate) -> Estimate {
     let clean = |number: f64| if number.abs() < NOISE { 0.0 } else { number };

@@ -105,6 +105,7 @@ impl Evaluator {
             (Formula::Intervals(_) | Formula::Rounded(_), Beats::Counted { .. }) => {
                 Err(Undefined::NoIntervals)
             }
+            (Formula::OfCorrection(_), _) => Err(Undefined::NeedsCorrection),
             (Formula::Spectral(estimator, reading), _) => {
                 self.spectra.read(estimator, reading, beats)
             }

@@ -8,10 +8,13 @@ mod poincare;
 mod registry;
 mod spectral;
 mod time;
+mod turbulence;
 
 pub use evaluator::{Evaluator, FeatureSet};
+pub(crate) use registry::OfCorrection;
 pub use registry::{Feature, REGISTRY};
 pub use spectral::SpectrumSettings;
+pub(crate) use turbulence::{Turbulence, Verdict};
 
 /// Why a feature has no value in a window. It displays as a few words.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
@@ -53,6 +56,23 @@ pub enum Undefined {
     /// No two runs of three intervals are alike.
     #[error("no run of three intervals comes again")]
     NoMatches,
+    /// It compares a recording with its correction, and was given intervals alone.
+    #[error("it needs a recording and its correction, and not just intervals")]
+    NeedsCorrection,
+    /// The method does not tell ectopic beats from other faults.
+    #[error("the method does not tell ectopic beats from other faults")]
+    EctopyNotTold,
+    /// Ectopic beats were not sought in a stretch that was left uncorrected, such as fibrillation.
+    #[error("ectopic beats cannot be told in a stretch that was left uncorrected")]
+    LeftUncorrected,
+    /// Under five premature beats pass the filters of heart rate turbulence.
+    #[error(
+        "too few premature beats with a full pause and steady sinus rhythm around them; it needs five"
+    )]
+    TooFewPrematureBeats,
+    /// The filters of heart rate turbulence fit humans only.
+    #[error("the limits of turbulence fit humans only")]
+    HumanLimits,
 }
 
 pub type Value = Result<f64, Undefined>;

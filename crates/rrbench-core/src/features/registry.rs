@@ -22,6 +22,16 @@ pub(super) enum Formula {
     /// Of the intervals with every estimate rounded as the recorded ones are.
     Rounded(OfIntervals),
     Spectral(SpectrumKind, Quantity),
+    OfCorrection(OfCorrection),
+}
+
+/// What only an analysis can give, as it needs both the recording and its correction.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum OfCorrection {
+    CorrectedShare,
+    EctopicShare,
+    TurbulenceOnset,
+    TurbulenceSlope,
 }
 
 type OfIntervals = fn(&Tachogram) -> Value;
@@ -84,6 +94,13 @@ const OF_WELCH_DENSITY: &[Listing<Quantity>] = &[
     ("tp_centroid_y", "TP centroid y", "ms²/Hz", Quantity::CentroidY(BandName::Total)),
 ];
 
+const OF_CORRECTION: &[Listing<OfCorrection>] = &[
+    ("corrected_share", "Corrected intervals", "%", OfCorrection::CorrectedShare),
+    ("ectopic_share", "Ectopic beats", "%", OfCorrection::EctopicShare),
+    ("turbulence_onset", "Turbulence onset", "%", OfCorrection::TurbulenceOnset),
+    ("turbulence_slope", "Turbulence slope", "ms/beat", OfCorrection::TurbulenceSlope),
+];
+
 const ESTIMATORS: [(SpectrumKind, &str, &str); SpectrumKind::COUNT] = [
     (SpectrumKind::Welch, "", ""),
     (SpectrumKind::Wavelet, "_wavelet", " (wavelet)"),
@@ -114,12 +131,25 @@ pub static REGISTRY: LazyLock<Vec<Feature>> = LazyLock::new(|| {
             });
         }
     }
+    for &(name, label, unit, which) in OF_CORRECTION {
+        let formula = Formula::OfCorrection(which);
+        features.push(Feature { name: name.into(), label: label.into(), unit, formula });
+    }
     features
 });
 
 impl Feature {
     pub fn named(name: &str) -> Option<&'static Self> {
         REGISTRY.iter().find(|feature| feature.name == name)
+    }
+
+    pub(crate) fn of_correction(&self) -> Option<OfCorrection> {
+        if let Formula::OfCorrection(which) = self.formula { Some(which) } else { None }
+    }
+
+    /// Whether it needs a recording and its correction, so that intervals alone cannot give it.
+    pub fn needs_correction(&self) -> bool {
+        self.of_correction().is_some()
     }
 
     /// Whether a count of beats over time is enough to compute it.
