@@ -26,7 +26,7 @@ from numpy.typing import NDArray
 
 from ._data import Corrector, Data, Path, Source, as_data, as_function, as_table, is_path
 from ._errors import Error, FileError, InputError, Note
-from ._keywords import Correcting, Measuring, Reading, call, grouped
+from ._keywords import Comparing, Correcting, Measuring, Reading, call, grouped
 from ._native import VERSION
 
 if TYPE_CHECKING:
@@ -173,17 +173,18 @@ class Analysis:
 
 
 def analyse(
-    source: Source | Mapping[str, Source], out: Path, **keywords: Unpack[Measuring]
+    source: Source | Mapping[str, Source], out: Path, **keywords: Unpack[Comparing]
 ) -> Analysis:
     """A whole study, as by `rrbench analyse`: features, comparisons, and a report in `out`.
 
     `source` is a folder, some paths, or a dict from each subject to their data. `events` is a path
-    or a DataFrame with the columns subject, condition, start and end.
+    or a DataFrame with the columns subject, condition, start and end. Windows with fibrillation are
+    left out, unless `keep_fibrillation` is true.
 
         >>> study = analyse("example", "analysis", events="example/events.csv")  # doctest: +SKIP
         >>> study.comparisons.query("feature == 'rmssd'")  # doctest: +SKIP
     """
-    settings, threads = grouped("analyse", keywords, Measuring), keywords.get("threads")
+    settings, threads = grouped("analyse", keywords, Comparing), keywords.get("threads")
     with tempfile.TemporaryDirectory() as folder:
         data = _as_files(source, settings["reading"], pathlib.Path(folder))
         reply = call("analyse", data, threads, settings=settings, out=out)

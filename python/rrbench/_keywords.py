@@ -66,10 +66,17 @@ class Measuring(Correcting, total=False):
     utc_offset: float | str
 
 
+class Comparing(Measuring, total=False):
+    """`keep_fibrillation` compares windows with fibrillation too, by their recorded values."""
+
+    keep_fibrillation: bool
+
+
 GROUPS = {
     "correcting": ["method", "set", "seed"],
     "measuring": ["window", "step", "features", "spectrum", "preset", "detrend"],
     "scheduling": ["events", "events_text", "utc_offset"],
+    "comparing": ["keep_fibrillation"],
 }
 
 

@@ -72,6 +72,17 @@ def test_a_study_is_analysed_from_arrays_and_a_table_of_events(rr_ms):
     assert study.comparisons.difference[0] == pytest.approx(-0.115 * 820, abs=2)
 
 
+def test_the_shares_come_unasked_and_fibrillation_is_kept_on_request(lossy):
+    assert value(rrbench.features(lossy), "corrected_share") > 0
+    assert list(rrbench.features(lossy, wide=True))[-2:] == ["corrected_share", "ectopic_share"]
+    irregular = np.random.default_rng(1).uniform(450, 1050, 400).round()
+    for keep, quality in [(False, "unusable"), (True, "doubtful")]:
+        study = rrbench.analyse({"s1": irregular}, "out", keep_fibrillation=keep)
+        assert list(study.features.quality) == [quality]
+    with pytest.raises(TypeError, match="keep_fibrillation"):
+        rrbench.features(lossy, keep_fibrillation=True)
+
+
 CONFIG = """
 features = ["rmssd"]
 dataset = [{ name = "synthetic", size = 3 }]

@@ -8,7 +8,8 @@ use rrbench_core::wording::counted;
 use super::outcome::paragraph;
 use super::terminal::Terminal;
 use super::{measuring, print};
-use crate::jobs::analyse::{Analysed, analyse};
+use crate::jobs::analyse::{Analysed, Settings, analyse};
+use crate::jobs::settings::Comparing;
 use crate::report::PAGE;
 
 #[derive(clap::Args)]
@@ -19,13 +20,17 @@ pub(super) struct Arguments {
     /// A new folder, an empty one or an earlier analysis's
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
+    /// Compare windows with fibrillation too, by their recorded values; they are otherwise unusable
+    #[arg(long)]
+    keep_fibrillation: bool,
     #[command(flatten)]
     measuring: measuring::Arguments,
 }
 
-pub(super) fn run(Arguments { paths, out, measuring }: Arguments) -> Result<()> {
+pub(super) fn run(Arguments { paths, out, keep_fibrillation, measuring }: Arguments) -> Result<()> {
+    let settings = Settings { comparing: Comparing { keep_fibrillation }, ..measuring.settings()? };
     let Analysed { summary, failed, files, .. } =
-        analyse(&paths, &out, &measuring.settings()?, &Terminal::default())?;
+        analyse(&paths, &out, &settings, &Terminal::default())?;
     let summary: String = summary.iter().map(|sentences| paragraph(sentences, "") + "\n").collect();
     print(&format!("\n{summary}Report: {}\n", out.join(PAGE).display()))?;
     match failed {

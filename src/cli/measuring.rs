@@ -9,7 +9,7 @@ use super::reading::{self, choice};
 use super::study::Threads;
 use crate::jobs::analyse::Settings;
 use crate::jobs::schedule::Scheduling;
-use crate::jobs::settings::{Measuring, Preset};
+use crate::jobs::settings::{Comparing, Measuring, Preset};
 
 #[derive(clap::Args)]
 #[group(id = "measuring")]
@@ -66,6 +66,7 @@ impl Arguments {
                 spectrum: key_values("--spectrum", &self.spectrum)?,
             },
             scheduling: Scheduling { events, utc_offset, events_text: None },
+            comparing: Comparing::default(),
         })
     }
 }

@@ -7,7 +7,7 @@ use rrbench_core::analysis::{Estimate, FeatureValue};
 use rrbench_core::features::Feature;
 use rrbench_core::numeric::stats::quantile;
 
-use super::Row;
+use super::{Row, is_share};
 use crate::record::{Bounded, record};
 use crate::stats::paired_mean::{Uncertain, paired_mean};
 use crate::stats::wilcoxon::holm;
@@ -50,6 +50,7 @@ const NARROW: f64 = 1.1;
 
 /// For a report.
 pub(crate) const NARROW_RULE: &str = "a value whose own 90% interval spans under 10%";
+pub(crate) const SHARES_RULE: &str = "The shares of corrected intervals and of ectopic beats count in unusable windows too, unless those have fibrillation.";
 
 /// Whether a value with this `interval` is used, from a window of this `quality`.
 pub(super) fn counts(quality: Quality, interval: Option<[f64; 2]>) -> bool {
@@ -62,7 +63,12 @@ impl Row {
     pub fn counted(&self, feature: usize) -> Option<(Estimate, &FeatureValue)> {
         let own = &self.window.as_ref()?.features[feature];
         let estimate = own.estimate.ok()?;
-        counts(self.quality(), estimate.interval).then_some((estimate, own))
+        let is_used = match self.has_fibrillation() {
+            true => self.quality() != Quality::Unusable,
+            // A high share is what makes a window unusable, so leaving those out would hide it.
+            false => is_share(own.name) || counts(self.quality(), estimate.interval),
+        };
+        is_used.then_some((estimate, own))
     }
 }
 

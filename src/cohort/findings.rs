@@ -9,7 +9,7 @@ use rrbench_core::features::Feature;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::{Comparison, SubjectValue, first_release};
+use super::{Comparison, Fibrillation, SubjectValue, first_release, is_share};
 use crate::experiment::hash_json;
 use crate::folder::{self, Contents, Kind, Listing, damaged, read_table};
 use crate::record::{Columns, record};
@@ -60,10 +60,13 @@ pub(crate) struct Remarks {
     /// Stands in for the table of the other correctors, in a folder that has none.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub under_rivals: Option<String>,
+    /// None in a folder from before such windows were counted, or if the method cannot tell them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fibrillation: Option<Fibrillation>,
 }
 
 record! {
-    /// The start of a line of `features.csv`. `missing_share` is in %.
+    /// What a line of `features.csv` says of its window. Shares are in %, and NaN if there is none.
     pub(crate) struct WindowRow {
         subject: String,
         file: String,
@@ -72,6 +75,8 @@ record! {
         end_s: f64,
         missing_share: f64,
         quality: String,
+        corrected_share: f64,
+        ectopic_share: f64,
     }
 }
 
@@ -183,7 +188,8 @@ impl Findings {
 fn records<R: Columns>(table: &Table, path: &Path) -> Result<Vec<R>> {
     let mut names = Vec::new();
     R::names("", &mut names);
-    match names.iter().all(|name| table.has(name)) {
+    // Older folders lack the shares.
+    match names.iter().all(|name| table.has(name) || is_share(name)) {
         true => Ok(table.rows().map(|row| R::read("", row)).collect()),
         false => Err(damaged(path, Kind::Analysis)),
     }

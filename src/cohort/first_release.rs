@@ -71,6 +71,7 @@ pub(super) fn remarks(
         notes: items(between(page, "were read</summary><ul class=\"small\">", "</ul>")),
         pages: files.keys().filter(|path| path.starts_with("recordings/")).map(named).collect(),
         under_rivals: text("Under other correctors</h2><p>", "</p>"),
+        fibrillation: None,
     }
 }
 

@@ -2,13 +2,31 @@
 
 use rrbench_core::analysis::{FeatureValue, Window};
 use rrbench_core::correct::Note;
-use rrbench_core::features::Feature;
+use rrbench_core::features::{Feature, Undefined};
 use rrbench_core::wording::counted;
 
 use crate::table::Cell;
 
 /// The notes of a window that are spelt out.
 const MOST_NOTES: usize = 3;
+
+/// The features that every window has, whether or not they are asked for.
+pub(crate) const SHARES: [&str; 2] = ["corrected_share", "ectopic_share"];
+
+pub(crate) fn is_share(name: &str) -> bool {
+    SHARES.contains(&name)
+}
+
+/// The [`SHARES`], in %.
+pub(crate) fn shares(window: &Window) -> [Result<f64, Undefined>; 2] {
+    [window.corrected_share, window.ectopic_share].map(|share| Ok(decimal(100.0 * share?)))
+}
+
+/// The shares that are not among the window's features, with their names.
+fn unasked_shares(window: &Window) -> impl Iterator<Item = (&'static str, Result<f64, Undefined>)> {
+    let all = SHARES.into_iter().zip(shares(window));
+    all.filter(|(name, _)| window.features.iter().all(|own| own.name != *name))
+}
 
 #[derive(Debug, Clone)]
 pub(crate) struct Row {
@@ -58,6 +76,30 @@ fn first_few(notes: &[Note]) -> impl Iterator<Item = String> {
         .chain((rest > 0).then(|| counted(rest, "more note")))
 }
 
+/// What a wide line holds after its heading.
+enum Part {
+    /// By its position; it has three columns.
+    Feature(usize),
+    Note,
+    /// One that was not asked for, by its position in [`SHARES`].
+    Share(usize),
+}
+
+/// The features of a correction follow the note, so that no older column moves.
+fn parts(features: &[&Feature]) -> impl Iterator<Item = Part> {
+    let those = |is_wanted: fn(&Feature) -> bool| {
+        (0..features.len()).filter(move |&index| is_wanted(features[index])).map(Part::Feature)
+    };
+    let share = |which: usize| {
+        let asked = features.iter().position(|own| own.name == SHARES[which]);
+        asked.map_or(Part::Share(which), Part::Feature)
+    };
+    those(|own| !own.needs_correction())
+        .chain([Part::Note])
+        .chain((0..SHARES.len()).map(share))
+        .chain(those(|own| own.needs_correction() && !is_share(&own.name)))
+}
+
 impl Layout {
     pub fn columns(self, features: &[&Feature]) -> Vec<String> {
         let blank = Row {
@@ -73,10 +115,15 @@ impl Layout {
                     .collect()
             }
             Self::Wide => {
-                let of_features = features
-                    .iter()
-                    .flat_map(|own| ["", "_low", "_high"].map(|end| format!("{}{end}", own.name)));
-                names(blank.heading()).chain(of_features).chain(["note".to_owned()]).collect()
+                let of_part = |part| match part {
+                    Part::Feature(index) => {
+                        let name = &features[index].name;
+                        ["", "_low", "_high"].map(|end| format!("{name}{end}")).into()
+                    }
+                    Part::Note => vec!["note".to_owned()],
+                    Part::Share(which) => vec![SHARES[which].to_owned()],
+                };
+                names(blank.heading()).chain(parts(features).flat_map(of_part)).collect()
             }
         }
     }
@@ -90,10 +137,16 @@ impl Layout {
                 .map(|line| cells(line).collect())
                 .collect(),
             Self::Wide => {
-                let of_features = (0..features.len()).flat_map(|index| {
-                    numbers(row.window.as_ref().map(|window| &window.features[index]))
-                });
-                vec![cells(row.heading()).chain(of_features).chain([row.note().into()]).collect()]
+                let window = row.window.as_ref();
+                let of_part = |part| match part {
+                    Part::Feature(index) => numbers(window.map(|own| &own.features[index])).into(),
+                    Part::Note => vec![row.note().into()],
+                    Part::Share(which) => {
+                        let share = window.and_then(|own| shares(own)[which].ok());
+                        vec![share.map_or(Cell::Empty, Cell::from)]
+                    }
+                };
+                vec![cells(row.heading()).chain(parts(features).flat_map(of_part)).collect()]
             }
         }
     }
@@ -102,6 +155,10 @@ impl Layout {
 impl Row {
     pub fn quality(&self) -> rrbench_core::Quality {
         self.window.as_ref().map_or(rrbench_core::Quality::Unusable, |window| window.quality)
+    }
+
+    pub fn has_fibrillation(&self) -> bool {
+        self.window.as_ref().is_some_and(|window| window.notes.contains(&Note::IrregularRhythm))
     }
 
     fn heading(&self) -> Line {
@@ -125,19 +182,20 @@ impl Row {
             return "no beat was recorded in this condition".to_owned();
         };
         let mut reasons: Vec<(_, Vec<&str>)> = Vec::new();
-        for (name, reason) in
-            window.features.iter().filter_map(|own| Some((own.name, own.estimate.err()?)))
-        {
+        let asked = window.features.iter().filter_map(|own| Some((own.name, own.estimate.err()?)));
+        let unasked = unasked_shares(window).filter_map(|(name, own)| Some((name, own.err()?)));
+        for (name, reason) in asked.chain(unasked) {
             match reasons.iter_mut().find(|known| known.0 == reason) {
                 Some((_, names)) => names.push(name),
                 None => reasons.push((reason, vec![name])),
             }
         }
-        let worded =
-            reasons.into_iter().map(|(reason, names)| match names.len() == window.features.len() {
+        let worded = reasons.into_iter().map(|(reason, names)| {
+            match window.features.iter().all(|own| own.estimate == Err(reason)) {
                 true => reason.to_string(),
                 false => format!("{}: {reason}", names.join(" ")),
-            });
+            }
+        });
         worded.chain(first_few(&window.notes)).collect::<Vec<_>>().join("; ")
     }
 
@@ -158,13 +216,18 @@ impl Row {
                 has_conditions,
             ))
         });
+        let of_shares = unasked_shares(window).map(|(name, share)| {
+            let cells = [share.map_or(Cell::Empty, Cell::from), Cell::Empty, Cell::Empty];
+            let reason = share.err().map(|reason| reason.to_string()).unwrap_or_default();
+            self.long_line(name, "%", cells, reason, has_conditions)
+        });
         let of_feature = |feature: &FeatureValue| {
             let reason = feature.estimate.err().map(|reason| reason.to_string());
             let own = reason.into_iter().chain(feature.past_limit.map(|limit| limit.to_string()));
             let note = own.chain(first_few(&window.notes)).collect::<Vec<_>>().join("; ");
             self.long_line(feature.name, feature.unit, numbers(Some(feature)), note, has_conditions)
         };
-        of_recording.chain(window.features.iter().map(of_feature)).collect()
+        of_recording.chain(of_shares).chain(window.features.iter().map(of_feature)).collect()
     }
 
     fn long_line(

@@ -17,10 +17,10 @@ use serde_json::json;
 use super::inputs::{self, Input};
 use super::measure::{FileOutcome, Measured, Measurer, is_same_file, spans};
 use super::schedule::{Attendance, Schedule, Scheduling};
-use super::settings::{Correcting, Measuring};
+use super::settings::{Comparing, Correcting, Measuring};
 use super::{Listener, go_on};
 use crate::cohort::{
-    AnalysisManifest, COMPARISONS, CORRECTORS, FEATURES, Findings, Layout, Remarks,
+    AnalysisManifest, COMPARISONS, CORRECTORS, FEATURES, Fibrillation, Findings, Layout, Remarks,
     RivalComparison, Row, SUBJECT_VALUES, compare, distinct, subject_values, table_hash,
 };
 use crate::experiment::hash_file;
@@ -31,6 +31,9 @@ use crate::table::Table;
 
 /// The correctors under which the comparisons are made again.
 const RIVALS: [&str; 5] = ["posterior", "textbook", "lipponen", "kubios-threshold", "none"];
+
+/// The only corrector that tells fibrillation from faults.
+const TELLS_FIBRILLATION: &str = "posterior";
 
 /// More conditions than this are mostly remarks in a file, and their pairs would be too many.
 const MOST_CONDITIONS: usize = 50;
@@ -49,6 +52,7 @@ pub(crate) struct Settings {
     pub correcting: Correcting,
     pub measuring: Measuring,
     pub scheduling: Scheduling,
+    pub comparing: Comparing,
 }
 
 pub(crate) struct Analysed {
@@ -89,6 +93,15 @@ pub(crate) fn analyse(
     let options = ReadOptions { keeps_sketch: true, ..settings.reading.clone() };
     options.check()?;
     let analysis = settings.measuring.analysis(&settings.correcting, options.species, listener)?;
+    let Comparing { keep_fibrillation } = settings.comparing;
+    let analysis = analysis.keep_fibrillation(keep_fibrillation);
+    let tells_fibrillation = analysis.method().name() == TELLS_FIBRILLATION;
+    if keep_fibrillation && !tells_fibrillation {
+        listener.note(format!(
+            "{} has no effect, as only {TELLS_FIBRILLATION} recognises fibrillation",
+            (words.setting)("keep_fibrillation")
+        ));
+    }
     let features = analysis.feature_set().features().to_vec();
     let mut all = inputs::list(paths, &mut problems).into_iter().collect::<Result<Vec<Input>>>()?;
     let mut schedule = Schedule::new(&settings.scheduling, &all.iter().collect::<Vec<_>>(), words)?;
@@ -179,8 +192,9 @@ pub(crate) fn analyse(
     let rivals = table_of(job.rivals.iter().enumerate().flat_map(of_rival));
     let comparisons = compare(&rows, &compared, &features);
     let provenance = parts.iter().fold(Provenance::default(), |all, part| all.and(part.provenance));
+    let fibrillation = tells_fibrillation.then(|| Fibrillation::of(&rows, keep_fibrillation));
     let Methods { paragraph, sources, quality_rule } =
-        Methods::of(&rows, &comparisons, &analysis, provenance);
+        Methods::of(&rows, &comparisons, &analysis, provenance, fibrillation);
     notes.truncate(MOST_NOTES);
     let remarks = Remarks {
         conditions,
@@ -192,6 +206,7 @@ pub(crate) fn analyse(
         notes,
         pages: parts.iter().flat_map(|part| part.pages.clone()).collect(),
         under_rivals: None,
+        fibrillation,
     };
 
     let mut wide = Table::with_columns(Layout::Wide.columns(&features));

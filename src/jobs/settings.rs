@@ -43,6 +43,13 @@ pub(crate) struct Measuring {
     pub detrend: Option<f64>,
 }
 
+/// Which windows of a study count.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub(crate) struct Comparing {
+    pub keep_fibrillation: bool,
+}
+
 impl Correcting {
     pub fn named(method: &str) -> Self {
         Self { method: Some(method.to_owned()), ..Self::default() }

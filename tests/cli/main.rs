@@ -8,6 +8,7 @@ mod configs;
 mod correct;
 mod data;
 mod devices;
+mod ectopy;
 mod fairness;
 mod features;
 mod figure;

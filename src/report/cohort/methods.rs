@@ -1,11 +1,14 @@
 //! A paragraph on how the numbers were made, ready for a paper.
 
-use rrbench_core::Quality;
 use rrbench_core::analysis::Analysis;
 use rrbench_core::features::SpectrumSettings;
 use rrbench_core::wording::counted;
+use rrbench_core::{Note, Quality};
 
-use crate::cohort::{Comparison, NARROW_RULE, Row, distinct};
+use super::summary::changed;
+use crate::cohort::{
+    Comparison, Fibrillation, NARROW_RULE, Row, SHARES_RULE, distinct, is_share, shares,
+};
 
 /// What the recordings were like.
 #[derive(Debug, Clone, Copy, Default)]
@@ -28,7 +31,7 @@ const HOLM: &str = "Holm, Scand. J. Stat. 6:65, 1979";
 const DETRENDING: &str = "Tarvainen et al., IEEE Trans. Biomed. Eng. 49(2):172, 2002";
 
 /// By the start of a method's or a feature's name.
-const SOURCES: [(&str, &str); 7] = [
+const SOURCES: [(&str, &str); 8] = [
     ("lipponen", "Lipponen and Tarvainen, J. Med. Eng. Technol. 43(3):173, 2019"),
     ("dvc", "Benchekroun et al., Sensors 22(5):1984, 2022"),
     ("gap-", "Cajal et al., Sensors 22(15):5774, 2022"),
@@ -36,6 +39,7 @@ const SOURCES: [(&str, &str); 7] = [
     ("apen", "Pincus, PNAS 88:2297, 1991"),
     ("dfa", "Peng et al., Chaos 5:82, 1995"),
     ("deceleration", "Bauer et al., Lancet 367:1674, 2006"),
+    ("turbulence", "Bauer et al., J. Am. Coll. Cardiol. 52:1353, 2008"),
 ];
 
 #[derive(Default)]
@@ -58,6 +62,18 @@ impl Citations {
     }
 }
 
+/// Whether the method gives intervals, going by the values that could have had one.
+fn has_intervals(rows: &[Row], analysis: &Analysis) -> bool {
+    let corrected = rows.iter().filter(|row| !row.has_fibrillation()).flat_map(|row| &row.window);
+    corrected
+        .filter(|window| !window.notes.contains(&Note::TooFewIntervals))
+        .flat_map(|window| window.features.iter().zip(analysis.feature_set().features()))
+        .filter(|(_, feature)| !feature.needs_correction())
+        .filter_map(|(own, _)| Some(own.estimate.ok()?.interval.is_some()))
+        .max()
+        .unwrap_or(analysis.method().corrector().retimes())
+}
+
 pub(crate) struct Methods {
     pub paragraph: String,
     /// What its numbers in brackets cite.
@@ -71,9 +87,9 @@ impl Methods {
         comparisons: &[Comparison],
         analysis: &Analysis,
         provenance: Provenance,
+        fibrillation: Option<Fibrillation>,
     ) -> Self {
-        let values = rows.iter().flat_map(|row| &row.window).flat_map(|window| &window.features);
-        let has_intervals = values.flat_map(|own| own.estimate).any(|own| own.interval.is_some());
+        let has_intervals = has_intervals(rows, analysis);
         let measured = analysis.feature_set().features();
         let (mut cited, method) = (Citations::default(), analysis.method());
         let mut sentences = vec![format!(
@@ -97,6 +113,10 @@ impl Methods {
         ),
         _ => format!("Intervals were corrected by the method {}{}.", method.name(), cited.of(method.name())),
     });
+        if !method.corrector().changes_nothing() {
+            let each = rows.iter().flat_map(|row| &row.window).map(shares);
+            sentences.extend(changed(each.map(|own| own.map(|share| share.unwrap_or(f64::NAN)))));
+        }
         let SpectrumSettings { detrend, rate, segment, lf, hf, .. } =
             analysis.feature_set().settings();
         if *detrend > 0.0 {
@@ -138,6 +158,9 @@ impl Methods {
         }
         let unusable = rows.iter().filter(|row| row.quality() == Quality::Unusable).count();
         sentences.push(Quality::rule(has_intervals).replace("window is", "window was rated"));
+        sentences.extend(fibrillation.map(|own| {
+            own.sentence().unwrap_or_else(|| "No window was taken for fibrillation.".to_owned())
+        }));
         if !comparisons.is_empty() {
             sentences.push(format!(
             "Unusable windows ({unusable} of {}) were left out{}, and the other values averaged for each subject and condition. Conditions were compared by \
@@ -148,6 +171,9 @@ impl Methods {
             cited.cite(HOLM),
             counted(comparisons.iter().filter(|own| !own.p.is_nan()).count(), "test")
         ));
+            sentences.extend(
+                measured.iter().any(|own| is_share(&own.name)).then(|| SHARES_RULE.to_owned()),
+            );
         }
         Self {
             paragraph: sentences.join(" "),

@@ -13,8 +13,9 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::figures::{Stretch, labelled, spectrum_and_poincare};
+use super::summary::percent;
 use super::{ANALYSE_AGAIN, in_words};
-use crate::cohort::{Findings, Row};
+use crate::cohort::{Findings, Row, is_share, shares};
 use crate::folder::Staging;
 use crate::report::plot::Width;
 use crate::report::shell::document_with_script;
@@ -60,6 +61,9 @@ struct ShownWindow {
     span: [f64; 2],
     quality: String,
     missing_share: f64,
+    /// Corrected and ectopic, in %. An older folder has neither.
+    #[serde(default)]
+    shares: [Option<f64>; 2],
     /// Each with its interval, if that has any width.
     values: Vec<Option<(f64, Option<[f64; 2]>)>>,
 }
@@ -168,16 +172,20 @@ impl RecordingPage<'_> {
             let has_width = |[low, high]: &[f64; 2]| low < high && (high - low).is_finite();
             Some((estimate.value, estimate.interval.filter(has_width)))
         };
+        let (bands, features) = (self.windows.spectrum(), analysis.feature_set().features());
+        // The shares have columns of their own.
+        let others = (0..features.len()).filter(|&index| !is_share(&features[index].name));
+        let listed: Vec<usize> = others.take(MOST_FEATURES).collect();
         let window = |row: &Row| {
             row.window.as_ref().map(|window| ShownWindow {
                 condition: row.condition.clone(),
                 span: [window.start, window.end],
                 quality: window.quality.to_string(),
                 missing_share: 100.0 * window.missing.share,
-                values: window.features.iter().take(MOST_FEATURES).map(value).collect(),
+                shares: shares(window).map(Result::ok),
+                values: listed.iter().map(|&index| value(&window.features[index])).collect(),
             })
         };
-        let (bands, features) = (self.windows.spectrum(), analysis.feature_set().features());
         let shown = Shown {
             subject: self.blank.subject.clone(),
             file: self.blank.file.clone(),
@@ -186,7 +194,7 @@ impl RecordingPage<'_> {
             is_waveform_whole: self.recording.context.sketch.as_ref().map(|own| own.is_whole),
             stretches: self.stretches(),
             edges: [bands.lf[0], bands.lf[1], bands.hf[1]],
-            features: features.iter().take(MOST_FEATURES).map(|own| labelled(own)).collect(),
+            features: listed.iter().map(|&index| labelled(features[index])).collect(),
             windows: self.rows.iter().filter_map(window).take(MOST_ROWS).collect(),
         };
         staging.write(&stored_as(name), &serde_json::to_vec(&shown).map_err(Error::new)?)?;
@@ -196,10 +204,14 @@ impl RecordingPage<'_> {
 
 impl Shown {
     fn table(&self) -> Markup {
+        let is_known = |which: usize| self.windows.iter().any(|own| own.shares[which].is_some());
+        let shares = ["Corrected (%)", "Ectopic (%)"].into_iter().enumerate();
+        let shares: Vec<_> = shares.filter(|&(which, _)| is_known(which)).collect();
         html! {
             div.table { table {
                 thead { tr {
                     @for name in ["Condition", "From (s)", "To (s)", "Quality", "Missing (%)"] { th { (name) } }
+                    @for (_, name) in &shares { th.number { (name) } }
                     @for feature in &self.features { th.number { (feature) } }
                 } }
                 tbody { @for window in &self.windows { tr {
@@ -207,6 +219,7 @@ impl Shown {
                     @for seconds in window.span { td.number { (format!("{seconds:.0}")) } }
                     td class=(window.quality) { (window.quality) }
                     td.number { (format!("{:.0}", window.missing_share)) }
+                    @for (which, _) in &shares { td.number { (window.shares[*which].map(percent).unwrap_or_default()) } }
                     @for own in &window.values { td.number { @if let Some((value, interval)) = *own {
                         (short_number(value))
                         @if let Some([low, high]) = interval { span.spread { (short_number(low)) "–" (short_number(high)) } }

@@ -8,7 +8,7 @@ use rrbench_core::numeric::stats::{mean, median};
 use rrbench_core::wording::counted;
 
 use super::in_words;
-use crate::cohort::{Comparison, Findings, WindowRow, distinct};
+use crate::cohort::{Comparison, Fibrillation, Findings, WindowRow, distinct};
 use crate::table::short_number;
 
 pub(super) const LEVEL: f64 = 0.05;
@@ -126,6 +126,35 @@ fn found(findings: &Findings) -> String {
     format!("{text} {}", sentence(lead))
 }
 
+/// A share that is small is not rounded to none.
+pub(super) fn percent(share: f64) -> String {
+    match share {
+        _ if share == 0.0 || share >= 9.95 => format!("{share:.0}"),
+        ..0.05 => "< 0.1".to_owned(),
+        _ => format!("{share:.1}"),
+    }
+}
+
+/// From each window's corrected and ectopic share, in %; none if no window has them.
+pub(super) fn changed(windows: impl Iterator<Item = [f64; 2]> + Clone) -> Option<String> {
+    let [corrected, ectopic] = [0, 1].map(|which| {
+        let mut all: Vec<f64> =
+            windows.clone().map(|own| own[which]).filter(|share| !share.is_nan()).collect();
+        let most = percent(all.iter().copied().reduce(f64::max)?);
+        let typical = percent(median(&mut all));
+        let most = if most == typical { String::new() } else { format!(" (at most {most}%)") };
+        Some(format!("{typical}%{most}"))
+    });
+    // The two medians are then of different windows.
+    let is_partial = windows.clone().any(|[a, b]| !a.is_nan() && b.is_nan());
+    let join = if is_partial { ". Where ectopic beats could be told, it" } else { ", and" };
+    Some(format!(
+        "In the median window, the corrector changed or left out {} of the recorded intervals{}.",
+        corrected?,
+        ectopic.map(|own| format!("{join} took {own} of the beats as ectopic")).unwrap_or_default()
+    ))
+}
+
 fn usable(findings: &Findings) -> String {
     let count = |quality| findings.windows.iter().filter(|row| row.quality() == quality).count();
     let [good, doubtful, unusable] =
@@ -136,6 +165,11 @@ fn usable(findings: &Findings) -> String {
         counted(findings.windows.len(), "window"),
         median(&mut findings.windows.iter().map(|row| row.missing_share).collect::<Vec<_>>())
     );
+    let shares = findings.windows.iter().map(|row| [row.corrected_share, row.ectopic_share]);
+    let fibrillation = findings.remarks.fibrillation.and_then(Fibrillation::sentence);
+    for sentence in changed(shares).into_iter().chain(fibrillation) {
+        text += &format!(" {sentence}");
+    }
     let mut by_condition: BTreeMap<&str, Vec<&WindowRow>> = BTreeMap::new();
     findings
         .windows

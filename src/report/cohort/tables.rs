@@ -8,8 +8,10 @@ use rrbench_core::numeric::stats::mean;
 
 use super::figures::labelled;
 use super::in_words;
-use super::summary::{LEVEL, p_value};
-use crate::cohort::{Comparison, Findings, NARROW_RULE, WindowRow};
+use super::summary::{LEVEL, p_value, percent};
+use crate::cohort::{
+    Comparison, Fibrillation, Findings, NARROW_RULE, SHARES_RULE, WindowRow, is_share,
+};
 use crate::report::exhibits::Files;
 use crate::report::sheet::{Emphasis, Entry, Grid, Heading, Sheet};
 use crate::table::short_number;
@@ -20,6 +22,8 @@ struct Attended<'a> {
     quality: Quality,
     /// The mean share of their beats, in %.
     missing: f64,
+    /// The mean shares that were corrected and ectopic, in words, where they are known.
+    changed: Option<String>,
     usable: usize,
     windows: usize,
     file: &'a str,
@@ -31,17 +35,28 @@ impl<'a> Attended<'a> {
             windows.iter().filter(|row| row.condition == condition).collect();
         let mut qualities: Vec<Quality> = own.iter().map(|row| row.quality()).collect();
         qualities.sort();
+        let share = |of: fn(&WindowRow) -> f64, what: &str| {
+            let known = Vec::from_iter(own.iter().map(|row| of(row)).filter(|own| !own.is_nan()));
+            (!known.is_empty()).then(|| format!("{}% {what}", percent(mean(&known))))
+        };
+        let shares = [
+            share(|row| row.corrected_share, "corrected"),
+            share(|row| row.ectopic_share, "ectopic"),
+        ];
         Some(Self {
             quality: qualities[own.len().checked_sub(1)? / 2],
             missing: mean(&Vec::from_iter(own.iter().map(|row| row.missing_share))),
+            changed: shares.into_iter().flatten().reduce(|a, b| format!("{a}, {b}")),
             usable: qualities.partition_point(|&quality| quality != Quality::Unusable),
             windows: own.len(),
             file: &own[0].file,
         })
     }
 
-    fn count(&self) -> Option<String> {
-        (self.windows > 1).then(|| format!("{} of {} windows usable", self.usable, self.windows))
+    /// The lines below its quality.
+    fn details(&self) -> Vec<String> {
+        let count = || format!("{} of {} windows usable", self.usable, self.windows);
+        self.changed.clone().into_iter().chain((self.windows > 1).then(count)).collect()
     }
 }
 
@@ -57,13 +72,25 @@ pub(super) fn quality(findings: &Findings, files: Files) -> Result<Markup> {
         })
         .collect();
     let has_several = lines.iter().flat_map(|line| &line.1).flatten().any(|own| own.windows > 1);
+    let has_shares = findings.windows.iter().any(|row| !row.corrected_share.is_nan());
     let caption = format!(
-        "{} Each cell gives the share of beats that were missing{}.",
+        "{}{} Each cell gives the share of beats that were missing{}.{}",
         remarks.quality_rule,
-        if has_several { ", and the quality that at least half of its windows reach" } else { "" }
+        (remarks.fibrillation.and_then(Fibrillation::sentence))
+            .map_or(String::new(), |sentence| format!(" {sentence}")),
+        if has_several { ", and the quality that at least half of its windows reach" } else { "" },
+        if has_shares {
+            " Of what was recorded, it gives the share of intervals that were corrected and, where \
+             that can be told, of beats that were ectopic."
+        } else {
+            ""
+        }
     );
     let entry = |own: &Attended| Entry {
-        spread: own.count().map(|count| format!("({count})")).unwrap_or_default(),
+        spread: match own.details().join("; ") {
+            none if none.is_empty() => none,
+            details => format!("({details})"),
+        },
         ..format!("{}, {:.0}%", own.quality, own.missing).into()
     };
     let line = |(subject, cells): &(&str, Vec<Option<Attended>>)| {
@@ -83,8 +110,8 @@ pub(super) fn quality(findings: &Findings, files: Files) -> Result<Markup> {
     let cell = |own: &Attended| {
         let page = remarks.pages.get(own.file).filter(|_| files.are_beside());
         html! { td class=(own.quality) {
-            a href=[page.map(|page| format!("./{page}"))] { (own.quality) " " span.small { (format!("{:.0}%", own.missing)) } }
-            @if let Some(count) = own.count() { span.spread { (count) } }
+            a href=[page.map(|page| format!("./{page}"))] { (own.quality) " " span.small { (format!("{:.0}% missing", own.missing)) } }
+            @for detail in own.details() { span.spread { (detail) } }
         } }
     };
     Ok(html! {
@@ -125,12 +152,15 @@ pub(super) fn comparisons(findings: &Findings, files: Files) -> Result<Markup> {
         blocks: by_feature.map(|own| own.iter().enumerate().map(line).collect()).collect(),
         ..Grid::default()
     };
-    let caption = format!(
+    let mut caption = format!(
         "The mean difference within the subjects who have a usable value in both conditions. From an \
          unusable window only {NARROW_RULE} counts, which is mostly the mean rate; it then stands for \
          the moments that were recorded. The adjusted p allows for every test in this table, and the \
          interval does not."
     );
+    if findings.features.iter().any(|own| is_share(&own.name)) {
+        caption += &format!(" {SHARES_RULE}");
+    }
     let title = "Differences between conditions.".to_owned();
     let sheet = Sheet { title, caption, grids: vec![grid], notes: Vec::new() };
     Ok(sheet.html(files.table("comparisons", &sheet)?))
