@@ -57,6 +57,32 @@ fn a_waveform_that_does_not_is_refused_with_the_flag_that_reads_it() {
 }
 
 #[test]
+fn slow_regular_swings_are_a_heart_and_a_smooth_wave_of_that_shape_is_not() {
+    let scatter = heart();
+    for (beats, skew) in [(35.0, 0.0), (50.0, 0.0), (60.0, 0.0), (45.0, 0.7)] {
+        let swing = |roughness: f64| -> Vec<f64> {
+            let value = |(k, ms): (usize, &f64)| {
+                let phase = std::f64::consts::TAU * k as f64 / beats;
+                870.0 + 130.0 * (phase + skew * phase.sin()).sin() + roughness * (ms - 800.0)
+            };
+            scatter.iter().enumerate().map(value).map(f64::round).collect()
+        };
+        let (recording, notes) = only(lines(&swing(0.25)), "");
+        assert!(notes.contains("swing slowly"), "{beats}: {notes}");
+        assert_eq!(recording.series.len(), scatter.len());
+        assert!(shown(lines(&swing(0.0))).contains("sampled signal"), "{beats}");
+    }
+}
+
+#[test]
+fn a_drop_out_of_whole_seconds_is_not_in_another_unit() {
+    assert_eq!(shown("0.531\n0.539\n336\n0.594\n0.602\n"), "531 539 336000 594 602");
+    for text in ["0.531\n0.539\n560\n0.594\n0.602\n", "0.531\n0.539\n0.53\n900\n910\n"] {
+        assert!(shown(text).contains("another unit"), "{text}");
+    }
+}
+
+#[test]
 fn sample_numbers_and_flags_need_their_rate() {
     let beats = crate::testing::series_ms(&heart()).beats();
     let numbers =

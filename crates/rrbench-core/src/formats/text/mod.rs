@@ -31,7 +31,7 @@ use layout::ColumnPlan;
 use names::{Label, NamedUnit};
 use preamble::Preamble;
 use rows::{Fields, Group, Rows};
-use scale::{Known, Meaning};
+use scale::{Known, Meaning, Spread};
 use sheet::Sheet;
 use stamped::Clock;
 
@@ -176,10 +176,15 @@ impl Table<'_> {
         let numbers: Vec<f64> =
             rows.groups.iter().flat_map(|group| &group.rows).map(|row| row.value).collect();
         let is_unnamed = !names::is_of_beats(name) && values.is_none() && options.unit.is_none();
-        if is_unnamed && look::is_waveform(&numbers) {
-            return Err(Refusal::at(rows.first_line, Problem::LooksLikeWaveform));
-        }
         let species = options.species.or(preamble.species).unwrap_or_default();
+        if is_unnamed && look::is_waveform(&numbers) {
+            if !(Spread::of(&numbers, species).could_be_intervals()
+                && look::is_slow_swing(&numbers))
+            {
+                return Err(Refusal::at(rows.first_line, Problem::LooksLikeWaveform));
+            }
+            notes.push(Assumption::SlowSwings);
+        }
         let known = Known { name, values, species, stated_rate: preamble.rate, options };
         Meaning::find(&numbers, known).map_err(|problem| Refusal::at(rows.first_line, problem))
     }
@@ -235,17 +240,17 @@ impl Table<'_> {
 
 /// A label is that of the beat which closes the interval, and so also opens the next.
 fn intervals(rows: Vec<Fields>, scale: Meaning, keeps_all: bool) -> Parsed<Vec<RawInterval>> {
+    scale.check_intervals(&rows)?;
     let mut previous = Label::Normal;
     let interval = |row: Fields| {
-        scale.check_interval(row.value, row.line)?;
         let is_normal = [previous, row.label] == [Label::Normal; 2];
         previous = row.label;
         let is_interval = (is_normal || keeps_all) && !row.is_unusable;
         let duration = if row.value > 0.0 { row.value * scale.unit } else { f64::NAN };
         let origin = is_interval.then_some(row.origin);
-        Ok(RawInterval { line: row.line, stamp: row.stamp, duration, origin })
+        RawInterval { line: row.line, stamp: row.stamp, duration, origin }
     };
-    rows.into_iter().map(interval).collect()
+    Ok(rows.into_iter().map(interval).collect())
 }
 
 /// `calendar` is given where the values were written as dates or times of day.

@@ -1,6 +1,7 @@
 //! Decides whether a column holds intervals or beat times, and in which unit.
 
 use super::names::{self, ColumnRole, NamedUnit, role};
+use super::rows::Fields;
 use crate::formats::calendar::{DAY, SERIAL_DATES, UNIX_TIMES};
 use crate::formats::messages::{Parsed, Problem, Refusal, UnitOrigin};
 use crate::formats::options::{ReadOptions, Unit, Values};
@@ -18,6 +19,9 @@ const SAMPLE_STEPS: [f64; 2] = [460.0, 600.0];
 
 /// No heart's intervals rise for this many beats.
 const LONG_RISE: usize = 20;
+
+/// Successive intervals seldom differ by this share.
+const NEIGHBOURLY: f64 = 0.2;
 
 /// What the numbers of a column look like. NaN stands for a missing one.
 pub(super) struct Spread {
@@ -186,18 +190,31 @@ impl Meaning {
     }
 
     /// Refuses a value that only makes sense in another unit, such as `1.114` among `812`.
-    pub fn check_interval(&self, number: f64, line: usize) -> Parsed<()> {
-        let is_whole = number.fract() == 0.0;
-        let is_small = self.unit == 1e-3 && !is_whole && number < 3.0 && number > 0.27;
-        let is_large = self.unit == 1.0 && is_whole && is_typical_interval(number / 1e3);
-        if number < 0.0 {
-            Err(Refusal::at(line, Problem::Negative(number)))
-        } else if (is_small || is_large) && self.origin != UnitOrigin::Given {
-            Err(Refusal::at(line, Problem::InAnotherUnit(number)))
-        } else {
-            Ok(())
+    pub fn check_intervals(&self, rows: &[Fields]) -> Parsed<()> {
+        for (index, &Fields { value, line, .. }) in rows.iter().enumerate() {
+            let is_small = self.unit == 1e-3 && value.fract() != 0.0 && value < 3.0 && value > 0.27;
+            let is_large = self.unit == 1.0 && could_be_ms(value) && !is_drop_out(rows, index);
+            if value < 0.0 {
+                return Err(Refusal::at(line, Problem::Negative(value)));
+            } else if (is_small || is_large) && self.origin != UnitOrigin::Given {
+                return Err(Refusal::at(line, Problem::InAnotherUnit(value)));
+            }
         }
+        Ok(())
     }
+}
+
+fn could_be_ms(number: f64) -> bool {
+    number.fract() == 0.0 && is_typical_interval(number / 1e3)
+}
+
+/// Among seconds, a drop-out of some minutes can be a whole number by chance. Unlike an interval in
+/// ms, it stands alone, and as ms it would fit neither neighbour.
+fn is_drop_out(rows: &[Fields], index: usize) -> bool {
+    let sides = [index.checked_sub(1), Some(index + 1)];
+    let fits = |other: f64| (rows[index].value / 1e3 / other - 1.0).abs() < NEIGHBOURLY;
+    let mut neighbours = sides.into_iter().filter_map(|side| rows.get(side?));
+    neighbours.all(|other| !could_be_ms(other.value) && !fits(other.value))
 }
 
 fn given_unit(options: &ReadOptions) -> Option<f64> {
