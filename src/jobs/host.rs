@@ -39,6 +39,7 @@ const KEYWORDS: &Vocabulary = &Vocabulary {
         true => format!("{key}=..."),
         false => format!("{key}={value:?}"),
     },
+    entry: |table, key, value| format!("{table}={{{key:?}: {value}}}"),
     picking_one: "choose one by its `recording` column",
 };
 

@@ -158,6 +158,11 @@ impl Measurer<'_> {
         if self.options.sensor.is_none() {
             tally.changes.look_for_noise(windows.mended());
         }
+        tally.changes.look_at_breathing(
+            windows.mended(),
+            self.analysis.feature_set(),
+            windows.spectrum(),
+        );
         tally.windows += windows.len();
         tally.too_short += usize::from(windows.len() == 0 && conditions.is_none());
         let is_short = |own: &&Placed| {

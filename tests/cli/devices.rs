@@ -40,6 +40,20 @@ fn noise_is_suggested_and_then_taken_out_only_when_the_sensor_is_named() {
 }
 
 #[test]
+fn breathing_above_the_hf_band_is_named_with_a_band_that_holds_it() {
+    // 45 breaths a minute at 140 bpm. A swing of 12 ms has a power of 72 ms².
+    let breath = |k: u32| 12.0 * (std::f64::consts::TAU * 0.75 * 0.43 * f64::from(k)).sin();
+    let infant = listed(&(0..600).map(|k| (430.0 + breath(k)).round()).collect::<Vec<_>>());
+    let usual = piped("features -", &infant).ok().says("above the HF band, at 0.75 Hz");
+    assert!(usual.says("--spectrum 'hf=[0.15,1]'").value("hf") < 1.0);
+    let wide = piped("features - --spectrum hf=[0.15,1]", &infant).ok();
+    assert_near(wide.value("hf"), 72.0, 15.0);
+    for quiet in [wide, piped("features - --features rmssd", &infant).ok()] {
+        assert!(!quiet.stderr.contains("above the HF"));
+    }
+}
+
+#[test]
 fn correct_keeps_accepted_intervals_unless_asked_to_retime() {
     let noisy = mistimed(&heart(120, 1), 8.0);
     let kept = piped("correct - --sensor ppg", &listed(&noisy)).ok().says("--retime");

@@ -69,6 +69,26 @@ pub fn deep_breathing(intervals: usize) -> RrSeries {
     RrSeries::from_durations(&(0..intervals).map(interval).collect::<Vec<_>>()).unwrap()
 }
 
+/// 400 intervals around `period` that swing by `swing` with breaths at `hertz`. Times are in seconds.
+pub fn breathing_series(period: f64, hertz: f64, swing: f64) -> RrSeries {
+    let (mut rng, mut time) = (Seed::new(7).stream(), 0.0f64);
+    let interval = |_| {
+        let breath = swing * (std::f64::consts::TAU * hertz * time).sin();
+        let duration =
+            period + breath + 0.015 * (0.6 * time).sin() + rng.random_range(-0.004..0.004);
+        time += duration;
+        duration
+    };
+    RrSeries::from_durations(&(0..400).map(interval).collect::<Vec<_>>()).unwrap()
+}
+
+/// With a Gaussian error in the time of each beat, whose standard deviation is `noise` seconds.
+pub fn mistimed(series: &RrSeries, noise: f64, seed: u64) -> RrSeries {
+    let mut rng = Seed::new(seed).named("timing").stream();
+    let beat = |time: f64| time + noise * rng.sample::<f64, _>(rand_distr::StandardNormal);
+    RrSeries::from_beats(&series.beats().into_iter().map(beat).collect::<Vec<_>>()).unwrap()
+}
+
 /// The folder of real recordings, for tests that are marked ignored. Fails if it is not set.
 pub fn real_data() -> PathBuf {
     let folder = std::env::var("RRBENCH_DATA").expect("set RRBENCH_DATA to the data folder");

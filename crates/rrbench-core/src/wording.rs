@@ -9,6 +9,8 @@ pub struct Vocabulary {
     pub setting: fn(&str) -> String,
     /// A setting with a value. A value in capitals stands for one of the user's own.
     pub choice: fn(&str, &str) -> String,
+    /// A setting that is a table, with one key and its value.
+    pub entry: fn(&str, &str, &str) -> String,
     /// How to get one recording out of a file of several.
     pub picking_one: &'static str,
 }
@@ -21,6 +23,7 @@ impl Vocabulary {
             true => format!("`{key} = {value}`"),
             false => format!("`{key} = \"{value}\"`"),
         },
+        entry: |table, key, value| format!("`{key} = {value}` in `{table}`"),
         picking_one: "choose one",
     };
 }

@@ -2,8 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::{Mended, Method, noise};
+use super::noise::{self, OpticalSign};
+use super::{Mended, Method, breathing};
 use crate::correct::{Cause, Output};
+use crate::features::{FeatureSet, SpectrumSettings};
 use crate::series::{DROP_OUT, Interval, Origin, SAME_TIME};
 use crate::timing::Timing;
 use crate::wording::{Vocabulary, counted};
@@ -20,8 +22,10 @@ pub struct Changes {
     retimed: usize,
     /// The sum over the retimed intervals of the variance that was taken out of a beat.
     noise_variance: f64,
-    /// The noise that a recording shows although its beats were taken as exact.
-    suspected_noise: Option<f64>,
+    /// What suggests an optical sensor in a recording whose beats were taken as exact.
+    optical_sign: Option<OpticalSign>,
+    /// Breathing above the HF band, in Hz, and a band that would hold it.
+    fast_breathing: Option<(f64, [f64; 2])>,
 }
 
 impl Changes {
@@ -61,12 +65,36 @@ impl Changes {
     /// Looks for timing noise in a recording whose sensor is not known.
     pub fn look_for_noise(&mut self, mended: &Mended) {
         if mended.input.timing() == Timing::Exact {
-            self.suspected_noise = self.suspected_noise.or_else(|| noise::suspected(mended));
+            self.optical_sign = self.optical_sign.or_else(|| noise::optical_sign(mended));
+        }
+    }
+
+    /// Looks for breathing above the HF band of `settings`, if one of the `features` rests on that.
+    pub fn look_at_breathing(
+        &mut self,
+        mended: &Mended,
+        features: &FeatureSet,
+        settings: &SpectrumSettings,
+    ) {
+        let needs_hf = |name: &str| name.contains("hf") || name.starts_with("lf_nu");
+        if self.fast_breathing.is_none()
+            && features.features().iter().any(|own| needs_hf(&own.name))
+        {
+            // Breathing wanders, so the band leaves room above it.
+            let band = |hertz: f64| {
+                [settings.hf[0], ((12.5 * hertz).ceil() / 10.0).min(settings.rate / 2.0)]
+            };
+            self.fast_breathing =
+                breathing::above_hf(&mended.input, settings).map(|hertz| (hertz, band(hertz)));
         }
     }
 
     /// One sentence a line.
-    pub fn describe(&self, method: &Method, Vocabulary { choice, .. }: &Vocabulary) -> Vec<String> {
+    pub fn describe(
+        &self,
+        method: &Method,
+        Vocabulary { choice, entry, .. }: &Vocabulary,
+    ) -> Vec<String> {
         let mut lines = Vec::new();
         if self.trimmed > 0 {
             let count = counted(self.trimmed, "drop-out");
@@ -102,12 +130,19 @@ impl Changes {
                 "took {noise:.1} ms of timing noise out of the beats of the other {count}"
             ));
         }
-        if let Some(noise) = self.suspected_noise {
+        if let Some(sign) = self.optical_sign {
             lines.push(format!(
-                "the intervals look as if each beat were mistimed by up to {:.0} ms, which inflates RMSSD \
-                 and HF; if they are from an optical sensor, pass {}",
-                1e3 * noise,
+                "{sign}; only if a watch, a ring or another optical sensor recorded them, pass {}, \
+                 which on an ECG or a chest strap would remove real variability",
                 choice("sensor", "ppg")
+            ));
+        }
+        if let Some((hertz, [low, high])) = self.fast_breathing {
+            lines.push(format!(
+                "the breathing seems to lie above the HF band, at {hertz:.2} Hz ({:.0} a minute), as in \
+                 a child or in exercise, so HF misses it; to hold it, pass {}",
+                60.0 * hertz,
+                entry("spectrum", "hf", &format!("[{low},{high}]"))
             ));
         }
         if self.is_joined {
@@ -123,7 +158,7 @@ fn why(cause: Cause, count: usize) -> String {
         Cause::Filled => ("gap", "filled where beats were lost"),
         Cause::Dropped => ("long interval", "removed"),
         Cause::Extra => ("extra beat", "removed"),
-        Cause::Ectopic => ("early or late beat", "moved"),
+        Cause::Ectopic => ("early or late beat", "moved or left out"),
         Cause::Outlier => ("outlier", "replaced or removed"),
     };
     format!("{} {action}", counted(count, noun))

@@ -2,6 +2,7 @@
 //!
 //! The program, the library and the harness all go through [`mend`] and [`Estimator`].
 
+mod breathing;
 mod changes;
 mod estimate;
 mod features;

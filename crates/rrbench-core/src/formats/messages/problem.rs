@@ -172,7 +172,7 @@ impl Worded for Problem {
     #[rustfmt::skip]
     fn worded(&self, vocabulary: &Vocabulary) -> String {
         use Problem::*;
-        let Vocabulary { setting, choice, picking_one } = vocabulary;
+        let Vocabulary { setting, choice, picking_one, .. } = vocabulary;
         let as_signal = format!("{} or {}", choice("signal", "ecg"), choice("signal", "ppg"));
         match self {
             Unreadable(error) => error.to_string(),
