@@ -54,6 +54,7 @@ const METHODS: &[(&str, Style)] = &[
     ("kubios-threshold", filled(0xee_3377, LeftTriangle, DashDot)),
     ("lipponen", filled(0xcc_cc33, Triangle, Dashes)),
     ("lipponen-neurokit", hollow(0x66_3322, Triangle, SparseDots)),
+    ("point-process", filled(0x77_0099, Square, SparseDashes)),
     ("textbook", filled(0x77_55cc, Star, DashDotDot)),
     ("posterior", filled(0xd5_5e00, Diamond, Solid)),
     ("command", hollow(0x22_5555, Square, LongShort)),

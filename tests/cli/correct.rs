@@ -127,6 +127,7 @@ fn every_rule_mends_lost_false_and_premature_beats_and_leaves_a_minute_open() {
     for method in [
         "textbook",
         "lipponen",
+        "point-process",
         "kubios-threshold",
         "malik",
         "kamath",

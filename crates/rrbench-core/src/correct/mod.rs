@@ -20,6 +20,7 @@ mod none;
 mod outlier;
 pub(crate) mod period;
 mod pieces;
+mod point_process;
 mod posterior;
 #[cfg(test)]
 mod properties;
@@ -72,6 +73,11 @@ pub static REGISTRY: &[Entry<dyn Corrector>] = &[
         lipponen::Lipponen,
         "Classifies beats as NeuroKit2 does, and moves them",
         preset = "neurokit"
+    ),
+    entry!(
+        "point-process",
+        point_process::PointProcess,
+        "Mends the beats that a model of the latest minute finds unlikely"
     ),
     entry!(
         "textbook",
@@ -129,6 +135,12 @@ pub trait Corrector: Debug + Send + Sync {
 
     /// Whether it reads [`Input::losses`]. If not, `positions = "known"` is refused.
     fn uses_known_losses(&self) -> bool {
+        false
+    }
+
+    /// Whether it weighs the shapes of the beats itself. If not, an analysis takes out the intervals
+    /// around a beat that is clearly of another shape, and it meets a hole there.
+    fn weighs_shapes(&self) -> bool {
         false
     }
 
