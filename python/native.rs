@@ -86,8 +86,8 @@ fn numbers(bytes: &[u8]) -> Vec<f64> {
 }
 
 fn hosted(function: Py<PyAny>) -> Hosted {
-    Arc::new(move |time_s, rr_ms| {
-        let answer = |py: Python| function.call1(py, (time_s, rr_ms))?.extract(py);
+    Arc::new(move |time_s, rr_ms, other_shape| {
+        let answer = |py: Python| function.call1(py, (time_s, rr_ms, other_shape))?.extract(py);
         Python::attach(answer).map_err(|error: PyErr| error.to_string())
     })
 }

@@ -251,8 +251,9 @@ def run(
     Each of `methods` joins the config's own. It is called as `method(time_s, rr_ms)`, with the end
     of each damaged interval in seconds and its length in ms. It returns such a pair, or intervals
     alone, which are then laid end to end; or a list of those, as draws. An exception in it is a
-    failed trial, which the table `failures` counts. `dataset` is a name, a folder, or clean
-    recordings as `analyse` takes them.
+    failed trial, which the table `failures` counts. One with a parameter `other_shape` also gets
+    the chance that each interval's closing beat is of another shape, which is 0.5 unless an ECG
+    shows it. `dataset` is a name, a folder, or clean recordings as `analyse` takes them.
 
         >>> def drop_long(time_s, rr_ms):
         ...     kept = rr_ms < 1.5 * np.median(rr_ms)

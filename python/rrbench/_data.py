@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,14 +11,15 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ._errors import InputError
 
 Path: TypeAlias = str | os.PathLike[str]
 Source: TypeAlias = Path | Sequence[Path] | ArrayLike | pd.DataFrame | Mapping[str, Any]
-Corrector: TypeAlias = Callable[[NDArray[np.float64], NDArray[np.float64]], Any]
+Corrector: TypeAlias = Callable[..., Any]
 Lists: TypeAlias = tuple[list[float] | None, list[float]]
+Hosted: TypeAlias = Callable[[list[float], list[float], list[float]], list[Lists]]
 
 NEUROKIT_PEAKS = {"ECG_R_Peaks": "ecg", "PPG_Peaks": "ppg"}
 TEXT_COLUMNS = {"file", "subject", "condition", "unit", "note", "feature", "a", "b"}
@@ -33,9 +35,7 @@ class Data:
     text: str | None = None
     values: bytes | None = None
     name: str = ""
-    functions: list[tuple[str, Callable[[list[float], list[float]], list[Lists]]]] = field(
-        default_factory=list
-    )
+    functions: list[tuple[str, Hosted]] = field(default_factory=list)
 
 
 def is_path(value: object) -> bool:
@@ -101,8 +101,16 @@ def as_list(values: ArrayLike) -> list[float]:
     return list(np.asarray(values, dtype=float).ravel().tolist())
 
 
-def as_function(corrector: Corrector) -> Callable[[list[float], list[float]], list[Lists]]:
+def takes_shapes(corrector: Corrector) -> bool:
+    try:
+        return "other_shape" in inspect.signature(corrector).parameters
+    except (TypeError, ValueError):  # A compiled function may have no signature.
+        return False
+
+
+def as_function(corrector: Corrector) -> Hosted:
     """The native module passes lists, and takes one pair of lists for each draw."""
+    wants_shapes = takes_shapes(corrector)
 
     def lists(answer: Any) -> Lists:
         if isinstance(answer, Mapping | pd.DataFrame):
@@ -110,8 +118,9 @@ def as_function(corrector: Corrector) -> Callable[[list[float], list[float]], li
         times, rr = answer if isinstance(answer, tuple) and len(answer) == 2 else (None, answer)
         return None if times is None else as_list(times), as_list(rr)
 
-    def function(time_s: list[float], rr_ms: list[float]) -> list[Lists]:
-        answer = corrector(np.array(time_s), np.array(rr_ms))
+    def function(time_s: list[float], rr_ms: list[float], other_shape: list[float]) -> list[Lists]:
+        extra = {"other_shape": np.array(other_shape)} if wants_shapes else {}
+        answer = corrector(np.array(time_s), np.array(rr_ms), **extra)
         has_draws = isinstance(answer, list) and answer and not np.isscalar(answer[0])
         return [lists(draw) for draw in answer] if has_draws else [lists(answer)]
 

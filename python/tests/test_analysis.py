@@ -115,3 +115,16 @@ def test_a_papers_figure_is_the_programs(tmp_path):
         rrbench.figure("cajal2022", "figure3", out=tmp_path / "out")
     with pytest.raises(rrbench.InputError, match="out="):
         rrbench.figure("cajal2022")
+
+
+def test_a_function_that_asks_for_the_shapes_gets_one_chance_for_each_interval(tmp_path):
+    seen = []
+
+    def by_shape(time_s, rr_ms, other_shape):
+        seen.append(other_shape.tolist() == [0.5] * len(rr_ms))
+        return time_s, rr_ms
+
+    (tmp_path / "c.toml").write_text(CONFIG)
+    rrbench.run("c.toml", "out", methods=[by_shape])
+    assert seen
+    assert all(seen)

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 
-use crate::correct::{Correction, Corrector, Failure, Input, KnownLoss};
+use crate::correct::{Correction, Corrector, Failure, Input, KnownLoss, correct_with_shapes};
 use crate::seed::Stream;
 use crate::series::{DROP_OUT, Interval, RrSeries, SAME_TIME};
 
@@ -40,14 +40,13 @@ pub fn mend<'a>(
     let losses = losses.map(|losses| losses_inside(&input, losses));
     let slowing = if corrector.needs_true_times() { 1.0 } else { input.species().slowing() };
     let correction = if slowing == 1.0 {
-        corrector.correct(Input { series: &input, losses }, rng)?
+        correct_with_shapes(corrector, Input { series: &input, losses }, rng)?
     } else {
         let slowed = |loss: &KnownLoss| KnownLoss { span: loss.span.stretched(slowing), ..*loss };
         let losses: Option<Vec<KnownLoss>> =
             losses.map(|losses| losses.iter().map(slowed).collect());
         let series = &input.as_ref().clone().stretched(slowing);
-        corrector
-            .correct(Input { series, losses: losses.as_deref() }, rng)?
+        correct_with_shapes(corrector, Input { series, losses: losses.as_deref() }, rng)?
             .stretched(1.0 / slowing)
     };
     Ok(Mended { trimmed: series.len() - input.len(), input, correction })

@@ -8,15 +8,19 @@ use serde::{Deserialize, Serialize};
 
 use super::command::protocol::Lists;
 use super::messages::ProgramFailure;
+use super::shapes::closing_chances;
 use super::{Correction, Corrector, Draws, Failure, Input, Output};
 use crate::seed::Stream;
 use crate::series::RrSeries;
 use crate::settings::{Invalid, Parameters};
 
-/// From the end of each interval in seconds and its length in ms, to one or more such pairs of
-/// lists. Without times, the intervals are laid end to end.
+/// From the end of each interval in seconds, its length in ms, and the chance that its closing beat
+/// is of another shape, to one or more pairs of the first two lists. Without times, the intervals are
+/// laid end to end.
 pub type Hosted = Arc<
-    dyn Fn(Vec<f64>, Vec<f64>) -> Result<Vec<(Option<Vec<f64>>, Vec<f64>)>, String> + Send + Sync,
+    dyn Fn(Vec<f64>, Vec<f64>, Vec<f64>) -> Result<Vec<(Option<Vec<f64>>, Vec<f64>)>, String>
+        + Send
+        + Sync,
 >;
 
 fn lent() -> MutexGuard<'static, BTreeMap<String, Hosted>> {
@@ -71,6 +75,10 @@ impl Corrector for Function {
         true
     }
 
+    fn weighs_shapes(&self) -> bool {
+        true
+    }
+
     fn starts_program(&self) -> bool {
         true
     }
@@ -86,7 +94,9 @@ impl Corrector for Function {
             });
             Lists { time_s: time_s.unwrap_or_else(|| ends.collect()), rr_ms }.checked(series)
         };
-        let answers = function(time_s, rr_ms).map_err(ProgramFailure::Raised)?;
+        let chances =
+            closing_chances(series.intervals()).unwrap_or_else(|| vec![0.5; series.len()]);
+        let answers = function(time_s, rr_ms, chances).map_err(ProgramFailure::Raised)?;
         let mut all = answers.into_iter().map(checked).collect::<Result<Vec<RrSeries>, _>>()?;
         let output = match all.len() {
             0 => return Err(ProgramFailure::NoIntervals.into()),

@@ -27,6 +27,7 @@ mod properties;
 mod remove;
 mod repair;
 mod rules;
+mod shapes;
 mod textbook;
 
 use std::fmt::Debug;
@@ -43,6 +44,7 @@ pub use known_loss::{KnownLoss, known_losses};
 pub use messages::Failure;
 pub use messages::Note;
 use rules::{Acar, Berntson, Kamath, Karlsson, KubiosThreshold, Malik};
+pub(crate) use shapes::correct_with_shapes;
 
 pub static REGISTRY: &[Entry<dyn Corrector>] = &[
     entry!("none", none::Unchanged, "Changes nothing"),

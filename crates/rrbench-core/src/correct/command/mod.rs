@@ -104,6 +104,10 @@ impl Corrector for Command {
         true
     }
 
+    fn weighs_shapes(&self) -> bool {
+        true
+    }
+
     fn starts_program(&self) -> bool {
         true
     }

@@ -4,6 +4,7 @@ use serde::Deserialize;
 use serde_json::json;
 
 use crate::correct::messages::ProgramFailure;
+use crate::correct::shapes::closing_chances;
 use crate::correct::{Cause, Correction, Draws, Edit, Failure, Input, Output};
 use crate::numeric::stats::median;
 use crate::series::{Interval, Origin, RrSeries};
@@ -12,7 +13,7 @@ use crate::settings::Map;
 /// A program may round its times to the millisecond without making gaps or overlaps.
 const ROUNDING: f64 = 0.002;
 
-pub(super) fn request(id: u32, seed: u32, input: Input, options: &Map) -> String {
+pub(in crate::correct) fn request(id: u32, seed: u32, input: Input, options: &Map) -> String {
     let intervals = input.series.intervals();
     let losses = input.losses.map(|losses| {
         let each = losses.iter().map(|loss| {
@@ -20,7 +21,7 @@ pub(super) fn request(id: u32, seed: u32, input: Input, options: &Map) -> String
         });
         each.collect::<Vec<_>>()
     });
-    let request = json!({
+    let mut request = json!({
         "id": id,
         "seed": seed,
         "time_s": intervals.iter().map(|interval| interval.end).collect::<Vec<_>>(),
@@ -28,6 +29,9 @@ pub(super) fn request(id: u32, seed: u32, input: Input, options: &Map) -> String
         "losses": losses,
         "options": options,
     });
+    if let Some(chances) = closing_chances(intervals) {
+        request["other_shape"] = chances.into();
+    }
     format!("{request}\n")
 }
 
