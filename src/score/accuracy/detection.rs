@@ -6,6 +6,7 @@
 
 use rayon::prelude::*;
 use rrbench_core::error::Result;
+use rrbench_core::numeric::moving::moving_median;
 use rrbench_core::settings::Parameters;
 use serde::{Deserialize, Serialize};
 
@@ -14,9 +15,13 @@ use crate::experiment::{Study, Tables};
 use crate::record::{Bounded, Record, Schema, record};
 use crate::score::{Score, Summary};
 
+/// A beat is early if its interval is at most this share of the median of the 11 around it.
+const EARLY: f64 = 0.9;
+
 record! {
     /// Sensitivity, specificity and precision are in %. The intervals resample subjects.
-    /// `rank` is by F1, and `behind` is the F1 of the first less this one.
+    /// `rank` is by F1, and `behind` is the F1 of the first less this one. `early` counts the
+    /// ectopic beats that their timing gives away, and `early_found` those of them that were found.
     struct DetectionRow in "detection" {
         key: MethodKey,
         counts: Counts,
@@ -26,6 +31,8 @@ record! {
         f1: Bounded,
         rank: usize,
         behind: Bounded,
+        early: f64,
+        early_found: f64,
     }
 }
 
@@ -123,8 +130,8 @@ impl Score for EctopicDetection {
         let everyone = vec![1.0; study.subjects.len()];
         for condition in 0..study.design.conditions.len() {
             let methods = study.design.compared_methods();
-            let counts: Vec<Vec<Counts>> =
-                methods.iter().map(|&method| by_subject(study, condition, method)).collect();
+            let (counts, early): (Vec<Vec<Counts>>, Vec<Counts>) =
+                methods.iter().map(|&method| by_subject(study, condition, method)).unzip();
             let f1_of = |own: usize, weights: &[f64]| Counts::total(&counts[own], weights).f1();
             let mut order: Vec<usize> = (0..methods.len()).collect();
             order.sort_by(|&a, &b| f1_of(b, &everyone).total_cmp(&f1_of(a, &everyone)));
@@ -155,6 +162,8 @@ impl Score for EctopicDetection {
                     f1,
                     rank: 1 + order.iter().take_while(|&&other| other != own).count(),
                     behind: behind(own),
+                    early: early[own].ectopic,
+                    early_found: early[own].found,
                 });
             }
             if let (0, &[first, second, ..]) = (condition, &order[..]) {
@@ -174,22 +183,35 @@ impl Score for EctopicDetection {
     }
 }
 
-/// Of the first repeat. A method that fails on a recording has found nothing in it.
-fn by_subject(study: &Study, condition: usize, method: usize) -> Vec<Counts> {
+/// Of the first repeat. A method that fails on a recording has found nothing in it. With the
+/// counts of each subject come those of everyone's early beats.
+fn by_subject(study: &Study, condition: usize, method: usize) -> (Vec<Counts>, Counts) {
     let count = |(index, recording): (usize, &crate::dataset::SubjectRecording)| {
         let beats = recording.observed.as_ref().unwrap_or(&recording.series).beats();
         let edits = study
             .trials
             .replay(index, condition, method)
             .map_or(Vec::new(), |(_, result)| result.edits);
-        Counts::new(&beats, &recording.ectopic, edits.iter().map(|edit| edit.time))
+        [&recording.ectopic, &early_among(&beats, &recording.ectopic)]
+            .map(|ectopic| Counts::new(&beats, ectopic, edits.iter().map(|edit| edit.time)))
     };
-    let counts: Vec<Counts> = study.recordings.par_iter().enumerate().map(count).collect();
+    let counts: Vec<[Counts; 2]> = study.recordings.par_iter().enumerate().map(count).collect();
     let mut subjects = vec![Counts::default(); study.subjects.len()];
-    for (counts, &subject) in counts.into_iter().zip(study.subject_of) {
-        subjects[subject] = subjects[subject].plus(counts, 1.0);
+    let mut early = Counts::default();
+    for ([of_all, of_early], &subject) in counts.into_iter().zip(study.subject_of) {
+        subjects[subject] = subjects[subject].plus(of_all, 1.0);
+        early = early.plus(of_early, 1.0);
     }
-    subjects
+    (subjects, early)
+}
+
+fn early_among(beats: &[f64], ectopic: &[f64]) -> Vec<f64> {
+    let intervals: Vec<f64> = beats.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    let (usual, is_ectopic) =
+        (moving_median(&intervals, 5, 5), marks(beats, ectopic.iter().copied()));
+    let early =
+        (0..intervals.len()).filter(|&k| is_ectopic[k + 1] && intervals[k] <= EARLY * usual[k]);
+    early.map(|k| beats[k + 1]).collect()
 }
 
 #[cfg(test)]
@@ -202,5 +224,11 @@ mod tests {
         let counts = Counts::new(&beats, &[2.0, 5.0, 8.0], [2.0, 3.0, 6.1, 11.0].into_iter());
         assert_eq!(counts, Counts { ectopic: 3.0, found: 2.0, normal: 6.0, false_alarms: 1.0 });
         assert_eq!(counts.f1(), 2.0 / 3.0);
+    }
+
+    #[test]
+    fn an_ectopic_beat_that_is_nearly_on_time_is_not_early() {
+        let beats = [0.0, 1.0, 1.7, 3.0, 4.0, 4.95, 6.0, 6.7, 8.0];
+        assert_eq!(early_among(&beats, &[1.7, 4.95]), [1.7]);
     }
 }
