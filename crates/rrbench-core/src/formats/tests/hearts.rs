@@ -67,7 +67,8 @@ fn slow_regular_swings_are_a_heart_and_a_smooth_wave_of_that_shape_is_not() {
             };
             scatter.iter().enumerate().map(value).map(f64::round).collect()
         };
-        let (recording, notes) = only(lines(&swing(0.25)), "");
+        // A skewed swing is more like a pulse, so it needs more scatter.
+        let (recording, notes) = only(lines(&swing(0.25 + 0.2 * skew)), "");
         assert!(notes.contains("swing slowly"), "{beats}: {notes}");
         assert_eq!(recording.series.len(), scatter.len());
         assert!(shown(lines(&swing(0.0))).contains("sampled signal"), "{beats}");
