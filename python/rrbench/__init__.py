@@ -127,11 +127,14 @@ def draws(
     return [with_gaps(draw) for _, draw in table.groupby("draw")]
 
 
-def beats(source: Source, *, errors: bool = False, **keywords: Unpack[Reading]) -> pd.DataFrame:
+def beats(
+    source: Source, *, errors: bool = False, shapes: bool = False, **keywords: Unpack[Reading]
+) -> pd.DataFrame:
     """The beats of an ECG or a PPG. An array needs `signal` and `rate`, in Hz.
 
     `time_s` counts seconds from the first sample, and is NaN where the signal could not be read.
     `errors` adds each beat's standard error in ms, and its quality from 0 to 1.
+    `shapes` adds `other_shape`: the chance that a beat of an ECG is not of the normal shape.
 
         >>> time = np.arange(0, 30, 1 / 250)
         >>> ecg = np.exp(-(((time % 0.8 - 0.4) / 0.012) ** 2))
@@ -140,7 +143,8 @@ def beats(source: Source, *, errors: bool = False, **keywords: Unpack[Reading]) 
     """
     settings = grouped("beats", keywords, Reading)
     data = as_data(source, settings["reading"])
-    reply = call("beats", data, keywords.get("threads"), settings=settings, errors=errors)
+    threads = keywords.get("threads")
+    reply = call("beats", data, threads, settings=settings, errors=errors, shapes=shapes)
     return _with_facts(reply, "beats")
 
 

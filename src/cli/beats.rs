@@ -27,12 +27,15 @@ pub(super) struct Arguments {
     /// Add each beat's timing error and quality, which `features` and `correct` then use
     #[arg(long)]
     errors: bool,
+    /// Add the chance that each beat of an ECG is of another shape than the normal one, which `features` and `correct` then use
+    #[arg(long)]
+    shapes: bool,
     #[command(flatten)]
     finding: BeatFinding,
 }
 
 pub(super) fn run(
-    Arguments { file, signal, species, rate, errors, finding }: Arguments,
+    Arguments { file, signal, species, rate, errors, shapes, finding }: Arguments,
 ) -> Result<()> {
     let options =
         finding.options(ReadOptions { signal, species, rate, ..ReadOptions::default() })?;
@@ -44,6 +47,9 @@ pub(super) fn run(
             "--errors needs the detector `template`; leave out --detector and --fiducial",
         ));
     }
+    if shapes && signal != Sensor::Ecg {
+        return Err(Error::new("--shapes applies to ECG only"));
+    }
     let beats = detection.beats_in(waveform, &name)?;
     for note in &beats.notes {
         super::note(format!("{name}: {note}"));
@@ -53,14 +59,25 @@ pub(super) fn run(
             "{name}: these times keep their noise; to have it taken out, give the waveform itself to `features`, or add --errors"
         ));
     }
-    let row = |&Beat { time, error, quality, .. }: &Beat| match errors {
-        true => format!("{time:.4},{:.2},{quality:.2}\n", 1e3 * error),
-        false => format!("{time:.4}\n"),
+    let row = |&Beat { time, error, quality, other_shape }: &Beat| {
+        let mut row = format!("{time:.4}");
+        if errors {
+            row += &format!(",{:.2},{quality:.2}", 1e3 * error);
+        }
+        if shapes {
+            row += &other_shape.map_or(",".into(), |chance| format!(",{chance:.4}"));
+        }
+        row + "\n"
     };
+    let mut header = "time_s".to_owned();
+    if errors {
+        header += &format!(",{}_error_ms,quality", signal.word());
+    }
+    if shapes {
+        header += ",other_shape";
+    }
     let runs: Vec<String> = beats.runs.iter().map(|run| run.iter().map(row).collect()).collect();
     // Readers of beat times take a row of NaN for a gap.
-    super::print(&match errors {
-        true => format!("time_s,{}_error_ms,quality\n{}", signal.word(), runs.join("NaN,,\n")),
-        false => format!("time_s\n{}", runs.join("NaN\n")),
-    })
+    let gap = format!("NaN{}\n", ",".repeat(header.matches(',').count()));
+    super::print(&format!("{header}\n{}", runs.join(&gap)))
 }

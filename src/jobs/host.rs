@@ -66,6 +66,7 @@ struct Keywords {
     draws: Option<usize>,
     plot: Option<PathBuf>,
     errors: bool,
+    shapes: bool,
     out: Option<PathBuf>,
     dataset: Option<String>,
     repeats: Option<usize>,
@@ -299,7 +300,7 @@ impl Call {
         })
     }
 
-    fn beats(&self, Keywords { settings, errors, .. }: &Keywords) -> Result<Reply> {
+    fn beats(&self, Keywords { settings, errors, shapes, .. }: &Keywords) -> Result<Reply> {
         let (source, options) = (self.source()?, &settings.reading);
         let waveform = Detection::waveform_in(source, options)?;
         let detection = Detection::new(waveform.sensor, options);
@@ -307,6 +308,9 @@ impl Call {
             return Err(Error::new(
                 "errors=True needs the detector `template`; leave out detector= and fiducial=",
             ));
+        }
+        if *shapes && detection.kind != Sensor::Ecg {
+            return Err(Error::new("shapes=True applies to ECG only"));
         }
         let found = detection.beats_in(waveform, &source.name())?;
         found.notes.iter().for_each(|note| self.note(format!("{}: {note}", source.name())));
@@ -327,6 +331,10 @@ impl Call {
                 column(|beat| 1e3 * beat.error, 1e2),
             ));
             table.push(("quality".to_owned(), column(|beat| beat.quality, 1e2)));
+        }
+        if *shapes {
+            let chance = |beat: &Beat| beat.other_shape.unwrap_or(f64::NAN);
+            table.push(("other_shape".to_owned(), column(chance, 1e4)));
         }
         let facts = vec![("sensor", detection.kind.word()), ("species", found.species.word())];
         Ok(Reply { tables: vec![("beats", table)], facts })

@@ -52,6 +52,33 @@ fn missing_samples_reach_correct_and_features_as_a_gap() {
 }
 
 #[test]
+fn shapes_come_from_every_lead_and_are_read_back() {
+    let (narrow, wide) = (bumps(0.8, 0.015), bumps(0.8, 0.04));
+    // The beat at 24.4 s points down in the last lead.
+    let last = |k: usize| if (6000..6200).contains(&k) { -wide[k] } else { narrow[k] };
+    let rows: String = (0..15_000).map(|k| format!("0,{},{}\n", narrow[k], last(k))).collect();
+    let scratch = Scratch::new();
+    scratch.write("ecg.csv", format!("I,II,V1\n{rows}"));
+    let odd = |ran: &crate::support::Ran| -> Vec<usize> {
+        let chances = ran.numbers("other_shape");
+        (0..chances.len()).filter(|&k| chances[k] > 0.5).collect()
+    };
+    let one = beats(&scratch, "ecg.csv --signal ecg --rate 250 --shapes --channel II").ok();
+    assert!(odd(&one).is_empty());
+    for (flags, header) in [("", "time_s,"), (" --errors", "time_s,ecg_error_ms,quality,")] {
+        let all = beats(&scratch, &format!("ecg.csv --signal ecg --rate 250 --shapes{flags}"));
+        let all = all.ok().says("from channel 1 (II)").says("channel 0 (I) shows far fewer");
+        assert!(all.stdout.starts_with(&format!("{header}other_shape\n")));
+        assert_eq!(odd(&all), [30]);
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, &all.stdout).unwrap();
+        let series = rrbench_core::reading::read(&file, "").unwrap().only().unwrap().series;
+        let [before, own] = series.intervals()[29].other_shapes();
+        assert!(before.is_some_and(|chance| chance < 0.02) && own > Some(0.9));
+    }
+}
+
+#[test]
 fn a_refusal_names_its_cause_and_prints_no_beats() {
     let scratch = Scratch::new();
     write_record(&scratch, "r");
@@ -67,6 +94,7 @@ fn a_refusal_names_its_cause_and_prints_no_beats() {
         ("r --signal ecg --mains 55", "write 50 or 60"),
         ("r --signal ppg --mains 50", "--mains applies to ECG only"),
         ("r --signal ecg --fiducial peak", "--fiducial applies to PPG only"),
+        ("r --signal ppg --shapes", "--shapes applies to ECG only"),
         ("absent --signal ecg", "absent: "),
     ] {
         assert_eq!(beats(&scratch, arguments).fails().says(cause).stdout, "");

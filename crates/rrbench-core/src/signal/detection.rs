@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use super::messages::{Flaw, InChannel, SignalNote, SignalProblem};
+use super::shape::{self, Leads};
 use super::template::{self, Runs, Search};
-use super::{ecg, pace, peaks, ppg, quality, stretches};
+use super::{ecg, lead, pace, peaks, ppg, quality, stretches};
 use crate::error::{Error, Result};
 use crate::formats::waveform::{Detector, Fiducial, Polarity, Waveform};
 use crate::formats::{ReadOptions, Source, read_waveform};
@@ -34,6 +35,8 @@ pub struct FoundBeats {
     pub timing: Timing,
     pub species: Species,
     pub notes: Vec<SignalNote>,
+    /// Which lead of an ECG gave the times.
+    pub(super) lead: usize,
 }
 
 impl Detection {
@@ -61,8 +64,9 @@ impl Detection {
 
     /// The first note says what was read. Errors name the `file`.
     pub fn beats_in(&self, waveform: Waveform, file: &str) -> Result<FoundBeats> {
-        let Waveform { rate, channels, title, is_as_sampled, notes, species, pauses, .. } =
-            waveform;
+        let Waveform {
+            rate, channels, title, leads, is_as_sampled, notes, species, pauses, ..
+        } = waveform;
         let seconds = channels[0].len() as f64 / rate;
         let mut beats =
             Self { species: self.species.or(species), ..*self }
@@ -73,11 +77,14 @@ impl Detection {
         }
         beats.delay(&pauses, rate);
         let count: usize = beats.runs.iter().map(Vec::len).sum();
-        let summary =
-            SignalNote::Read { beats: count, seconds, kind: self.kind, rate, channel: title };
+        let channel = leads.get(beats.lead).unwrap_or(&title).clone();
+        let summary = SignalNote::Read { beats: count, seconds, kind: self.kind, rate, channel };
+        let passed_over = (beats.lead > 0).then(|| SignalNote::PoorLead(title));
+        let shapes = (leads.len() > 1).then(|| SignalNote::ShapesFrom(leads));
+        let of_file = notes.into_iter().map(SignalNote::OfFile);
         beats
             .notes
-            .splice(..0, [summary].into_iter().chain(notes.into_iter().map(SignalNote::OfFile)));
+            .splice(..0, [summary].into_iter().chain(passed_over).chain(shapes).chain(of_file));
         Ok(beats)
     }
 
@@ -101,15 +108,38 @@ impl Detection {
             Sensor::Ecg => ecg::check_rate(rate, self.mains)?,
             Sensor::Ppg => ppg::check_rate(rate)?,
         };
+        if self.detector == Detector::Template || slowing > 1.0 {
+            notes.clear();
+        }
+        let mut found = match self.kind {
+            Sensor::Ppg => self.in_channels(&mut channels, rate)?,
+            Sensor::Ecg => {
+                let leads = Leads::new(&channels, rate, self.mains, slowing);
+                let seconds = channels[0].len() as f64 / rate;
+                let read = |lead: Vec<f64>| self.in_channels(&mut [lead], rate);
+                let mut found = lead::clearest(channels.into_iter().map(read), seconds)?;
+                shape::judge(&mut found.runs, &leads);
+                found
+            }
+        };
+        found.notes.splice(..0, notes);
+        Ok(found)
+    }
+
+    /// One lead of an ECG, or the colours of a PPG.
+    fn in_channels(
+        &self,
+        channels: &mut [Vec<f64>],
+        rate: f64,
+    ) -> Result<FoundBeats, SignalProblem> {
+        let (species, mut notes) = (self.species.unwrap_or_default(), Vec::new());
+        let slowing = species.slowing();
         if self.species.is_none()
             && let Some(bpm) = pace::animals_rate(&channels[0], rate)
         {
             return Err(SignalProblem::TooFast { bpm });
         }
-        if self.detector == Detector::Template || slowing > 1.0 {
-            notes.clear();
-        }
-        let stretches = stretches::usable_in_any(&mut channels, rate, &mut notes)?;
+        let stretches = stretches::usable_in_any(channels, rate, &mut notes)?;
         let (mut runs, mut unreadable, mut inverted) = (Vec::new(), Vec::new(), Vec::new());
         for stretch in &stretches {
             let parts = channels.iter_mut().map(|channel| &mut channel[stretch.clone()]);
@@ -138,7 +168,7 @@ impl Detection {
             Detector::Template => Timing::Fitted { sensor: self.kind, sample_period: 1.0 / rate },
             Detector::PanTompkins | Detector::Upstroke => Timing::Exact.of(self.kind),
         };
-        Ok(FoundBeats { runs, timing, species, notes })
+        Ok(FoundBeats { runs, timing, species, notes, lead: 0 })
     }
 
     fn in_stretch(&self, mut channels: Vec<&mut [f64]>, rate: f64) -> Runs {

@@ -56,6 +56,10 @@ impl Worded for InChannel {
 pub enum SignalNote {
     #[error("{beats} beats in {seconds:.1} s of {kind} at {rate} Hz, from channel {channel}")]
     Read { beats: usize, seconds: f64, kind: Sensor, rate: f64, channel: String },
+    #[error("channel {0} shows far fewer clear beats, as a lead does that has come off")]
+    PoorLead(String),
+    #[error("the shapes of the beats are compared in channels {}", .0.join(", "))]
+    ShapesFrom(Vec<String>),
     #[error(transparent)]
     OfFile(WaveformNote),
     #[error("at this rate the band-pass ends at {top:.1} Hz, not {usual}")]

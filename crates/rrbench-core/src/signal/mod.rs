@@ -3,6 +3,7 @@
 mod detection;
 mod ecg;
 pub mod elgendi;
+mod lead;
 mod messages;
 pub mod noise;
 mod pace;
@@ -11,6 +12,7 @@ mod ppg;
 mod quality;
 #[cfg(test)]
 mod real_data;
+mod shape;
 pub mod simulate;
 mod stretches;
 mod template;

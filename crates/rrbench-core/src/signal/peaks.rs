@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::numeric::filter::{Filter, Pass};
+use crate::numeric::stats::dot;
 
 /// What a detector found in one stretch, in samples from its start.
 pub(super) struct Candidates {
@@ -100,4 +101,22 @@ pub(super) fn ranges_where(length: usize, is_inside: impl Fn(usize) -> bool) -> 
         ranges.push(start..end);
     }
     ranges
+}
+
+/// `length` values from the place `start` on, which may lie between samples or past either end.
+pub(super) fn excerpt(values: &[f64], start: f64, length: usize) -> Vec<f64> {
+    let (first, x) = (start.floor() as isize - 1, start - start.floor());
+    let weights = [
+        -x * (x - 1.0) * (x - 2.0) / 6.0,
+        (x + 1.0) * (x - 1.0) * (x - 2.0) / 2.0,
+        -(x + 1.0) * x * (x - 2.0) / 2.0,
+        (x + 1.0) * x * (x - 1.0) / 6.0,
+    ];
+    let value = |k: isize| values.get(k as usize).copied().unwrap_or(0.0);
+    let between =
+        |around: &[f64]| around.array_windows::<4>().map(|four| dot(four, &weights)).collect();
+    match values.get(first as usize..).and_then(|rest| rest.get(..length + 3)) {
+        Some(around) => between(around),
+        None => between(&(first..first + length as isize + 3).map(value).collect::<Vec<_>>()),
+    }
 }

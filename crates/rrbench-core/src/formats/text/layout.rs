@@ -28,6 +28,7 @@ pub(super) struct ColumnPlan {
     pub origin: Option<usize>,
     pub timing_error: Option<usize>,
     pub quality: Option<usize>,
+    pub other_shape: Option<usize>,
     /// The columns that split the file into recordings, and those among them that name conditions.
     pub recording: Vec<usize>,
     pub conditions: Vec<usize>,
@@ -221,6 +222,8 @@ impl ColumnPlan {
             }),
             timing_error: with_role(ColumnRole::TimingError),
             quality: with_role(ColumnRole::TimingError).and(with_role(ColumnRole::Quality)),
+            other_shape: with_role(ColumnRole::OtherShape)
+                .filter(|_| clock.is_none() && columns[main].role != ColumnRole::Intervals),
             recording,
             conditions,
             dialect: dialect(sheet),
@@ -236,6 +239,7 @@ impl ColumnPlan {
             self.origin,
             self.timing_error,
             self.quality,
+            self.other_shape,
         ];
         column == self.main
             || single.contains(&Some(column))
@@ -296,6 +300,7 @@ fn main_column(sheet: &Sheet, columns: &[Profile], options: &ReadOptions) -> Par
                 | ColumnRole::Condition
                 | ColumnRole::TimingError
                 | ColumnRole::Quality
+                | ColumnRole::OtherShape
         );
         (column.holds_numbers || column.holds_stamps) && !is_marker
     };

@@ -277,7 +277,7 @@ fn of_beats(
                     time,
                     error: row.error.into(),
                     quality: row.quality.into(),
-                    other_shape: None,
+                    other_shape: Some(row.other_shape.into()).filter(|own: &f64| !own.is_nan()),
                 },
                 is_kept: (row.label == Label::Normal || keeps_all) && !row.is_unusable,
                 is_after_gap: is_broken,

@@ -14,6 +14,8 @@ pub(super) enum ColumnRole {
     /// The standard error of each beat's time, and its quality, as `rrbench beats` writes them.
     TimingError,
     Quality,
+    /// The chance that each beat is of another shape, likewise.
+    OtherShape,
     /// False for a row that was taken off the skin.
     Contact,
     /// Each value names a recording of its own.
@@ -58,6 +60,7 @@ pub(super) fn role(name: &str) -> ColumnRole {
         }
         "origin" => return ColumnRole::Origin,
         "ecgerrorms" | "ppgerrorms" => return ColumnRole::TimingError,
+        "othershape" => return ColumnRole::OtherShape,
         "quality" => return ColumnRole::Quality,
         "subject" | "participant" | "patient" => return ColumnRole::Subject,
         "draw" | "recording" | "record" | "file" => return ColumnRole::Recording,

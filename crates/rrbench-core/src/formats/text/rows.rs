@@ -24,6 +24,7 @@ pub(super) struct Fields {
     /// In seconds, and from 0 to 1; both are 0 where the file has none.
     pub error: f32,
     pub quality: f32,
+    pub other_shape: f32,
     pub label: Label,
     pub is_unusable: bool,
     pub origin: Origin,
@@ -193,6 +194,13 @@ fn marks(sheet: &Sheet, layout: &ColumnPlan, cells: &[&str], line: usize) -> Par
         })?,
         error: (optional(layout.timing_error) / 1e3) as f32,
         quality: optional(layout.quality) as f32,
+        other_shape: match layout.other_shape.map(|c| (c, number(cells[c], None))) {
+            Some((c, Some(chance))) if !(0.0..=1.0).contains(&chance) && !chance.is_nan() => {
+                return Err(unknown(c, "a chance from 0 to 1"));
+            }
+            Some((_, Some(chance))) => chance as f32,
+            _ => f32::NAN,
+        },
         is_unusable: is_blocked || is_off_skin,
         origin: match layout.origin {
             Some(c) if is(c, "estimated") => Origin::Estimated,

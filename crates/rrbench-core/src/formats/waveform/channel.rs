@@ -10,10 +10,16 @@ use crate::wording::shortened;
 /// Bounds the memory of one channel: six days at 360 Hz.
 pub(super) const MOST_SAMPLES: usize = 200_000_000;
 
+/// Further leads of an ECG are left out where all would hold more samples than this.
+const MOST_IN_LEADS: usize = 100_000_000;
+
 const MOST_COMBINED: usize = 8;
+const MOST_LEADS: usize = 15;
 
 const ECG_NAMES: &[&str] = &["ecg", "ekg", "mlii"];
 const LEAD_NAMES: &[&str] = &["i", "ii", "iii", "v", "mcl", "avr", "avl", "avf"];
+/// Those of Holter recorders, which count only beside another lead.
+const FURTHER_LEADS: &[&str] = &["mli", "mliii", "ml", "cm", "cc", "cs"];
 const PPG_NAMES: &[&str] = &["ppg", "pleth", "bvp"];
 
 /// These count as a PPG only where no channel is named as one.
@@ -31,10 +37,12 @@ pub struct Waveform {
     pub species: Option<Species>,
     /// Samples a second.
     pub rate: f64,
-    /// One for an ECG, and one or more for a PPG, equally long. NaN where a sample is missing.
+    /// The leads of an ECG or the colours of a PPG, equally long. NaN where a sample is missing.
     pub channels: Vec<Vec<f64>>,
-    /// Their numbers and names, for messages.
+    /// The numbers and names of the colours, or of the first lead, for messages.
     pub title: String,
+    /// Those of each lead, where a file gave them.
+    pub(crate) leads: Vec<String>,
     /// Whether these are the device's own samples, and not a curve through uneven ones.
     pub is_as_sampled: bool,
     /// Seconds that passed unrecorded before the sample of each number, in order.
@@ -54,11 +62,25 @@ impl Waveform {
             rate,
             channels,
             title,
+            leads: Vec::new(),
             is_as_sampled: true,
             pauses,
             label: None,
             context,
             notes,
+        }
+    }
+
+    /// Leaves out the last leads of an ECG until there is room for `length` samples of each.
+    pub(super) fn make_room(&mut self, length: usize) -> Result<(), WaveformProblem> {
+        if self.sensor == Sensor::Ecg {
+            let room = (MOST_IN_LEADS / length.max(1)).max(1);
+            self.channels.truncate(room);
+            self.leads.truncate(room);
+        }
+        match length.saturating_mul(self.channels.len()) > MOST_SAMPLES {
+            true => Err(WaveformProblem::TooManySamples { most: MOST_SAMPLES }),
+            false => Ok(()),
         }
     }
 }
@@ -67,7 +89,7 @@ impl Waveform {
 #[derive(Debug, Clone, Copy)]
 pub(in crate::formats) struct ChannelRequest<'a> {
     pub sensor: Option<Sensor>,
-    /// A name or a number from 0; for a PPG, perhaps several with commas between.
+    /// A name or a number from 0; perhaps several with commas between.
     pub channel: Option<&'a str>,
     pub rate: Option<f64>,
 }
@@ -87,7 +109,35 @@ pub(super) fn named_sensor(names: &[String]) -> Option<Sensor> {
 pub(super) struct Chosen {
     pub sensor: Sensor,
     pub positions: Vec<usize>,
-    pub title: String,
+    titles: Vec<String>,
+}
+
+impl Chosen {
+    /// Keeps the channels that have the same `rate` as the first.
+    pub fn at_one_rate(self, rate: impl Fn(usize) -> usize) -> Self {
+        let first = rate(self.positions[0]);
+        let all = self.positions.into_iter().zip(self.titles);
+        let (positions, titles) = all.filter(|own| rate(own.0) == first).unzip();
+        Self { sensor: self.sensor, positions, titles }
+    }
+
+    /// As yet without samples.
+    pub fn waveform(&self, rate: f64) -> Waveform {
+        let (title, leads) = match self.sensor {
+            Sensor::Ecg => (self.titles[0].clone(), self.titles.clone()),
+            Sensor::Ppg => (self.titles.join(" + "), Vec::new()),
+        };
+        let channels = vec![Vec::new(); self.positions.len()];
+        Waveform { leads, ..Waveform::new(self.sensor, rate, channels, title) }
+    }
+}
+
+/// Whether a name starts as a lead's does. Further on, `V` may be a unit.
+fn starts_as_lead(name: &str) -> bool {
+    let name = name.to_lowercase();
+    let mut words = name.split(|c: char| !c.is_alphabetic());
+    let first = words.find(|word| !["", "lead"].contains(word)).unwrap_or_default();
+    (LEAD_NAMES.contains(&first) || FURTHER_LEADS.contains(&first)) && !has_word(&name, COMPANIONS)
 }
 
 impl<'a> ChannelRequest<'a> {
@@ -136,18 +186,22 @@ impl<'a> ChannelRequest<'a> {
             }
         };
         let mut found: Vec<usize> = match (self.channel, sensor) {
-            (Some(wanted), Sensor::Ppg) if find(wanted).is_none() => {
+            (Some(wanted), _) if find(wanted).is_none() => {
                 wanted.split(',').map(find).collect::<Option<_>>().unwrap_or_default()
             }
             (Some(wanted), _) => find(wanted).into_iter().collect(),
             (None, _) if signals().count() == 1 => signals().collect(),
             (None, Sensor::Ecg) => {
-                named(ECG_NAMES).into_iter().chain(named(LEAD_NAMES)).take(1).collect()
+                let ecgs = named(ECG_NAMES);
+                let first = ecgs.iter().copied().chain(named(LEAD_NAMES)).next();
+                let is_lead = |k: &usize| ecgs.contains(k) || starts_as_lead(&names[*k]);
+                let others = signals().filter(is_lead).filter(|&k| first.is_some_and(|it| it != k));
+                first.into_iter().chain(others).collect()
             }
             (None, Sensor::Ppg) if named(PPG_NAMES).is_empty() => named(LIGHT_NAMES),
             (None, Sensor::Ppg) => named(PPG_NAMES),
         };
-        found.truncate(MOST_COMBINED);
+        found.truncate(if sensor == Sensor::Ecg { MOST_LEADS } else { MOST_COMBINED });
         if found.is_empty() {
             let channels: Vec<String> = signals().map(describe).collect();
             return Err(match self.channel.map(str::to_owned) {
@@ -156,7 +210,7 @@ impl<'a> ChannelRequest<'a> {
                 None => WaveformProblem::SeveralChannels(channels),
             });
         }
-        let title = found.iter().map(|&index| describe(index)).collect::<Vec<_>>().join(" + ");
-        Ok(Chosen { sensor, positions: found, title })
+        let titles = found.iter().map(|&index| describe(index)).collect();
+        Ok(Chosen { sensor, positions: found, titles })
     }
 }

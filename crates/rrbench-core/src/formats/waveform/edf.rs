@@ -5,7 +5,7 @@
 use std::io::Read;
 use std::ops::Range;
 
-use super::channel::{ChannelRequest, Chosen, MOST_SAMPLES, Waveform};
+use super::channel::{ChannelRequest, Waveform};
 use crate::formats::encoding::decode;
 use crate::formats::messages::{Parsed, Problem, Refusal, WaveformNote, WaveformProblem};
 use crate::formats::open::unreadable;
@@ -109,14 +109,14 @@ pub(in crate::formats) fn read(source: &mut dyn Read, request: ChannelRequest) -
     if notes.len() == names.len() || record_seconds == 0.0 {
         return Err(Refusal::whole(Problem::OtherData("an EDF file of annotations")));
     }
-    let Chosen { sensor, positions, title } = request.choose(&names, &notes).map_err(refused)?;
-    let size = channels[positions[0]].place.len();
-    let chosen: Vec<&Channel> =
-        positions.iter().map(|&at| &channels[at]).filter(|own| own.place.len() == size).collect();
+    let wanted = request.choose(&names, &notes).map_err(refused)?;
+    let wanted = wanted.at_one_rate(|at| channels[at].place.len());
+    let chosen: Vec<&Channel> = wanted.positions.iter().map(|&at| &channels[at]).collect();
+    let size = chosen[0].place.len();
     let rate = (size / bytes_per_sample) as f64 / record_seconds;
     request.check_rate(rate).map_err(refused)?;
 
-    let mut waveform = Waveform::new(sensor, rate, vec![Vec::new(); chosen.len()], title);
+    let mut waveform = wanted.waveform(rate);
     let (mut record, mut count, mut first, mut expected) = (Vec::new(), 0, 0.0, 0.0);
     while records != Some(count)
         && take(source, channels[channels.len() - 1].place.end, &mut record)?
@@ -133,11 +133,7 @@ pub(in crate::formats) fn read(source: &mut dyn Read, request: ChannelRequest) -
         }
         let (length, missing) =
             (waveform.channels[0].len(), (pause.min(LONGEST_LAID) * rate).round() as usize);
-        if length.saturating_add(missing).saturating_add(size).saturating_mul(chosen.len())
-            > MOST_SAMPLES
-        {
-            return Err(refused(WaveformProblem::TooManySamples { most: MOST_SAMPLES }));
-        }
+        waveform.make_room(length.saturating_add(missing).saturating_add(size)).map_err(refused)?;
         waveform.pauses.extend(
             (pause > LONGEST_LAID).then(|| (length + missing, pause - missing as f64 / rate)),
         );

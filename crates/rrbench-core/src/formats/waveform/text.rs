@@ -1,6 +1,6 @@
 //! A sampled signal as delimited text: a row for each sample and a column for each channel.
 
-use super::channel::{ChannelRequest, Chosen, Waveform, named_sensor};
+use super::channel::{ChannelRequest, Waveform, named_sensor};
 use super::clock::SampleClock;
 use crate::formats::calendar::{Calendar, Epoch};
 use crate::formats::messages::{Parsed, Refusal, WaveformProblem};
@@ -48,19 +48,15 @@ pub(in crate::formats) fn read(
     }
     let columns = SampleColumns::of(text).ok_or(Refusal::whole(WaveformProblem::NoSamples))?;
     let clock_columns = columns.clocks();
-    let Chosen { sensor, positions: chosen, title } =
-        request.choose(&columns.names, &clock_columns).map_err(Refusal::whole)?;
+    let chosen = request.choose(&columns.names, &clock_columns).map_err(Refusal::whole)?;
     let rows = || text.lines().enumerate().skip(columns.first_row).filter(|(_, l)| !is_comment(l));
     // A spreadsheet saves an empty cell of a lone column as a blank line. Double spacing is not that.
     let blanks = rows().filter(|(_, line)| line.trim().is_empty()).count();
     let skips_blanks = columns.names.len() > 1 || 2 * blanks + 1 >= rows().count();
 
-    let mut waveform = Waveform::new(
-        sensor,
-        stated_rate.or(request.rate).unwrap_or(f64::NAN),
-        vec![Vec::new(); chosen.len()],
-        title,
-    );
+    let mut waveform = chosen.waveform(stated_rate.or(request.rate).unwrap_or(f64::NAN));
+    // An ECG can do without its further leads.
+    let further = &chosen.positions[1..waveform.leads.len().max(1)];
     let clock = |&column: &usize| {
         let name = columns.names[column].clone();
         let unit = names::unit(&name).and_then(|unit| match unit {
@@ -82,9 +78,11 @@ pub(in crate::formats) fn read(
             return Err(at_line(WaveformProblem::UnevenRow { cells, expected }));
         }
         let cell = |column: usize| cells.get(column).copied().unwrap_or("");
-        for (samples, &column) in waveform.channels.iter_mut().zip(&chosen) {
+        for (samples, &column) in waveform.channels.iter_mut().zip(&chosen.positions) {
             let not_a_number = || at_line(WaveformProblem::NotANumber(cell(column).to_owned()));
-            samples.push(number(cell(column)).ok_or_else(not_a_number)?);
+            let value =
+                number(cell(column)).or_else(|| further.contains(&column).then_some(f64::NAN));
+            samples.push(value.ok_or_else(not_a_number)?);
         }
         for ((clock, dates), &column) in clocks.iter_mut().zip(&clock_columns) {
             let of_date = || dates.next(cell(column)).inspect(|_| clock.unit = Some(1.0));

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::channel::{ChannelRequest, Chosen, MOST_SAMPLES, Waveform};
+use super::channel::{ChannelRequest, MOST_SAMPLES, Waveform};
 use super::edf::signed;
 use crate::error::{Error, Result};
 use crate::formats::calendar::Epoch;
@@ -76,13 +76,13 @@ pub(in crate::formats) fn read(path: &Path, request: ChannelRequest) -> Parsed<W
         .find_map(|(_, own)| own.as_ref())
         .map_or(&[][..], |(header, _)| &header.channels);
     let names: Vec<String> = layout.iter().map(|channel| channel.name.clone()).collect();
-    let Chosen { sensor, mut positions, title } = request.choose(&names, &[]).map_err(refused)?;
-    let per_frame = layout[positions[0]].per_frame;
-    positions.retain(|&index| layout[index].per_frame == per_frame);
+    let chosen =
+        request.choose(&names, &[]).map_err(refused)?.at_one_rate(|at| layout[at].per_frame);
+    let (positions, per_frame) = (&chosen.positions, layout[chosen.positions[0]].per_frame);
     let rate = frame_rate * per_frame as f64;
     request.check_rate(rate).map_err(refused)?;
 
-    let mut waveform = Waveform::new(sensor, rate, vec![Vec::new(); positions.len()], title);
+    let mut waveform = chosen.waveform(rate);
     let has_layout = !is_whole && segments[0].0 == 0;
     for (frames, own) in segments.iter().filter(|(frames, _)| is_whole || *frames > 0) {
         let (length, count) = (waveform.channels[0].len(), frames.saturating_mul(per_frame));
@@ -103,14 +103,22 @@ pub(in crate::formats) fn read(path: &Path, request: ChannelRequest) -> Parsed<W
         waveform
             .pauses
             .extend((laid < count).then(|| (length + laid, (count - laid) as f64 / rate)));
-        if length.saturating_add(laid).saturating_mul(positions.len()) > MOST_SAMPLES {
-            return Err(refused(WaveformProblem::TooManySamples { most: MOST_SAMPLES }));
-        }
-        for (all, source) in waveform.channels.iter_mut().zip(sources) {
-            if let Some((path, header, index)) = source {
-                samples(path, header, index, all, &mut waveform.notes)?;
-            }
-            if !is_whole {
+        let stated = own.as_ref().and_then(|(header, _)| header.frames).filter(|_| is_whole);
+        let expected =
+            stated.map_or(laid, |frames| frames.saturating_mul(per_frame).min(MOST_SAMPLES));
+        waveform.make_room(length.saturating_add(expected)).map_err(refused)?;
+        for (index, source) in sources.into_iter().enumerate() {
+            let Some(all) = waveform.channels.get_mut(index) else { break };
+            if let Some((path, header, own)) = source
+                && let Err(error) = samples(path, header, own, all, &mut waveform.notes)
+            {
+                // An ECG can do without its further leads, which may be in files of their own.
+                if index == 0 || index >= waveform.leads.len() || request.channel.is_some() {
+                    return Err(error.into());
+                }
+                waveform.channels.truncate(index);
+                waveform.leads.truncate(index);
+            } else if !is_whole {
                 all.resize(length + laid, f64::NAN);
             }
         }

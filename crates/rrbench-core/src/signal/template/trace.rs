@@ -6,7 +6,7 @@ use super::Search;
 use crate::numeric::filter::Filter;
 use crate::numeric::interpolate::{Interpolant, Kind};
 use crate::numeric::stats::{dot, median};
-use crate::signal::peaks::{band_filter, highest, samples_in, slopes};
+use crate::signal::peaks::{band_filter, excerpt, highest, samples_in, slopes};
 use crate::signal::ppg::skew;
 use crate::timing::Sensor;
 
@@ -89,22 +89,8 @@ impl Trace {
         part
     }
 
-    /// `length` values from the place `start` on, which may lie between samples or past either end.
     pub fn excerpt(&self, start: f64, length: usize) -> Vec<f64> {
-        let (first, x) = (start.floor() as isize - 1, start - start.floor());
-        let weights = [
-            -x * (x - 1.0) * (x - 2.0) / 6.0,
-            (x + 1.0) * (x - 1.0) * (x - 2.0) / 2.0,
-            -(x + 1.0) * x * (x - 2.0) / 2.0,
-            (x + 1.0) * x * (x - 1.0) / 6.0,
-        ];
-        let value = |k: isize| self.values.get(k as usize).copied().unwrap_or(0.0);
-        let between =
-            |around: &[f64]| around.array_windows::<4>().map(|four| dot(four, &weights)).collect();
-        match self.values.get(first as usize..).and_then(|rest| rest.get(..length + 3)) {
-            Some(around) => between(around),
-            None => between(&(first..first + length as isize + 3).map(value).collect::<Vec<_>>()),
-        }
+        excerpt(&self.values, start, length)
     }
 
     /// The median shape around `places`, each scaled alike, over `reach` samples on both sides.
