@@ -48,7 +48,9 @@ pub(super) fn run(
         ));
     }
     if shapes && signal != Sensor::Ecg {
-        return Err(Error::new("--shapes applies to ECG only"));
+        return Err(Error::new(
+            "--shapes applies to ECG only; choose one with --signal or --channel",
+        ));
     }
     let beats = detection.beats_in(waveform, &name)?;
     for note in &beats.notes {

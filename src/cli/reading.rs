@@ -77,7 +77,7 @@ const WAVEFORMS: &str = "Finding the beats of a waveform";
 #[derive(clap::Args)]
 #[command(next_help_heading = WAVEFORMS)]
 pub(super) struct BeatFinding {
-    /// The channel's name, or its number from 0; for PPG, perhaps several with commas between
+    /// The channel's name, or its number from 0, or several with commas between
     /// [default: those named like the signal]
     #[arg(long)]
     channel: Option<String>,

@@ -310,7 +310,9 @@ impl Call {
             ));
         }
         if *shapes && detection.kind != Sensor::Ecg {
-            return Err(Error::new("shapes=True applies to ECG only"));
+            return Err(Error::new(
+                "shapes=True applies to ECG only; choose one with signal= or channel=",
+            ));
         }
         let found = detection.beats_in(waveform, &source.name())?;
         found.notes.iter().for_each(|note| self.note(format!("{}: {note}", source.name())));

@@ -40,10 +40,12 @@ pub(super) fn version() -> Option<String> {
 pub(super) fn beats(waveform: &Waveform, kind: Sensor) -> Result<RrSeries> {
     let file = tempfile::NamedTempFile::new().at(std::env::temp_dir())?;
     let mut writer = BufWriter::new(file.as_file());
-    let mut samples = waveform.channels.iter().flatten();
+    // Colours can be averaged, and leads cannot.
+    let count = if kind == Sensor::Ecg { 1 } else { waveform.channels.len() };
+    let mut samples = waveform.channels.iter().take(count).flatten();
     samples.try_for_each(|sample| writer.write_all(&sample.to_le_bytes())).at(file.path())?;
     writer.flush().at(file.path())?;
-    let (rate, channels) = (waveform.rate.to_string(), waveform.channels.len().to_string());
+    let (rate, channels) = (waveform.rate.to_string(), count.to_string());
     let output = python(SCRIPT).arg(file.path()).args([kind.word(), rate, channels]).output();
     let failed = |reason: &str| {
         Error::new(format!(

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::messages::{Flaw, InChannel, SignalNote, SignalProblem};
-use super::shape::{self, Leads};
+use super::repair::{self, Holes};
 use super::template::{self, Runs, Search};
-use super::{ecg, lead, pace, peaks, ppg, quality, stretches};
+use super::{ecg, pace, peaks, ppg, quality, stretches};
 use crate::error::{Error, Result};
 use crate::formats::waveform::{Detector, Fiducial, Polarity, Waveform};
 use crate::formats::{ReadOptions, Source, read_waveform};
@@ -79,8 +79,8 @@ impl Detection {
         let count: usize = beats.runs.iter().map(Vec::len).sum();
         let channel = leads.get(beats.lead).unwrap_or(&title).clone();
         let summary = SignalNote::Read { beats: count, seconds, kind: self.kind, rate, channel };
-        let passed_over = (beats.lead > 0).then(|| SignalNote::PoorLead(title));
-        let shapes = (leads.len() > 1).then(|| SignalNote::ShapesFrom(leads));
+        let passed_over = (beats.lead > 0).then_some(SignalNote::PoorLead(title));
+        let shapes = (leads.len() > 1).then_some(SignalNote::ShapesFrom(leads));
         let of_file = notes.into_iter().map(SignalNote::OfFile);
         beats
             .notes
@@ -112,34 +112,36 @@ impl Detection {
             notes.clear();
         }
         let mut found = match self.kind {
-            Sensor::Ppg => self.in_channels(&mut channels, rate)?,
-            Sensor::Ecg => {
-                let leads = Leads::new(&channels, rate, self.mains, slowing);
-                let seconds = channels[0].len() as f64 / rate;
-                let read = |lead: Vec<f64>| self.in_channels(&mut [lead], rate);
-                let mut found = lead::clearest(channels.into_iter().map(read), seconds)?;
-                shape::judge(&mut found.runs, &leads);
-                found
+            Sensor::Ppg => {
+                let holes = Holes::patch(&mut channels, rate, slowing);
+                self.in_channels(&mut channels, rate, Some(holes))?
             }
+            Sensor::Ecg => self.in_leads(channels, rate)?,
         };
         found.notes.splice(..0, notes);
         Ok(found)
     }
 
     /// One lead of an ECG, or the colours of a PPG.
-    fn in_channels(
+    pub(super) fn in_channels(
         &self,
         channels: &mut [Vec<f64>],
         rate: f64,
+        holes: Option<Holes>,
     ) -> Result<FoundBeats, SignalProblem> {
         let (species, mut notes) = (self.species.unwrap_or_default(), Vec::new());
         let slowing = species.slowing();
         if self.species.is_none()
-            && let Some(bpm) = pace::animals_rate(&channels[0], rate)
+            && let Some(bpm) = pace::animals_rate(&channels[0], rate, self.kind)
         {
             return Err(SignalProblem::TooFast { bpm });
         }
         let stretches = stretches::usable_in_any(channels, rate, &mut notes)?;
+        let is_clipped = notes.iter().any(|note| matches!(note, SignalNote::Clipped { .. }));
+        if self.kind == Sensor::Ppg && is_clipped {
+            self.restore_tops(channels, &stretches, rate / slowing);
+            notes.push(SignalNote::TopsRestored);
+        }
         let (mut runs, mut unreadable, mut inverted) = (Vec::new(), Vec::new(), Vec::new());
         for stretch in &stretches {
             let parts = channels.iter_mut().map(|channel| &mut channel[stretch.clone()]);
@@ -159,6 +161,10 @@ impl Detection {
             }
             runs.extend(found.runs);
         }
+        if let Some(holes) = holes {
+            notes.extend(holes.note());
+            holes.cut(&mut runs, self.kind, slowing);
+        }
         if runs.is_empty() {
             return Err(SignalProblem::NoBeats(self.kind));
         }
@@ -169,6 +175,22 @@ impl Detection {
             Detector::PanTompkins | Detector::Upstroke => Timing::Exact.of(self.kind),
         };
         Ok(FoundBeats { runs, timing, species, notes, lead: 0 })
+    }
+
+    fn restore_tops(&self, channels: &mut [Vec<f64>], stretches: &[Range<usize>], rate: f64) {
+        let by_template = Self { detector: Detector::Template, ..*self };
+        let peaks_in = |part: &[f64]| {
+            let runs = by_template.in_stretch(vec![&mut part.to_vec()], rate).runs;
+            runs.iter().flatten().map(|beat| beat.time).collect()
+        };
+        for stretch in stretches {
+            for part in channels.iter_mut().map(|channel| &mut channel[stretch.clone()]) {
+                if !part.iter().any(|value| value.is_nan()) {
+                    peaks::normalise(part);
+                    repair::restore_tops(part, rate, peaks_in);
+                }
+            }
+        }
     }
 
     fn in_stretch(&self, mut channels: Vec<&mut [f64]>, rate: f64) -> Runs {

@@ -33,7 +33,9 @@ pub(super) enum SignalProblem {
         "no run of like beats was found, so this is noise or no {0}; check the channel and the rate"
     )]
     NoBeats(Sensor),
-    #[error("the signal beats {bpm:.0} times a minute, which no human heart does; check the rate")]
+    #[error(
+        "the signal repeats {bpm:.0} times a minute, too fast for a human heart; check the rate, look for the artefact of a machine such as a scanner"
+    )]
     TooFast { bpm: f64 },
 }
 
@@ -43,7 +45,7 @@ pub(super) struct InChannel(pub String, pub SignalProblem);
 impl Worded for InChannel {
     fn worded(&self, Vocabulary { setting, .. }: &Vocabulary) -> String {
         let remedy = match self.1 {
-            SignalProblem::TooFast { .. } | SignalProblem::NoBeats(_) => {
+            SignalProblem::TooFast { .. } => {
                 format!(", or name the animal with {}", setting("species"))
             }
             _ => String::new(),
@@ -70,6 +72,18 @@ pub enum SignalNote {
     Bridged(usize),
     #[error("the signal is clipped in {percent:.1}% of its samples, so times are less exact")]
     Clipped { percent: f64 },
+    #[error("the clipped part of each pulse was filled in from the shape of the others")]
+    TopsRestored,
+    #[error("hum at {hertz} Hz was filtered out")]
+    OtherMains { hertz: f64 },
+    #[error(
+        "an artefact that repeats every {period:.3} s, as from a scanner or another machine, was taken out"
+    )]
+    Machine { period: f64 },
+    #[error(
+        "spikes too narrow for a beat were taken out, {0} in all; if they are a pacemaker's, paced beats do not show the heart's own variability"
+    )]
+    Spikes(usize),
     #[error("the signal {0}: {1}")]
     Flawed(Flaw, Places),
 }
@@ -84,6 +98,8 @@ impl Worded for SignalNote {
 pub enum Flaw {
     #[error("has missing samples, which leave a gap")]
     Missing,
+    #[error("holds one value, as for lost packets, and no beat is taken from there")]
+    Lost,
     #[error("is flat, which leaves a gap")]
     Flat,
     #[error("is too short to read between gaps")]

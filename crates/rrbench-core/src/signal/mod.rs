@@ -12,6 +12,7 @@ mod ppg;
 mod quality;
 #[cfg(test)]
 mod real_data;
+mod repair;
 mod shape;
 pub mod simulate;
 mod stretches;

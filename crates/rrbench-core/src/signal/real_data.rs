@@ -5,7 +5,7 @@ use crate::formats::waveform::Fiducial;
 use crate::formats::wfdb::read_annotations;
 use crate::numeric::stats::mean;
 use crate::reading::read_with;
-use crate::series::{RrSeries, Span};
+use crate::series::{Interval, RrSeries, Span};
 use crate::testing::real_data;
 use crate::timing::Sensor;
 
@@ -37,7 +37,7 @@ fn mitdb_beats_are_found() {
         ("100", "MLII", [99.9, 99.9]),
         ("105", "MLII", [99.5, 99.5]),
         ("108", "MLII", [99.3, 99.5]),
-        ("119", "MLII", [99.6, 99.9]),
+        ("119", "MLII", [99.9, 99.9]),
         ("203", "MLII", [91.0, 99.6]),
         ("207", "MLII", [98.0, 98.0]),
         // The second leads have no target; these bounds only catch a change for the worse.
@@ -75,5 +75,43 @@ fn ecg_and_ppg_agree_on_the_heart_rate_wherever_both_are_readable() {
         let worst = differences.iter().copied().fold(0.0, f64::max);
         println!("{lead}, {fiducial:?}: {} windows, at most {worst:.2} bpm", differences.len());
         assert!(differences.len() >= 22 && worst < 2.0, "{differences:?}");
+    }
+}
+
+/// For the beats with these label codes: how many there are, how many are found, and how many of
+/// those have a chance of another shape over 0.5 and over 0.99.
+fn shapes(record: &str, codes: &[u8]) -> [usize; 4] {
+    let path = real_data().join(record);
+    let series = read_with(&path, &ReadOptions::default()).unwrap().only().unwrap().series;
+    let ends = |own: &Interval| [own.start(), own.end].into_iter().zip(own.other_shapes());
+    let beats: Vec<(f64, Option<f64>)> = series.intervals().iter().flat_map(ends).collect();
+    let mut labels = read_annotations(&path.with_extension("atr")).unwrap();
+    labels.retain(|label| codes.contains(&label.code));
+    let chance = |time: f64| {
+        let beat = beats.get(beats.partition_point(|beat| beat.0 < time - 0.15))?;
+        beat.1.filter(|_| beat.0 < time + 0.15)
+    };
+    let chances: Vec<f64> = labels.iter().filter_map(|label| chance(label.time)).collect();
+    let over = |least: f64| chances.iter().filter(|&&chance| chance > least).count();
+    [labels.len(), chances.len(), over(0.5), over(0.99)]
+}
+
+#[test]
+#[ignore = "needs real data"]
+fn ventricular_beats_are_of_another_shape_and_normal_ones_are_not() {
+    // Normal beats include those of a bundle branch block.
+    const NORMAL: &[u8] = &[1, 2, 3];
+    const VENTRICULAR: &[u8] = &[5];
+    let mitdb = ["100", "105", "108", "119", "203", "207"].map(|name| format!("mitdb/{name}"));
+    let qtdb = ["265", "272", "273", "420", "483"].map(|name| format!("qtdb/sel16{name}"));
+    let records = mitdb.into_iter().chain(qtdb).chain(["nstdb/118e_6".to_owned()]);
+    let measure = |record: String| {
+        let [normal, ventricular] = [NORMAL, VENTRICULAR].map(|codes| shapes(&record, codes));
+        println!("{record}: normal {normal:?}, ventricular {ventricular:?}");
+        [normal, ventricular].map(|counts| counts.map(|count| count as f64))
+    };
+    for [normal, ventricular] in records.map(measure).collect::<Vec<_>>() {
+        assert!(normal[2] < 0.05 * normal[1] && normal[3] < 0.005 * normal[1], "{normal:?}");
+        assert!(ventricular[2] >= 0.75 * ventricular[1], "{ventricular:?}");
     }
 }

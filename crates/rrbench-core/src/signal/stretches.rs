@@ -8,9 +8,9 @@ use super::peaks::{extremes, ranges_where, samples_in};
 /// Less signal than this, in seconds, cannot set a threshold.
 const SHORTEST: f64 = 3.0;
 /// A line bridges this many seconds of missing samples; more could hide the top of an R wave.
-const LONGEST_BRIDGE: f64 = 0.012;
+pub(super) const LONGEST_BRIDGE: f64 = 0.012;
 /// No beating heart leaves a signal unchanged for this many seconds.
-const SHORTEST_FLAT: f64 = 2.0;
+pub(super) const SHORTEST_FLAT: f64 = 2.0;
 /// The share of samples at the very top or bottom above which a signal counts as clipped.
 const CLIPPED_SHARE: f64 = 0.005;
 
@@ -92,13 +92,19 @@ fn bridge(samples: &mut [f64], gap: &Range<usize>, rate: f64) -> bool {
     let is_inside = gap.start > 0 && gap.end < samples.len();
     let is_bridged = is_inside && gap.len() <= samples_in(LONGEST_BRIDGE, rate);
     if is_bridged {
-        let (from, to) = (samples[gap.start - 1], samples[gap.end]);
+        draw_line(samples, gap.clone());
+    }
+    is_bridged
+}
+
+/// At either end of the signal, the `gap` is left as it is.
+pub(super) fn draw_line(samples: &mut [f64], gap: Range<usize>) {
+    if let (Some(&from), Some(&to)) = (samples[..gap.start].last(), samples.get(gap.end)) {
         for (step, index) in gap.clone().enumerate() {
             let share = (step + 1) as f64 / (gap.len() + 1) as f64;
             samples[index] = (1.0 - share) * from + share * to;
         }
     }
-    is_bridged
 }
 
 fn clipping(samples: &[f64]) -> Option<SignalNote> {

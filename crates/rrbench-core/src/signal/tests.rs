@@ -17,10 +17,10 @@ use crate::series::RrSeries;
 use crate::testing::{Expected, assert_close, resting_series};
 use crate::timing::Sensor;
 
-const RATE: f64 = 250.0;
+pub(super) const RATE: f64 = 250.0;
 const KINDS: [Sensor; 2] = [Sensor::Ecg, Sensor::Ppg];
 
-fn by_template(kind: Sensor) -> Detection {
+pub(super) fn by_template(kind: Sensor) -> Detection {
     Detection::new(kind, &ReadOptions::default())
 }
 
@@ -47,19 +47,19 @@ pub(super) fn matches(truth: &[f64], found: &[f64], tolerance: f64) -> usize {
     truth.iter().filter(has_match).count()
 }
 
-fn rhythm(bpm: f64) -> Vec<f64> {
+pub(super) fn rhythm(bpm: f64) -> Vec<f64> {
     resting_series(60).durations().iter().map(|rr| rr * 75.0 / bpm).collect()
 }
 
 /// The time of each R wave or systolic peak.
-fn peak_times(durations: &[f64]) -> Vec<f64> {
+pub(super) fn peak_times(durations: &[f64]) -> Vec<f64> {
     let series = RrSeries::from_durations(durations).unwrap();
     let share = 0.5 - 1.5161 / TAU;
     series.intervals().iter().map(|rr| rr.start() + share * rr.duration).collect()
 }
 
 /// P, Q, R, S and T waves, each beat scaled by `size`.
-fn ecg(durations: &[f64], rate: f64, size: impl Fn(usize) -> f64) -> Vec<f64> {
+pub(super) fn ecg(durations: &[f64], rate: f64, size: impl Fn(usize) -> f64) -> Vec<f64> {
     let mut signal = vec![0.0; (durations.iter().sum::<f64>() * rate) as usize];
     for (beat, (time, rr)) in peak_times(durations).iter().zip(durations).enumerate() {
         for (delay, width, height) in [
@@ -86,12 +86,16 @@ fn simulated(kind: Sensor, durations: &[f64], rate: f64) -> Vec<f64> {
     }
 }
 
-fn detect(detection: Detection, signal: Vec<f64>, rate: f64) -> Result<FoundBeats, String> {
+pub(super) fn detect(
+    detection: Detection,
+    signal: Vec<f64>,
+    rate: f64,
+) -> Result<FoundBeats, String> {
     detection.beats(vec![signal], rate).map_err(|problem| problem.to_string())
 }
 
 #[track_caller]
-fn assert_all_found(beats: &FoundBeats, durations: &[f64], tolerance: f64) {
+pub(super) fn assert_all_found(beats: &FoundBeats, durations: &[f64], tolerance: f64) {
     assert_eq!(beats.runs.len(), 1, "{:?}", beats.notes);
     assert_eq!(beats.runs[0].len(), durations.len(), "mean interval {}", durations[0]);
     assert_eq!(matches(&peak_times(durations), &beats.times(), tolerance), durations.len());
@@ -106,7 +110,7 @@ fn assert_all_in_step(beats: &FoundBeats, durations: &[f64], tolerance: f64) {
     assert!(lags.iter().all(|lag| (lag - mean(&lags)).abs() < tolerance), "{lags:?}");
 }
 
-fn has_note(beats: &FoundBeats, words: &str) -> bool {
+pub(super) fn has_note(beats: &FoundBeats, words: &str) -> bool {
     beats.notes.iter().any(|note| note.to_string().contains(words))
 }
 
@@ -320,7 +324,7 @@ fn errors(clean: &[f64], channels: Vec<Vec<f64>>) -> [f64; 2] {
     [standard_deviation(&misses), mean(&found.iter().map(|beat| beat.error).collect::<Vec<_>>())]
 }
 
-fn with_hiss(signal: &[f64], decibels: f64, seed: u64) -> Vec<f64> {
+pub(super) fn with_hiss(signal: &[f64], decibels: f64, seed: u64) -> Vec<f64> {
     let mut noisy = signal.to_vec();
     Noise::White.add_to(&mut noisy, decibels, RATE, &mut Seed::new(seed).stream());
     noisy

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use crate::numeric::filter::Filter;
 use crate::numeric::stats::{dot, mean};
-use crate::signal::peaks::{band_filter, excerpt, extremes, ranges_where, samples_in};
+use crate::signal::peaks::{band_filter, excerpt, ranges_where, samples_in};
 
 /// In Hz. Lower down, moving electrodes add more than a ventricular beat does.
 const BAND: [f64; 2] = [3.0, 30.0];
@@ -34,7 +34,7 @@ pub(in crate::signal) struct Leads {
 }
 
 impl Leads {
-    /// `slowing` is how many times as fast as a human's the heart is.
+    /// The `channels` have a height of about 1. `slowing` is how many times as fast as a human's the heart is.
     pub fn new(channels: &[Vec<f64>], rate: f64, mains: f64, slowing: f64) -> Self {
         let stride = ((rate / slowing / WORKING_RATE) as usize).max(1);
         let rate = rate / stride as f64;
@@ -43,10 +43,7 @@ impl Leads {
             filter = Filter::notch(mains, NOTCH_QUALITY, rate).then(filter);
         }
         let filtered = |samples: &Vec<f64>| {
-            let [least, most] = extremes(samples);
-            let scale = 1.0 / most.max(-least).max(f64::MIN_POSITIVE) / stride as f64;
-            let sum = |few: &[f64]| few.iter().map(|value| scale * value).sum();
-            let mut thinned: Vec<f64> = samples.chunks_exact(stride).map(sum).collect();
+            let mut thinned: Vec<f64> = samples.chunks_exact(stride).map(mean).collect();
             for whole in ranges_where(thinned.len(), |k| !thinned[k].is_nan()) {
                 filter.zero_phase(&mut thinned[whole]);
             }

@@ -6,6 +6,8 @@
 
 mod leads;
 mod normal;
+#[cfg(test)]
+mod tests;
 
 use rayon::prelude::*;
 
@@ -14,7 +16,7 @@ use crate::numeric::stats::{mean, quantile};
 use crate::timing::Beat;
 pub(super) use leads::Leads;
 use leads::View;
-use normal::{BLOCK, Normal, Pace};
+use normal::{BLOCK, Normal, PREMATURE, Pace};
 
 /// With fewer beats, none can be called the normal one.
 const FEWEST_BEATS: usize = 5;
@@ -49,8 +51,8 @@ const HIDDEN: f64 = 0.05;
 /// As log odds. One lead can always have had a knock of its own.
 const SUREST: f64 = 7.0;
 
-/// A beat is premature if the next interval is longer than its own by this much, as a logarithm.
-const PREMATURE: f64 = 0.15;
+/// So many odd beats in a row at the normal pace may well come from a turn of the body.
+const STEADY_ROW: usize = 3;
 
 /// One beat in one lead.
 #[derive(Debug, Clone, Copy)]
@@ -74,7 +76,11 @@ pub(super) fn judge(runs: &mut [Vec<Beat>], leads: &Leads) {
     }
     let paces: Vec<Pace> = runs.iter().flat_map(|run| Pace::of_run(run)).collect();
     let normals = normal::of_blocks(leads, &times, &paces);
-    let compared = |(beat, &time): (usize, &f64)| compare(leads, time, beat / BLOCK, &normals);
+    let compared = |(beat, &time): (usize, &f64)| {
+        // A change of posture can be sudden, so a beat on time may match the block on either side.
+        let (block, reach) = (beat / BLOCK, usize::from(paces[beat].prematurity < PREMATURE));
+        compare(leads.view(time), &normals[block], &normals[around(block, reach, normals.len())])
+    };
     let (mut misfits, odd): (Vec<_>, Vec<_>) = times.par_iter().enumerate().map(compared).unzip();
     let odd: Vec<_> = odd.into_iter().enumerate().filter_map(|(k, own)| Some((k, own?))).collect();
     let seek = |k: usize| to_twins(k, &odd, &normals[odd[k].0 / BLOCK].weights);
@@ -84,27 +90,30 @@ pub(super) fn judge(runs: &mut [Vec<Beat>], leads: &Leads) {
             own.iter_mut().for_each(|own| own.to_any = own.to_any.min(to_twins));
         }
     }
-    let mut beats: Vec<&mut Beat> = runs.iter_mut().flatten().collect();
-    beats.par_chunks_mut(BLOCK).enumerate().for_each(|(block, beats)| {
+    let of_block = |block: usize| {
         let pool = normal::pool(block, times.len());
         let usual = usual_misfits(&misfits[pool.clone()], &paces[pool], &normals[block].weights);
-        for (k, beat) in beats.iter_mut().enumerate() {
-            let log_odds = log_odds(block * BLOCK + k, &misfits, &usual);
-            beat.other_shape = Some(1.0 / (1.0 + (-log_odds).exp()));
-        }
-    });
+        let beats = block * BLOCK..times.len().min((block + 1) * BLOCK);
+        let judged = |k| (log_odds(k, &misfits, &usual), normals[block].keeps_pace(paces[k]));
+        beats.map(judged).collect::<Vec<_>>()
+    };
+    let judged: Vec<_> = (0..normals.len()).into_par_iter().flat_map_iter(of_block).collect();
+    let is_odd_on_time = |own: &(f64, bool)| own.0 > 0.0 && own.1;
+    let rows = judged.chunk_by(|a, b| is_odd_on_time(a) && is_odd_on_time(b));
+    let all =
+        rows.flat_map(|row| row.iter().map(|own| if row.len() < STEADY_ROW { own.0 } else { 0.0 }));
+    for (beat, log_odds) in runs.iter_mut().flatten().zip(all) {
+        beat.other_shape = Some(1.0 / (1.0 + (-log_odds).exp()));
+    }
 }
 
-/// With the normal beats of the blocks on either side too, as a change of posture can be sudden.
-/// An odd beat's view is kept.
-fn compare(leads: &Leads, time: f64, block: usize, normals: &[Normal]) -> (Misfits, Option<View>) {
-    let (view, own) = (leads.view(time), &normals[block]);
+/// With the best of the `others`, which include its `own`. An odd beat's view is kept.
+fn compare(view: View, own: &Normal, others: &[Normal]) -> (Misfits, Option<View>) {
     let is_odd = |misfits: &[f64]| misfits.iter().any(|&misfit| misfit > ODD_MISFIT);
     let mut best = view.misfits(&own.shapes, &own.weights, 0);
     if best.1.iter().any(|&misfit| misfit > 2.0 * LEAST_MISFIT) {
         let reach = if best.0 > ODD_MISFIT { leads::SHIFTS } else { 1 };
-        let others = normals[around(block, 1, normals.len())].iter();
-        let fits = others.map(|other| view.misfits(&other.shapes, &own.weights, reach));
+        let fits = others.iter().map(|other| view.misfits(&other.shapes, &own.weights, reach));
         best = fits.fold(best, |best, other| if other.0 < best.0 { other } else { best });
     }
     let misfit = |(lead, &to_normal): (usize, &f64)| {

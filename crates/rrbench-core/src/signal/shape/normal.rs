@@ -33,6 +33,9 @@ const PREMATURITIES: [f64; 2] = [-0.2, 0.4];
 const WIDER: f64 = 0.25;
 const FASTER: f64 = 0.25;
 
+/// A beat is premature if the next interval is longer than its own by this much, as a logarithm.
+pub(super) const PREMATURE: f64 = 0.15;
+
 /// Where a beat lies in the rhythm.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Pace {
@@ -62,6 +65,12 @@ pub(super) struct Normal {
     pub weights: Vec<f64>,
     log_width: f64,
     log_interval: f64,
+}
+
+impl Normal {
+    pub fn keeps_pace(&self, pace: Pace) -> bool {
+        pace.prematurity < PREMATURE && pace.log_interval > self.log_interval - PREMATURE
+    }
 }
 
 /// The beats that give a block its normal one.

@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::small;
 use super::trace::Trace;
 use crate::numeric::moving::moving_median;
 use crate::numeric::stats::{dot, quantile};
@@ -28,6 +29,14 @@ pub(super) struct Candidate {
     pub size: f64,
     /// It is a beat of another shape, such as a ventricular one.
     pub is_odd: bool,
+}
+
+/// A candidate before its size is weighed.
+pub(super) struct Peak {
+    pub time: f64,
+    pub size: f64,
+    /// The evidence from its shape, and from how far it stands out.
+    pub likeness: f64,
 }
 
 /// How the evidence is weighed for a kind of signal.
@@ -73,7 +82,7 @@ pub(super) fn find(trace: &Trace) -> Vec<Candidate> {
     };
     let backgrounds: Vec<f64> = (0..blocks).into_par_iter().map(background).collect();
     let is_peak = |&k: &usize| matches[k] > matches[k - 1].max(0.0) && matches[k] >= matches[k + 1];
-    let candidate = |k: usize| {
+    let peak = |k: usize| {
         let block = k * blocks / length;
         // The tallest beat of a block is a little taller than the usual one.
         let size = matches[k] / (0.9 * near[block].min(1.5 * far[block]));
@@ -84,16 +93,19 @@ pub(super) fn find(trace: &Trace) -> Vec<Candidate> {
         let unexplained = 1.0 - matches[k].powi(2) / dot(excerpt, excerpt);
         let shape = 1.5 * ((1.0 - scale.even_odds.powi(2)) / unexplained.max(1e-6)).ln();
         let faintness = (scale.least_prominence * backgrounds[block] / matches[k]).max(1.0).ln();
-        let evidence =
-            shape.min(SUREST) - 0.5 * (size.ln() / scale.size_spread).powi(2) - 6.0 * faintness;
-        (evidence > -SUREST).then(|| Candidate {
-            time: summit(&matches, k) / trace.rate,
-            evidence,
-            size,
-            is_odd: false,
-        })
+        let time = summit(&matches, k) / trace.rate;
+        Some(Peak { time, size, likeness: shape.min(SUREST) - 6.0 * faintness })
     };
-    (1..length - 1).into_par_iter().filter(is_peak).filter_map(candidate).collect()
+    let mut peaks: Vec<Peak> =
+        (1..length - 1).into_par_iter().filter(is_peak).filter_map(peak).collect();
+    if trace.sensor == Sensor::Ecg {
+        small::excuse(&mut peaks);
+    }
+    let candidate = |Peak { time, size, likeness }| {
+        let evidence = likeness - 0.5 * (size.ln() / scale.size_spread).powi(2);
+        (evidence > -SUREST).then_some(Candidate { time, evidence, size, is_odd: false })
+    };
+    peaks.into_iter().filter_map(candidate).collect()
 }
 
 /// The product of the `template` with the `values` from each place at which it fits.

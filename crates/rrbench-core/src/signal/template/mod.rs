@@ -9,6 +9,7 @@ mod channels;
 mod fit;
 mod odd;
 mod path;
+mod small;
 mod trace;
 
 use crate::formats::waveform::Polarity;

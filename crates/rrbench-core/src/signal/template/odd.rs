@@ -5,8 +5,8 @@
 
 use super::Search;
 use super::candidates::{Candidate, SUREST};
-use crate::numeric::stats::{median, quantile};
-use crate::signal::peaks::{around, highest, samples_in};
+use crate::numeric::stats::{dot, median, quantile};
+use crate::signal::peaks::{around, excerpt, highest, samples_in};
 use crate::signal::{ecg, quality};
 use crate::timing::{Beat, Sensor};
 
@@ -14,9 +14,26 @@ use crate::timing::{Beat, Sensor};
 const HALF_COMPLEX: f64 = 0.1;
 const LATEST_WAVE: f64 = 0.55;
 
+/// A T wave that comes later than this is broad, and has under this share of its beat's height.
+const LATEST_TALL_WAVE: f64 = 0.38;
+const LOW_WAVE: f64 = 0.5;
+
 /// A complex this many times the median of the signal around it is as likely a beat as noise.
 const EVEN_PROMINENCE: f64 = 5.5;
 const SURROUNDINGS: f64 = 1.5;
+
+/// An ectopic focus repeats its complex, and noise does not. One that has two twins of this likeness
+/// among so many on each side is a beat, given this much evidence of its own.
+const TWIN_LIKENESS: f64 = 0.98;
+const TWINS_SOUGHT: usize = 30;
+const LEAST_WITH_TWINS: f64 = -1.0;
+
+/// Hum repeats too, so that needs this many usual beats within so many seconds.
+const FEWEST_NEARBY: usize = 4;
+const NEARBY: f64 = 6.0;
+
+/// Where the threshold detector sees noise, a complex between two usual beats needs this evidence.
+const LEAST_ALONE: f64 = 3.0;
 
 /// Beats on each side that show which waves belong to every beat.
 const COMPARED: usize = 5;
@@ -30,6 +47,8 @@ pub(super) struct Complexes {
     signal: Vec<f64>,
     /// In samples, for each stretch that the threshold detector could read.
     runs: Vec<Vec<f64>>,
+    /// Also those outside the runs.
+    places: Vec<f64>,
 }
 
 pub(super) fn complexes(
@@ -38,7 +57,7 @@ pub(super) fn complexes(
 ) -> Complexes {
     let found = ecg::find(samples, rate, mains, polarity);
     let runs = quality::sort(&found, Sensor::Ecg, rate).into_iter().map(<[f64]>::to_vec).collect();
-    Complexes { rate, signal: found.shapes, runs }
+    Complexes { rate, signal: found.shapes, runs, places: found.positions }
 }
 
 impl Complexes {
@@ -60,7 +79,8 @@ impl Complexes {
             let are_beats = others
                 .windows(2)
                 .filter(|pair| (pair[1] - pair[0] - (time - beat).abs()).abs() < 0.06);
-            (time - beat).abs() < LATEST_WAVE
+            let is_low = own < LOW_WAVE * self.height_at(*beat, 0.03);
+            (time - beat).abs() < if is_low { LATEST_WAVE } else { LATEST_TALL_WAVE }
                 && 2 * are_beats.count() < others.len()
                 && quantile(&mut heights, 0.25) > 0.5 * own
         };
@@ -90,28 +110,66 @@ impl Complexes {
         parts
     }
 
+    /// From how far the complex stands out.
+    fn evidence(&self, place: f64) -> f64 {
+        let near = around(place as usize, samples_in(SURROUNDINGS, self.rate), self.signal.len());
+        let sizes = self.signal[near].iter().step_by(samples_in(0.02, self.rate));
+        let level = median(&mut sizes.map(|value| value.abs()).collect::<Vec<_>>());
+        let prominence = self.height_at(place / self.rate, 0.01) / level.max(1e-12);
+        (6.0 * (prominence / EVEN_PROMINENCE).ln()).clamp(-SUREST, SUREST)
+    }
+
+    fn has_twins(&self, index: usize) -> bool {
+        let reach = samples_in(2.0 * HALF_COMPLEX, self.rate);
+        let shape = |k: usize| excerpt(&self.signal, self.places[k] - reach as f64, 2 * reach);
+        let own = shape(index);
+        let is_twin = |other: &Vec<f64>| {
+            2.0 * dot(&own, other) > TWIN_LIKENESS * (dot(&own, &own) + dot(other, other))
+        };
+        let others = around(index, TWINS_SOUGHT, self.places.len()).filter(|&k| k != index);
+        others.map(shape).filter(is_twin).nth(1).is_some()
+    }
+
     /// Keeps `candidates` in time order.
     pub fn add_to(&self, candidates: &mut Vec<Candidate>) {
         let is_usual = |one: &&Candidate| one.evidence > 1.0 && (0.6..1.6).contains(&one.size);
         let usual: Vec<f64> = candidates.iter().filter(is_usual).map(|one| one.time).collect();
+        let is_among_beats = |time: f64| {
+            let before = |time: f64| usual.partition_point(|&beat| beat < time);
+            before(time + NEARBY) >= before(time - NEARBY) + FEWEST_NEARBY
+        };
+        let is_alone = |index: usize| {
+            let is_usual = |place: &f64| {
+                let time = place / self.rate;
+                let next = usual.partition_point(|&beat| beat < time - HALF_COMPLEX);
+                usual.get(next).is_some_and(|&beat| beat < time + HALF_COMPLEX)
+            };
+            [index.wrapping_sub(1), index + 1]
+                .iter()
+                .all(|&k| self.places.get(k).is_some_and(is_usual))
+        };
         let mut added = Vec::new();
-        for &place in self.runs.iter().flatten() {
+        let mut in_runs = self.runs.iter().flatten().peekable();
+        for (index, &place) in self.places.iter().enumerate() {
+            let is_in_run = in_runs.next_if_eq(&&place).is_some();
             let time = place / self.rate;
-            let near =
-                around(place as usize, samples_in(SURROUNDINGS, self.rate), self.signal.len());
-            let stride = samples_in(0.02, self.rate);
-            let mut sizes: Vec<f64> =
-                self.signal[near].iter().step_by(stride).map(|value| value.abs()).collect();
-            let prominence = self.height_at(time, 0.01) / median(&mut sizes).max(1e-12);
-            let evidence = (6.0 * (prominence / EVEN_PROMINENCE).ln()).clamp(-SUREST, SUREST);
             let from = candidates.partition_point(|one| one.time < time - HALF_COMPLEX);
             let same =
                 candidates[from..].iter_mut().take_while(|one| one.time < time + HALF_COMPLEX);
             let same = same.max_by(|a, b| a.evidence.total_cmp(&b.evidence));
-            match same.filter(|same| same.evidence > 0.0) {
-                Some(same) if same.size > 0.6 => same.evidence = same.evidence.max(evidence),
-                _ if self.is_part_of_every_beat(time, &usual) => {}
-                _ => added.push(Candidate { time, evidence, size: 1.0, is_odd: true }),
+            let same = same.filter(|same| same.evidence > 0.0 && same.size > 0.6);
+            let own = self.evidence(place);
+            let is_doubted = same.is_none() && (own < SUREST || !is_in_run);
+            let is_repeated = is_doubted
+                && own > LEAST_WITH_TWINS
+                && is_among_beats(time)
+                && self.has_twins(index);
+            let evidence = if is_repeated { SUREST } else { own };
+            match same {
+                _ if !(is_in_run || is_repeated || own > LEAST_ALONE && is_alone(index)) => {}
+                Some(same) => same.evidence = same.evidence.max(evidence),
+                None if self.is_part_of_every_beat(time, &usual) => {}
+                None => added.push(Candidate { time, evidence, size: 1.0, is_odd: true }),
             }
         }
         candidates.append(&mut added);
