@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::messages::{Flaw, InChannel, SignalNote, SignalProblem};
+use super::repair::{self, Holes};
 use super::template::{self, Runs, Search};
 use super::{ecg, pace, peaks, ppg, quality, stretches};
 use crate::error::{Error, Result};
@@ -34,6 +35,8 @@ pub struct FoundBeats {
     pub timing: Timing,
     pub species: Species,
     pub notes: Vec<SignalNote>,
+    /// Which lead of an ECG gave the times.
+    pub(super) lead: usize,
 }
 
 impl Detection {
@@ -61,8 +64,9 @@ impl Detection {
 
     /// The first note says what was read. Errors name the `file`.
     pub fn beats_in(&self, waveform: Waveform, file: &str) -> Result<FoundBeats> {
-        let Waveform { rate, channels, title, is_as_sampled, notes, species, pauses, .. } =
-            waveform;
+        let Waveform {
+            rate, channels, title, leads, is_as_sampled, notes, species, pauses, ..
+        } = waveform;
         let seconds = channels[0].len() as f64 / rate;
         let mut beats =
             Self { species: self.species.or(species), ..*self }
@@ -73,11 +77,14 @@ impl Detection {
         }
         beats.delay(&pauses, rate);
         let count: usize = beats.runs.iter().map(Vec::len).sum();
-        let summary =
-            SignalNote::Read { beats: count, seconds, kind: self.kind, rate, channel: title };
+        let channel = leads.get(beats.lead).unwrap_or(&title).clone();
+        let summary = SignalNote::Read { beats: count, seconds, kind: self.kind, rate, channel };
+        let passed_over = (beats.lead > 0).then_some(SignalNote::PoorLead(title));
+        let shapes = (leads.len() > 1).then_some(SignalNote::ShapesFrom(leads));
+        let of_file = notes.into_iter().map(SignalNote::OfFile);
         beats
             .notes
-            .splice(..0, [summary].into_iter().chain(notes.into_iter().map(SignalNote::OfFile)));
+            .splice(..0, [summary].into_iter().chain(passed_over).chain(shapes).chain(of_file));
         Ok(beats)
     }
 
@@ -101,15 +108,40 @@ impl Detection {
             Sensor::Ecg => ecg::check_rate(rate, self.mains)?,
             Sensor::Ppg => ppg::check_rate(rate)?,
         };
-        if self.species.is_none()
-            && let Some(bpm) = pace::animals_rate(&channels[0], rate)
-        {
-            return Err(SignalProblem::TooFast { bpm });
-        }
         if self.detector == Detector::Template || slowing > 1.0 {
             notes.clear();
         }
-        let stretches = stretches::usable_in_any(&mut channels, rate, &mut notes)?;
+        let mut found = match self.kind {
+            Sensor::Ppg => {
+                let holes = Holes::patch(&mut channels, rate, slowing);
+                self.in_channels(&mut channels, rate, Some(holes))?
+            }
+            Sensor::Ecg => self.in_leads(channels, rate)?,
+        };
+        found.notes.splice(..0, notes);
+        Ok(found)
+    }
+
+    /// One lead of an ECG, or the colours of a PPG.
+    pub(super) fn in_channels(
+        &self,
+        channels: &mut [Vec<f64>],
+        rate: f64,
+        holes: Option<Holes>,
+    ) -> Result<FoundBeats, SignalProblem> {
+        let (species, mut notes) = (self.species.unwrap_or_default(), Vec::new());
+        let slowing = species.slowing();
+        if self.species.is_none()
+            && let Some(bpm) = pace::animals_rate(&channels[0], rate, self.kind)
+        {
+            return Err(SignalProblem::TooFast { bpm });
+        }
+        let stretches = stretches::usable_in_any(channels, rate, &mut notes)?;
+        let is_clipped = notes.iter().any(|note| matches!(note, SignalNote::Clipped { .. }));
+        if self.kind == Sensor::Ppg && is_clipped {
+            self.restore_tops(channels, &stretches, rate / slowing);
+            notes.push(SignalNote::TopsRestored);
+        }
         let (mut runs, mut unreadable, mut inverted) = (Vec::new(), Vec::new(), Vec::new());
         for stretch in &stretches {
             let parts = channels.iter_mut().map(|channel| &mut channel[stretch.clone()]);
@@ -129,6 +161,10 @@ impl Detection {
             }
             runs.extend(found.runs);
         }
+        if let Some(holes) = holes {
+            notes.extend(holes.note());
+            holes.cut(&mut runs, self.kind, slowing);
+        }
         if runs.is_empty() {
             return Err(SignalProblem::NoBeats(self.kind));
         }
@@ -138,7 +174,23 @@ impl Detection {
             Detector::Template => Timing::Fitted { sensor: self.kind, sample_period: 1.0 / rate },
             Detector::PanTompkins | Detector::Upstroke => Timing::Exact.of(self.kind),
         };
-        Ok(FoundBeats { runs, timing, species, notes })
+        Ok(FoundBeats { runs, timing, species, notes, lead: 0 })
+    }
+
+    fn restore_tops(&self, channels: &mut [Vec<f64>], stretches: &[Range<usize>], rate: f64) {
+        let by_template = Self { detector: Detector::Template, ..*self };
+        let peaks_in = |part: &[f64]| {
+            let runs = by_template.in_stretch(vec![&mut part.to_vec()], rate).runs;
+            runs.iter().flatten().map(|beat| beat.time).collect()
+        };
+        for stretch in stretches {
+            for part in channels.iter_mut().map(|channel| &mut channel[stretch.clone()]) {
+                if !part.iter().any(|value| value.is_nan()) {
+                    peaks::normalise(part);
+                    repair::restore_tops(part, rate, peaks_in);
+                }
+            }
+        }
     }
 
     fn in_stretch(&self, mut channels: Vec<&mut [f64]>, rate: f64) -> Runs {
