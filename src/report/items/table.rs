@@ -31,7 +31,7 @@ fn nested<'a>(rows: &[Row<'a>], columns: &[String]) -> Vec<Row<'a>> {
     }
 }
 
-fn agree(a: Row, b: Row, column: &String) -> bool {
+fn agree(a: Row, b: Row, column: &str) -> bool {
     a.get(column) == b.get(column)
 }
 

@@ -165,9 +165,9 @@ fn draw_titles(canvas: &Canvas, frame: &Frame) -> Drawn {
     };
     let title = frame.title();
     let from = top - frame.above - 6.0 - height_of(&title, TEXT).max(line_height(TEXT));
-    let bold = Type { is_bold: true, ..Type::new(TEXT + 1.0, HPos::Left) };
+    let large = Type::new(TEXT + 2.0, HPos::Left);
     let letter = std::slice::from_ref(&frame.letter);
-    bold.write(canvas, letter, (frame.sides[0], from + line_height(TEXT) / 2.0 - 0.3))?;
+    large.write(canvas, letter, (frame.sides[0], from + line_height(TEXT) / 2.0 - 0.3))?;
     centred(&title, TEXT, frame.title_sides(), from)?;
     centred(&frame.x_label(), SMALL, frame.sides, top + height + frame.below + 2.0)?;
     let label = frame.y_label();

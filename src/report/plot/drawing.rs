@@ -17,12 +17,11 @@ const METRES_PER_INCH: f32 = 0.0254;
 /// A larger picture would fill the memory.
 const MOST_PIXELS: f32 = 2e8;
 
-/// The embedded fonts alone, so that no machine's own fonts change a file.
+/// The embedded font alone, so that no machine's own fonts change a file. With a second one, svg2pdf
+/// would write the two in an order that changes from one call to the next.
 static FONTS: LazyLock<Arc<Database>> = LazyLock::new(|| {
     let mut fonts = Database::new();
-    for font in [dejavu::sans::regular(), dejavu::sans::bold()] {
-        fonts.load_font_source(Source::Binary(Arc::new(font)));
-    }
+    fonts.load_font_source(Source::Binary(Arc::new(dejavu::sans::regular())));
     Arc::new(fonts)
 });
 

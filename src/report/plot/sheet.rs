@@ -5,8 +5,8 @@ use plotters::prelude::{
     Color, DrawingArea, DrawingAreaErrorKind, IntoDrawingArea, IntoFont, PathElement, RGBColor,
     SVGBackend, ShapeStyle, Text, TextStyle,
 };
+use plotters::style::FontTransform;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
-use plotters::style::{FontStyle, FontTransform};
 use rrbench_core::error::Result;
 
 use super::compact::compact;
@@ -98,12 +98,11 @@ pub(super) struct Type {
     pub anchor: HPos,
     /// Reads from the bottom up.
     pub is_upright: bool,
-    pub is_bold: bool,
 }
 
 impl Type {
     pub const fn new(size: f64, anchor: HPos) -> Self {
-        Self { size, colour: Colour::INK, anchor, is_upright: false, is_bold: false }
+        Self { size, colour: Colour::INK, anchor, is_upright: false }
     }
 
     pub const fn upright(self) -> Self {
@@ -111,9 +110,8 @@ impl Type {
     }
 
     pub fn style(self) -> TextStyle<'static> {
-        let weight = if self.is_bold { FontStyle::Bold } else { FontStyle::Normal };
         let turn = if self.is_upright { FontTransform::Rotate270 } else { FontTransform::None };
-        let font = (FAMILY, MAGNIFIED * PLOTTERS_LINE * self.size, weight).into_font();
+        let font = (FAMILY, MAGNIFIED * PLOTTERS_LINE * self.size).into_font();
         font.transform(turn).color(&rgb(self.colour)).pos(Pos::new(self.anchor, VPos::Center))
     }
 
