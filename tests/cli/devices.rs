@@ -211,7 +211,9 @@ fn on_real_devices_posterior_leads_and_its_intervals_hold() {
                 .unwrap()
         };
         let error = number(of("posterior"), "error");
-        assert!(error < most && error < number(of("thresholds"), "error"), "{dataset}: {error}");
+        // The wrist band gives intervals, so there the plain pipeline has no detector of its own.
+        let plain = if dataset == "e4" { "textbook" } else { "thresholds" };
+        assert!(error < most && error < number(of(plain), "error"), "{dataset}: {error}");
         assert!(number(of("posterior"), "answered") >= 75.0, "{dataset}");
     }
     // SDNN is covered least, in about 81% of the 222 windows; their standard error is 3 points.

@@ -247,7 +247,8 @@ fn compile(scratch: &Scratch, folder: &str) -> String {
 fn tables_compile_whatever_their_text() {
     let scratch = own_paper(ITEMS);
     scratch.call("figure mine --out out").ok();
-    assert!(compile(&scratch, "out").contains("(2 pages"));
+    compile(&scratch, "out");
+    assert_eq!(scratch.read("all.aux").matches("\\contentsline {table}").count(), 1);
     assert!(scratch.path("out/runs/study-synthetic/tables").read_dir().unwrap().count() > 0);
     compile(&scratch, "out/runs/study-synthetic/tables");
 }
