@@ -6,6 +6,8 @@ use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 use sha2::{Digest, Sha256};
 
+use crate::series::RrSeries;
+
 pub type Stream = rand_chacha::ChaCha8Rng;
 
 /// A draw from the standard normal distribution.
@@ -25,6 +27,16 @@ impl Seed {
 
     pub fn named(self, name: impl Display) -> Self {
         Self(Sha256::new().chain_update(self.0).chain_update(name.to_string()).finalize().into())
+    }
+
+    /// Named after the beats themselves, so that two people never share random numbers, and a file
+    /// gives the same results under any name.
+    pub fn of_recording(self, series: &RrSeries) -> Self {
+        // In ms, with the boundary where no clock ticks, so that rounding in a reader changes nothing.
+        let whole = |seconds: f64| (1e3 * seconds + 0.371) as u32;
+        let intervals = series.intervals().iter();
+        let bytes: Vec<u8> = intervals.flat_map(|own| whole(own.duration).to_le_bytes()).collect();
+        Self(Sha256::new().chain_update(self.0).chain_update(bytes).finalize().into())
     }
 
     pub fn stream(self) -> Stream {

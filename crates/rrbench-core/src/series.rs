@@ -66,6 +66,8 @@ struct Shape(i8);
 impl Shape {
     const STEP: f64 = 0.1;
     const UNKNOWN: Self = Self(i8::MIN);
+    /// It is the sinus beat that an ectopic one hid, or one beside that.
+    const HIDDEN: Self = Self(i8::MAX);
 
     fn new(chance: Option<f64>) -> Self {
         let log_odds = chance.map(|chance| (chance / (1.0 - chance)).ln() / Self::STEP);
@@ -73,7 +75,8 @@ impl Shape {
     }
 
     fn chance(self) -> Option<f64> {
-        (self != Self::UNKNOWN).then(|| 1.0 / (1.0 + (-f64::from(self.0) * Self::STEP).exp()))
+        let is_known = self != Self::UNKNOWN && self != Self::HIDDEN;
+        is_known.then(|| 1.0 / (1.0 + (-f64::from(self.0) * Self::STEP).exp()))
     }
 }
 
@@ -115,6 +118,16 @@ impl Interval {
     /// person's normal one, as a ventricular beat is. Only an ECG shows that.
     pub fn other_shapes(&self) -> [Option<f64>; 2] {
         self.shapes.map(Shape::chance)
+    }
+
+    /// Marks an estimate as part of the sinus rhythm under an ectopic beat.
+    pub(crate) fn under_ectopic(self) -> Self {
+        Self { shapes: [Shape::HIDDEN; 2], ..self }
+    }
+
+    /// Such an interval keeps a spectrum whole, but is none of the heart's normal intervals.
+    pub(crate) fn is_under_ectopic(&self) -> bool {
+        self.shapes[0] == Shape::HIDDEN
     }
 
     pub(crate) fn estimated(end: f64, duration: f64) -> Self {
@@ -162,6 +175,8 @@ pub struct RrSeries {
     intervals: Vec<Interval>,
     timing: Timing,
     species: Species,
+    /// The beats that its file labels as not normal were left out.
+    is_screened: bool,
 }
 
 impl RrSeries {
@@ -219,6 +234,14 @@ impl RrSeries {
     #[doc(hidden)]
     pub fn species(&self) -> Species {
         self.species
+    }
+
+    pub(crate) fn screened(self, is_screened: bool) -> Self {
+        Self { is_screened, ..self }
+    }
+
+    pub(crate) fn is_screened(&self) -> bool {
+        self.is_screened
     }
 
     /// `intervals` are known to be a series.

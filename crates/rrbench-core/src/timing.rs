@@ -43,6 +43,10 @@ pub enum Timing {
 }
 
 impl Timing {
+    pub(crate) fn is_optical(self) -> bool {
+        matches!(self, Self::Optical | Self::Empatica | Self::Fitted { sensor: Sensor::Ppg, .. })
+    }
+
     /// Where the user names the sensor, what the format says of that same sensor still holds.
     pub fn of(self, sensor: Sensor) -> Self {
         match (sensor, self) {

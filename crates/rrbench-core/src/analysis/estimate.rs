@@ -1,10 +1,8 @@
 //! A window's features after a correction: over several draws, their median and their interval.
 
-use super::unseen;
-use crate::correct::{Draws, Output};
+use crate::correct::{Draws, Output, Unseen};
 use crate::features::{Evaluator, FeatureSet, Undefined};
 use crate::numeric::stats::{median, quantile};
-use crate::seed::Seed;
 use crate::series::{Interval, Origin, Span};
 
 /// A window with more seconds unseen than this needs this many recorded intervals for an answer.
@@ -14,7 +12,7 @@ const FEWEST_RECORDED: usize = 20;
 /// Fewer draws cannot bound 90%.
 const FEWEST_FOR_BOUNDS: usize = 19;
 
-/// Draws that are completed with stand-ins for what was not seen.
+/// Draws that are completed with what was not seen.
 const MOST_COMPLETED: usize = 199;
 
 /// A feature's value after a correction.
@@ -25,6 +23,7 @@ pub struct Estimate {
     pub value: f64,
     /// The low and the high end of the 90% interval, where the method gives draws. It covers what
     /// was filled in, what was not seen, and the timing error of a sensor that is known to have any.
+    /// There is none where a stretch was left uncorrected, as fibrillation is.
     pub interval: Option<[f64; 2]>,
 }
 
@@ -33,6 +32,8 @@ pub struct Estimator {
     evaluator: Evaluator,
     /// For each feature, its value in each draw that has one, in the draws' order.
     draws: Vec<Vec<f64>>,
+    /// The same from the normal intervals that were seen or filled in, which give the value.
+    of_normal: Vec<Vec<f64>>,
     estimates: Vec<Result<Estimate, Undefined>>,
     laid: Vec<Interval>,
     completed: Vec<Interval>,
@@ -43,6 +44,7 @@ impl Estimator {
         let draws = vec![Vec::new(); set.features().len()];
         Self {
             evaluator: set.evaluator(),
+            of_normal: draws.clone(),
             draws,
             estimates: Vec::new(),
             laid: Vec::new(),
@@ -80,70 +82,85 @@ impl Estimator {
         self.estimates.clear();
         self.estimates.resize(self.draws.len(), Err(Undefined::TooFewIntervals));
         let typical = draws.typical().within(window);
-        let unseen = unseen::total(typical, window);
+        let unseen = Unseen::seconds(typical, window);
+        let ectopic = typical.iter().filter(|own| own.is_under_ectopic()).map(|own| own.duration);
         let recorded = typical.iter().filter(|interval| interval.origin != Origin::Estimated);
-        if unseen > MOST_UNSEEN && recorded.count() < FEWEST_RECORDED {
+        let recorded = recorded.count();
+        let ectopic: f64 = ectopic.sum();
+        if recorded < FEWEST_RECORDED
+            && (unseen + ectopic > MOST_UNSEEN || ectopic > 0.0 && recorded == 0)
+        {
             self.estimates.fill(Err(Undefined::TooLittleKnown));
             return &self.estimates;
         }
-        let is_bounded = draws.count() >= FEWEST_FOR_BOUNDS;
-        if draws.differ_in(window) {
-            for draw in (0..draws.count()).take_while(|_| !crate::stop::is_asked()) {
-                draws.lay(draw, window, &mut self.laid);
-                for (index, value) in self.evaluator.of_intervals(&self.laid).iter().enumerate() {
-                    match *value {
-                        Ok(value) => self.draws[index].push(value),
-                        Err(reason) => self.estimates[index] = Err(reason),
-                    }
+        let count = if draws.differ_in(window) { draws.count() } else { 1 };
+        let uncorrected = draws.uncorrected_in(window);
+        let is_corrected = |interval: &Interval| {
+            let middle = interval.end - interval.duration / 2.0;
+            let next = uncorrected.get(uncorrected.partition_point(|own| own.end < middle));
+            next.is_none_or(|own| own.start > middle)
+        };
+        // An episode is no part of the normal beats around it. Only a window that is mostly in
+        // another rhythm has that rhythm's value.
+        let has_episode = !uncorrected.is_empty()
+            && 2 * typical.iter().filter(|own| is_corrected(own)).count() > typical.len();
+        self.of_normal.iter_mut().for_each(Vec::clear);
+        for draw in (0..count).take_while(|_| !crate::stop::is_asked()) {
+            draws.lay(draw, window, &mut self.laid);
+            if has_episode {
+                self.laid.retain(is_corrected);
+            }
+            let values = self.evaluator.of_intervals(&self.laid);
+            self.draws.iter_mut().zip(values).for_each(|(draws, value)| draws.extend(*value));
+            for (index, value) in self.evaluator.of_normal(&self.laid).iter().enumerate() {
+                match *value {
+                    Ok(value) => self.of_normal[index].push(value),
+                    Err(reason) => self.estimates[index] = Err(reason),
                 }
             }
-            for (estimate, values) in self
-                .estimates
-                .iter_mut()
-                .zip(&self.draws)
-                .filter(|(_, own)| 2 * own.len() > draws.count())
-            {
-                *estimate = Ok(Estimate {
-                    value: median(&mut values.clone()),
-                    interval: central_90(values),
-                });
-            }
-        } else {
-            let sure = |value| Estimate { value, interval: is_bounded.then_some([value; 2]) };
-            self.estimates.clear();
-            self.estimates
-                .extend(self.evaluator.of_intervals(typical).iter().map(|value| value.map(sure)));
         }
-        if unseen > 0.0 && is_bounded {
-            self.widen(draws, window);
+        let is_bounded = draws.count() >= FEWEST_FOR_BOUNDS && uncorrected.is_empty();
+        if count == 1 || !uncorrected.is_empty() {
+            self.draws.iter_mut().for_each(Vec::clear);
+        }
+        if is_bounded && unseen > 0.0 && !typical.is_empty() {
+            self.draw_unseen(draws, window);
+        }
+        for (index, values) in self.of_normal.iter_mut().enumerate() {
+            if 2 * values.len() > count {
+                // The value is that of what is known, and the interval that of the whole window.
+                let (value, own) = (median(values), &self.draws[index]);
+                let is_sure = count == 1 && unseen == 0.0;
+                let whole =
+                    if is_sure { Some([value; 2]) } else { central_90(own, draws.independence()) };
+                let around = |[low, high]: [f64; 2]| [low.min(value), high.max(value)];
+                let interval = whole.filter(|_| is_bounded).map(around);
+                self.estimates[index] = Ok(Estimate { value, interval });
+            }
         }
         &self.estimates
     }
 
-    /// The values stay those of what was seen, and the intervals become those of the whole window.
-    fn widen(&mut self, draws: &Draws, window: Span) {
-        let mut rng = Seed::new(0).named(window.start).stream();
+    /// Replaces the values of the draws by those of the whole window.
+    fn draw_unseen(&mut self, draws: &Draws, window: Span) {
+        let mut rng = draws.seed().named(window.start).named(window.end).stream();
+        let unseen = Unseen::fit(draws.typical().within(window), window, &mut rng);
         self.draws.iter_mut().for_each(Vec::clear);
         for draw in (0..draws.count().min(MOST_COMPLETED)).take_while(|_| !crate::stop::is_asked())
         {
             draws.lay(draw, window, &mut self.laid);
-            unseen::complete(&self.laid, window, &mut rng, &mut self.completed);
+            unseen.complete(&self.laid, draw, &mut rng, &mut self.completed);
             let values = self.evaluator.of_intervals(&self.completed);
             self.draws.iter_mut().zip(values).for_each(|(draws, value)| draws.extend(*value));
-        }
-        for (estimate, draws) in self.estimates.iter_mut().zip(&mut self.draws) {
-            if let Ok(Estimate { value, interval }) = estimate {
-                let whole = central_90(draws).or(*interval);
-                *interval = whole.map(|[low, high]| [low.min(*value), high.max(*value)]);
-            }
         }
     }
 }
 
 /// One more draw falls below the k-th smallest of n with probability k / (n + 1), so the bounds
-/// sit at those ranks.
-fn central_90(draws: &[f64]) -> Option<[f64; 2]> {
-    let (n, draws) = (draws.len() as f64, &mut draws.to_vec());
+/// sit at those ranks. `independence` is the share of the draws that counts towards n.
+fn central_90(draws: &[f64], independence: f64) -> Option<[f64; 2]> {
+    let n = (independence * draws.len() as f64).max(FEWEST_FOR_BOUNDS as f64);
+    let draws = &mut draws.to_vec();
     let tail = ((n + 1.0) / 20.0 - 1.0) / (n - 1.0);
     (draws.len() >= FEWEST_FOR_BOUNDS).then(|| [quantile(draws, tail), quantile(draws, 1.0 - tail)])
 }

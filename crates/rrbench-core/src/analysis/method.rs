@@ -94,7 +94,7 @@ impl Method {
     }
 
     fn try_mend<'a>(&self, series: &'a RrSeries, seed: u64) -> Result<Mended<'a>, Failure> {
-        let mut rng = Seed::new(seed).named(self.name).stream();
+        let mut rng = Seed::new(seed).named(self.name).of_recording(series).stream();
         mend(&*self.corrector, Input::blind(series), Ends::Trim, &mut rng)
     }
 }

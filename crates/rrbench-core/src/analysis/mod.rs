@@ -13,7 +13,6 @@ pub mod missing;
 mod noise;
 mod pipeline;
 mod quality;
-mod unseen;
 mod verdicts;
 mod window;
 mod windowing;

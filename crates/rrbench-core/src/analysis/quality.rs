@@ -2,7 +2,6 @@
 
 use std::fmt::{self, Display};
 
-use super::verdicts::is_uncorrected;
 use super::{Estimate, Missing};
 use crate::correct::Note;
 
@@ -65,7 +64,7 @@ impl Quality {
         }
         let is_seen = beats >= FEWEST_BEATS && missing.share <= MOST_MISSING_AT_ALL;
         let Some(rmssd) = rmssd.filter(|_| is_seen) else { return Self::Unusable };
-        let is_corrected = !notes.iter().any(is_uncorrected);
+        let is_corrected = !notes.iter().any(|note| note.leaves_uncorrected());
         let fits = match rmssd.interval.filter(|_| is_corrected) {
             Some([low, high]) => [WIDEST_GOOD, WIDEST_DOUBTFUL].map(|widest| high <= widest * low),
             None => MOST_MISSING.map(|most| missing.share <= most),

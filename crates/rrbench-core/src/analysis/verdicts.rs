@@ -3,19 +3,16 @@
 use std::ops::Range;
 
 use super::{Mended, Method};
-use crate::correct::{Cause, Note, Output};
+use crate::correct::{Cause, Output};
 use crate::features::{Turbulence, Undefined, Value, Verdict};
 use crate::series::{Interval, Origin, SAME_TIME, Span};
 use crate::species::Species;
 
-/// These have a class for ectopic beats. A plain rule names one only where it happens to flag both
-/// of its intervals, so its count would be too low.
-const TELL_ECTOPIC: [&str; 4] = ["posterior", "textbook", "lipponen", "lipponen-neurokit"];
-
 pub(super) struct Verdicts {
     /// One for each interval that the corrector was given; none if it gives no intervals.
     each: Option<Vec<Verdict>>,
-    tells_ectopic: bool,
+    /// Why ectopic beats cannot be counted, if they cannot.
+    ectopy: Result<(), Undefined>,
 }
 
 /// The recorded intervals of one window, with their verdicts.
@@ -23,7 +20,7 @@ pub(super) struct Verdicts {
 pub(super) struct Judged<'a> {
     recorded: &'a [Interval],
     verdicts: &'a [Verdict],
-    tells_ectopic: bool,
+    ectopy: Result<(), Undefined>,
     species: Species,
 }
 
@@ -32,7 +29,7 @@ impl Verdicts {
         let recorded = input.intervals();
         let ectopic = || correction.edits.iter().filter(|edit| edit.cause == Cause::Ectopic);
         let each = kept_or_changed(recorded, &correction.output).map(|mut each| {
-            for noted in correction.notes.iter().filter(|noted| is_uncorrected(&noted.note)) {
+            for noted in correction.notes.iter().filter(|noted| noted.note.leaves_uncorrected()) {
                 let stretch = each[inside(noted.span, recorded)].iter_mut();
                 stretch
                     .filter(|own| **own == Verdict::Accepted)
@@ -45,7 +42,12 @@ impl Verdicts {
         });
         // A user's program shows that it can by naming one.
         let has_named_one = method.corrector().starts_program() && ectopic().next().is_some();
-        Self { each, tells_ectopic: has_named_one || TELL_ECTOPIC.contains(&method.name()) }
+        let ectopy = match has_named_one || method.corrector().tells_ectopic() {
+            _ if input.is_screened() => Err(Undefined::LabelledBeatsLeftOut),
+            true => Ok(()),
+            false => Err(Undefined::EctopyNotTold),
+        };
+        Self { each, ectopy }
     }
 
     /// `mended` is what they were made from.
@@ -54,7 +56,7 @@ impl Verdicts {
         Ok(Judged {
             verdicts: &self.each.as_ref().ok_or(Undefined::NoIntervals)?[range.clone()],
             recorded: &mended.input.intervals()[range],
-            tells_ectopic: self.tells_ectopic,
+            ectopy: self.ectopy,
             species: mended.input.species(),
         })
     }
@@ -68,9 +70,8 @@ impl Judged<'_> {
 
     /// From 0 to 1.
     pub fn ectopic_share(self) -> Value {
-        if !self.tells_ectopic {
-            Err(Undefined::EctopyNotTold)
-        } else if self.verdicts.contains(&Verdict::Unjudged) {
+        self.ectopy?;
+        if self.verdicts.contains(&Verdict::Unjudged) {
             Err(Undefined::LeftUncorrected)
         } else {
             self.share(&[Verdict::Ectopic])
@@ -78,9 +79,8 @@ impl Judged<'_> {
     }
 
     pub fn turbulence(self) -> Result<Turbulence, Undefined> {
-        if !self.tells_ectopic {
-            Err(Undefined::EctopyNotTold)
-        } else if self.species != Species::Human {
+        self.ectopy?;
+        if self.species != Species::Human {
             Err(Undefined::HumanLimits)
         } else {
             Turbulence::of(self.recorded, self.verdicts)
@@ -96,11 +96,6 @@ impl Judged<'_> {
             all => Ok(some as f64 / all as f64),
         }
     }
-}
-
-/// Whether the stretch of this note is as it was recorded, faults and all.
-pub(super) fn is_uncorrected(note: &Note) -> bool {
-    matches!(note, Note::IrregularRhythm | Note::TooFewIntervals)
 }
 
 fn inside(span: Span, recorded: &[Interval]) -> Range<usize> {

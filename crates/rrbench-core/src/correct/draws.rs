@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::seed::Seed;
 use crate::series::{Interval, RrSeries, SeriesError, Span, check};
 
 #[derive(Debug, Clone, PartialEq)]
@@ -9,8 +10,14 @@ pub struct Draws {
     /// The first draw, which is the most typical.
     typical: RrSeries,
     count: usize,
+    /// The independent draws that they are worth.
+    independent: usize,
     /// In time order.
     patches: Vec<Patch>,
+    /// The stretches that are as they were recorded because no model applies, in time order.
+    uncorrected: Vec<Span>,
+    /// For what is drawn later, window by window.
+    seed: Seed,
 }
 
 /// A stretch in which the draws differ.
@@ -90,15 +97,48 @@ impl Gathering {
         self.typical.extend(later.typical);
     }
 
-    pub fn finish(self, count: usize) -> Result<Draws, SeriesError> {
-        Ok(Draws { typical: RrSeries::new(self.typical)?, count, patches: self.patches })
+    pub fn finish(self, count: usize, seed: Seed) -> Result<Draws, SeriesError> {
+        let typical = RrSeries::new(self.typical)?;
+        Ok(Draws {
+            typical,
+            count,
+            independent: count,
+            patches: self.patches,
+            uncorrected: Vec::new(),
+            seed,
+        })
     }
 }
 
 impl Draws {
     /// `all` is not empty, and has the most typical first.
     pub fn new(all: &[RrSeries]) -> Result<Self, SeriesError> {
-        Gathering::of(&all.iter().map(RrSeries::intervals).collect::<Vec<_>>())?.finish(all.len())
+        let gathered = Gathering::of(&all.iter().map(RrSeries::intervals).collect::<Vec<_>>())?;
+        gathered.finish(all.len(), Seed::new(0).of_recording(&all[0]))
+    }
+
+    pub(super) fn worth(self, independent: usize) -> Self {
+        Self { independent, ..self }
+    }
+
+    /// The share of the draws that is worth as much as independent ones.
+    pub(crate) fn independence(&self) -> f64 {
+        self.independent as f64 / self.count as f64
+    }
+
+    pub(super) fn with_uncorrected(self, uncorrected: Vec<Span>) -> Self {
+        Self { uncorrected, ..self }
+    }
+
+    /// The stretches that were left uncorrected, of those that reach into `span`.
+    pub(crate) fn uncorrected_in(&self, span: Span) -> &[Span] {
+        let later =
+            &self.uncorrected[self.uncorrected.partition_point(|own| own.end <= span.start)..];
+        &later[..later.partition_point(|own| own.start < span.end)]
+    }
+
+    pub(crate) fn seed(&self) -> Seed {
+        self.seed
     }
 
     pub fn count(&self) -> usize {
@@ -141,6 +181,7 @@ impl Draws {
     }
 
     pub(super) fn stretched(mut self, factor: f64) -> Self {
+        self.uncorrected.iter_mut().for_each(|span| *span = span.stretched(factor));
         for patch in &mut self.patches {
             patch.span = patch.span.stretched(factor);
             patch.intervals.iter_mut().for_each(|own| own.stretch(factor));

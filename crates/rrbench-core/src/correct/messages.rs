@@ -12,10 +12,11 @@ use crate::wording::quoted;
 pub enum Note {
     /// The rhythm is outside the corrector's model, so the stretch is as it was recorded.
     #[error(
-        "the rhythm is irregular, as in atrial fibrillation, which is outside the model; left uncorrected"
+        "the rhythm is irregular, as in atrial fibrillation, and was left uncorrected; it counts only in a window that is mostly so"
     )]
     IrregularRhythm,
-    /// Every second beat comes early, so the stretch is as it was recorded.
+    /// Every second beat comes early, so the stretch is as it was recorded. No built-in corrector says
+    /// this: `posterior` takes such beats out.
     #[error(
         "short and long intervals recur, as in bigeminy or trigeminy, which is outside the model; left uncorrected"
     )]
@@ -23,15 +24,13 @@ pub enum Note {
     /// No model could be fitted, so the stretch is as it was recorded.
     #[error("too few intervals to fit a model; left uncorrected")]
     TooFewIntervals,
-    /// A run of fast beats became a gap.
-    #[error(
-        "a run of fast beats, as in ectopic tachycardia, is outside the model and was left out"
-    )]
+    /// A long run of ectopic beats became a gap.
+    #[error("a run of ectopic beats, as in a tachycardia, was left out")]
     FastRun,
     /// A burst of erratic beats amid a fast, steady rhythm was taken for a fault of the sensor.
     #[error("erratic beats amid a fast, steady rhythm, as when a strap slips, were left out")]
     ErraticBeats,
-    /// Many beats were premature, and were replaced.
+    /// Many beats were ectopic, and were replaced or left out.
     #[error(
         "{percent}% of the beats were premature; the result describes the sinus rhythm beneath them"
     )]
@@ -53,6 +52,13 @@ pub enum Note {
     /// No whole number of beats fits a gap.
     #[error("a gap whose beats cannot be counted was left open")]
     UncountableGap,
+}
+
+impl Note {
+    /// Whether the stretch is passed on as it was recorded, so that nothing bounds its error.
+    pub(crate) fn leaves_uncorrected(self) -> bool {
+        matches!(self, Self::IrregularRhythm | Self::TooFewIntervals)
+    }
 }
 
 /// Why a corrector gave no result. A study counts it, and goes on.

@@ -43,6 +43,7 @@ use interpolation::Interpolation;
 pub use known_loss::{KnownLoss, known_losses};
 pub use messages::Failure;
 pub use messages::Note;
+pub(crate) use posterior::Unseen;
 use rules::{Acar, Berntson, Kamath, Karlsson, KubiosThreshold, Malik};
 pub(crate) use shapes::correct_with_shapes;
 
@@ -168,6 +169,12 @@ pub trait Corrector: Debug + Send + Sync {
 
     /// Whether it takes out the timing noise of a series that has any.
     fn retimes(&self) -> bool {
+        false
+    }
+
+    /// Whether it has a class for ectopic beats. A plain rule names one only where it happens to flag
+    /// both of its intervals, so its count would be too low.
+    fn tells_ectopic(&self) -> bool {
         false
     }
 

@@ -68,6 +68,10 @@ struct Stretch {
 }
 
 impl Corrector for Textbook {
+    fn tells_ectopic(&self) -> bool {
+        true
+    }
+
     fn correct(&self, input: Input, _: &mut Stream) -> Result<Correction, Failure> {
         let pieces = pieces(input);
         let periods = local_periods(&pieces)?;

@@ -83,6 +83,19 @@ impl Evaluator {
         &self.values
     }
 
+    /// Follows [`Self::of_intervals`] of the same `intervals`. A feature that can do without the
+    /// sinus beats under ectopic ones is now that of the normal intervals alone.
+    pub(crate) fn of_normal(&mut self, intervals: &[Interval]) -> &[Value] {
+        if self.tachogram.keep_normal(intervals) {
+            for (feature, value) in self.features.iter().zip(&mut self.values) {
+                if let (Formula::Intervals(formula), Ok(_)) = (feature.formula, *value) {
+                    *value = formula(&self.tachogram);
+                }
+            }
+        }
+        &self.values
+    }
+
     /// Welch's spectrum, as Hz and ms²/Hz.
     pub fn density(&mut self, intervals: &[Interval]) -> Option<Vec<(f64, f64)>> {
         self.spectra.forget();
@@ -100,11 +113,14 @@ impl Evaluator {
     fn evaluate(&mut self, beats: Beats) {
         self.values.clear();
         self.values.extend(self.features.iter().map(|feature| match (feature.formula, beats) {
-            (Formula::Intervals(formula), Beats::Intervals(_)) => formula(&self.tachogram),
-            (Formula::Rounded(formula), Beats::Intervals(_)) => formula(&self.rounded),
-            (Formula::Intervals(_) | Formula::Rounded(_), Beats::Counted { .. }) => {
-                Err(Undefined::NoIntervals)
+            (Formula::Intervals(formula) | Formula::Runs(formula), Beats::Intervals(_)) => {
+                formula(&self.tachogram)
             }
+            (Formula::Rounded(formula), Beats::Intervals(_)) => formula(&self.rounded),
+            (
+                Formula::Intervals(_) | Formula::Runs(_) | Formula::Rounded(_),
+                Beats::Counted { .. },
+            ) => Err(Undefined::NoIntervals),
             (Formula::OfCorrection(_), _) => Err(Undefined::NeedsCorrection),
             (Formula::Spectral(estimator, reading), _) => {
                 self.spectra.read(estimator, reading, beats)

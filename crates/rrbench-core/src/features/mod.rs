@@ -65,6 +65,11 @@ pub enum Undefined {
     /// Ectopic beats were not sought in a stretch that was left uncorrected, such as fibrillation.
     #[error("ectopic beats cannot be told in a stretch that was left uncorrected")]
     LeftUncorrected,
+    /// The beats that the file labels as not normal were left out before the method saw it.
+    #[error(
+        "the beats labelled as not normal were left out when the file was read; read all beats to count them"
+    )]
+    LabelledBeatsLeftOut,
     /// Under five premature beats pass the filters of heart rate turbulence.
     #[error(
         "too few premature beats with a full pause and steady sinus rhythm around them; it needs five"

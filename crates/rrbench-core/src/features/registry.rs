@@ -19,6 +19,8 @@ pub struct Feature {
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Formula {
     Intervals(OfIntervals),
+    /// Of long runs of intervals, which the sinus beats under ectopic ones keep whole.
+    Runs(OfIntervals),
     /// Of the intervals with every estimate rounded as the recorded ones are.
     Rounded(OfIntervals),
     Spectral(SpectrumKind, Quantity),
@@ -61,6 +63,9 @@ const OF_INTERVALS: &[Listing<OfIntervals>] = &[
     ("tinn", "TINN", "ms", geometric::tinn),
     ("stress_index", "Stress index", "", geometric::stress_index),
     ("deceleration_capacity", "Deceleration capacity", "ms", time::deceleration_capacity),
+];
+
+const OF_RUNS: &[Listing<OfIntervals>] = &[
     ("dfa_alpha1", "DFA α1", "", fluctuation::alpha1),
     ("dfa_alpha2", "DFA α2", "", fluctuation::alpha2),
 ];
@@ -111,13 +116,16 @@ const ESTIMATORS: [(SpectrumKind, &str, &str); SpectrumKind::COUNT] = [
 
 pub static REGISTRY: LazyLock<Vec<Feature>> = LazyLock::new(|| {
     let mut features = Vec::new();
-    for &(name, label, unit, formula) in OF_INTERVALS {
-        let formula = Formula::Intervals(formula);
-        features.push(Feature { name: name.into(), label: label.into(), unit, formula });
-    }
-    for &(name, label, unit, formula) in OF_ROUNDED {
-        let formula = Formula::Rounded(formula);
-        features.push(Feature { name: name.into(), label: label.into(), unit, formula });
+    let kinds = [
+        (OF_INTERVALS, Formula::Intervals as fn(OfIntervals) -> Formula),
+        (OF_RUNS, Formula::Runs),
+        (OF_ROUNDED, Formula::Rounded),
+    ];
+    for (listings, kind) in kinds {
+        for &(name, label, unit, formula) in listings {
+            let formula = kind(formula);
+            features.push(Feature { name: name.into(), label: label.into(), unit, formula });
+        }
     }
     for (estimator, suffix, remark) in ESTIMATORS {
         let own = if estimator == SpectrumKind::Welch { OF_WELCH_DENSITY } else { &[] };

@@ -10,6 +10,9 @@ use crate::timing::tick;
 /// 50 ms, and enough more that a difference of exactly 50 never counts through rounding.
 const NN50_THRESHOLD: f64 = 50.0 + 1e-4;
 
+/// Amid ectopic beats, fewer neighbouring normal intervals than this say nothing of their differences.
+const FEWEST_NORMAL_PAIRS: usize = 10;
+
 /// The stretches of SDANN and the SDNN index, in seconds.
 const STRETCH: f64 = 300.0;
 
@@ -43,6 +46,21 @@ impl Tachogram {
             Some(tick) if !is_recorded(interval) => (interval.duration / tick).round() * tick,
             _ => interval.duration,
         });
+    }
+
+    /// Leaves out those of the loaded `intervals` that lie under ectopic beats, if there are any.
+    pub fn keep_normal(&mut self, intervals: &[Interval]) -> bool {
+        if !intervals.iter().any(Interval::is_under_ectopic) {
+            return false;
+        }
+        let is_normal = |own: &&Interval| !own.is_under_ectopic();
+        let trend = self.trend.iter().zip(intervals).filter(|(_, own)| is_normal(own));
+        let trend: Vec<f64> = trend.map(|(&trend, _)| trend).collect();
+        self.load(&intervals.iter().filter(is_normal).copied().collect::<Vec<_>>(), &trend);
+        if self.pairs.len() < FEWEST_NORMAL_PAIRS {
+            self.pairs.clear();
+        }
+        true
     }
 
     fn load_as(

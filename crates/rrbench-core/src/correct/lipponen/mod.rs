@@ -55,6 +55,10 @@ impl Parameters for Lipponen {
 }
 
 impl Corrector for Lipponen {
+    fn tells_ectopic(&self) -> bool {
+        true
+    }
+
     fn correct(&self, input: Input, _: &mut Stream) -> Result<Correction, Failure> {
         match self.preset {
             Implementation::Interpolating => interpolating::correct(self, input),

@@ -41,6 +41,10 @@ impl Parameters for PointProcess {
 }
 
 impl Corrector for PointProcess {
+    fn tells_ectopic(&self) -> bool {
+        true
+    }
+
     fn correct(&self, input: Input, _: &mut Stream) -> Result<Correction, Failure> {
         let pieces = pieces(input);
         let (intervals, edits) =

@@ -5,10 +5,10 @@ use std::ops::Range;
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
-use super::faults::{Step, StepKind};
 use super::lattice::Lattice;
 use super::sampler::Sampler;
-use super::timing::{Device, Retimer, is_sinus};
+use super::step::{Step, StepKind};
+use super::timing::{Device, Retimer};
 use super::track::Slot;
 use crate::correct::pieces::cut;
 use crate::numeric::stats::{median, standard_deviation, sum, variance};
@@ -25,6 +25,14 @@ const SECOND_WARM_UP: [usize; 2] = [5, 50];
 /// From this many draws on, each sweep gives its mirror image too. Fewer sweeps than that leaves
 /// would see too little of the model's own doubt, and the intervals would be too narrow.
 const MIRRORED_FROM: usize = 30;
+
+/// The draws that each sweep gives, where there are `count` in all.
+pub(super) fn per_sweep(count: usize) -> usize {
+    if count >= MIRRORED_FROM { 2 } else { 1 }
+}
+
+/// A block is taken as it stands where this share of the readings find no fault in it.
+const SOUND: f64 = 0.9;
 
 /// One complete version of a block.
 #[derive(Debug, Clone, Default)]
@@ -50,11 +58,10 @@ impl Version {
                 continue;
             }
             let (last, own) = (slots[step.to - 1].interval, fills.split_off(..step.count));
+            let mark = |own: Interval| if step.premature == 0 { own } else { own.under_ectopic() };
             if !is_retimed {
-                draw.extend(cut(
-                    Interval::estimated(last.end, step.duration(slots)),
-                    own.unwrap_or_default(),
-                ));
+                let whole = Interval::estimated(last.end, step.duration(slots));
+                draw.extend(cut(whole, own.unwrap_or_default()).map(mark));
                 continue;
             }
             let end = clock.get_or_insert(slots[step.from].interval.start());
@@ -62,7 +69,7 @@ impl Version {
                 if step.kind == StepKind::Kept { Origin::Retimed } else { Origin::Estimated };
             for &duration in own.unwrap_or_default() {
                 *end += duration;
-                draw.push(Interval::new(*end, duration, origin));
+                draw.push(mark(Interval::new(*end, duration, origin)));
             }
         }
         draw.extend(slots[next..core.end].iter().map(|slot| slot.interval));
@@ -80,18 +87,21 @@ pub(super) fn versions(
 ) -> Vec<Version> {
     let sweeps = (count / DRAWS_PER_WARMING_SWEEP).clamp(SECOND_WARM_UP[0], SECOND_WARM_UP[1]);
     let (mut sampler, lattice) = refine(slots, &core, first, sweeps, rng);
-    let best = lattice.best();
-    if best.iter().all(|step| step.kind == StepKind::Kept || !core.contains(&step.from)) {
+    let per_sweep = per_sweep(count);
+    let (best, others) = (lattice.best(), count.div_ceil(per_sweep) - 1);
+    let mut strata = Strata::new(slots.len() + 1, others);
+    let drawn: Vec<Vec<Step>> =
+        (0..others).map(|_| lattice.draw(|beat| strata.next(beat, rng))).collect();
+    let is_sound = |path: &&Vec<Step>| {
+        path.iter().all(|step| step.kind == StepKind::Kept || !core.contains(&step.from))
+    };
+    if is_sound(&&best) && drawn.iter().filter(is_sound).count() as f64 >= SOUND * others as f64 {
         return Vec::new();
     }
     let (mut versions, mut summaries) = (Vec::with_capacity(count), Vec::with_capacity(count));
-    let per_sweep = if count >= MIRRORED_FROM { 2 } else { 1 };
-    let mut strata = Strata::new(slots.len() + 1, count.div_ceil(per_sweep) - 1);
-    let mut is_likeliest = true;
+    let (mut paths, mut is_likeliest) = ([best.clone()].into_iter().chain(drawn), true);
     for index in 0..count {
-        if index % per_sweep == 0 {
-            let path =
-                if index == 0 { best.clone() } else { lattice.draw(|beat| strata.next(beat, rng)) };
+        if let Some(path) = (index % per_sweep == 0).then(|| paths.next()).flatten() {
             is_likeliest = has_same_beats(&path, &best);
             sampler.sweep(path, rng);
         } else {
@@ -148,14 +158,14 @@ pub(super) fn retimed_versions(
 /// length, so that blocks and gaps still meet.
 fn pinned(slots: &[Slot], core: &Range<usize>, path: &[Step], mut fills: Vec<f64>) -> Version {
     let count = |steps: &[Step]| -> usize {
-        steps.iter().filter(|step| is_sinus(step)).map(|step| step.count).sum()
+        steps.iter().filter(|step| step.is_sinus()).map(|step| step.count).sum()
     };
     let [start, end] =
         [core.start, core.end].map(|edge| path.partition_point(|step| step.from < edge));
     fills.truncate(count(&path[..end]));
     fills.drain(..count(&path[..start]));
     let (changes, mut rest) = (path[start..end].to_vec(), fills.as_mut_slice());
-    for run in changes.split(|step| !is_sinus(step)) {
+    for run in changes.split(|step| !step.is_sinus()) {
         let drawn = rest.split_off_mut(..count(run)).unwrap_or_default();
         let stretch = run.iter().map(|step| step.duration(slots)).sum::<f64>() / sum(drawn);
         drawn.iter_mut().for_each(|interval| *interval *= stretch);

@@ -1,8 +1,8 @@
 //! A complete series under one reading of the recording, and its draw given the model.
 
 use super::component::{IntervalSite, Part};
-use super::faults::{Step, StepKind};
 use super::model::{FAST, Model, SLOW};
+use super::step::{Step, StepKind};
 use super::track::Slot;
 use crate::numeric::banded::Banded;
 

@@ -3,6 +3,7 @@
 
 use std::ops::Range;
 
+use super::step::{Step, StepKind};
 use super::track::Slot;
 
 /// A steady run has this many intervals, each within this share of the one before.
@@ -20,8 +21,11 @@ const LONGEST_BURST: f64 = 150.0;
 /// In a burst, at least this share of the intervals are no whole number of periods.
 const MISFITS: f64 = 0.45;
 
-/// The slots of each burst.
-pub(super) fn bursts(slots: &[Slot]) -> Vec<Range<usize>> {
+/// A stretch is the heart's own where ectopic beats explain this share of it.
+const ECTOPIC: f64 = 0.8;
+
+/// The slots of each burst, given a first reading of them.
+pub(super) fn bursts(slots: &[Slot], path: &[Step]) -> Vec<Range<usize>> {
     let duration = |index: usize| slots[index].interval.duration;
     let is_steady = |a: &Slot, b: &Slot| {
         !a.is_hole
@@ -41,12 +45,22 @@ pub(super) fn bursts(slots: &[Slot]) -> Vec<Range<usize>> {
             !slot.is_hole && slot.interval.duration < 0.9 * beats * fast
         };
         let inside = &slots[between.clone()];
+        let is_explained = || {
+            let later = &path[path.partition_point(|step| step.to <= between.start)..];
+            let own = later.iter().take_while(|step| step.from < between.end);
+            let is_heart = |step: &&Step| {
+                matches!(step.kind, StepKind::Kept | StepKind::Run) || step.premature_beats() == 1
+            };
+            let explained: usize = own.filter(is_heart).map(|step| step.slots().len()).sum();
+            explained as f64 >= ECTOPIC * inside.len() as f64
+        };
         inside.len() >= FEWEST_SLOTS
             && fast < FAST_PERIODS[0]
             && slow < FAST_PERIODS[1]
             && between.clone().map(duration).sum::<f64>() < LONGEST_BURST
             && inside.iter().filter(is_misfit).count() as f64
                 >= MISFITS * inside.len() as f64 * fast / slow
+            && !is_explained()
     };
     runs.windows(2).map(|pair| pair[0].end..pair[1].start).filter(is_burst).collect()
 }

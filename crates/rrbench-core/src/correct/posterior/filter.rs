@@ -12,6 +12,12 @@ const LAGS: usize = FAST + SLOW;
 const FREEDOM: f64 = 4.0;
 const MOST_FREEDOM: f64 = 10.0;
 
+/// The lighter tail starts this many standard deviations and this share below the forecast. The
+/// last number says how quickly it then falls away.
+const SHORT_TAIL: f64 = 3.0;
+const SHORT_SHARE: f64 = 0.06;
+const SHORT_DAMPING: f64 = 3.0;
+
 /// How far the first interval after a gap may lie from the local period, as a share of it.
 const START_SPREAD: f64 = 0.08;
 
@@ -93,6 +99,25 @@ pub(super) struct Forecast {
 }
 
 impl Forecast {
+    /// Of the sum of `count` intervals.
+    pub fn new(mean: f64, variance: f64, count: usize) -> Self {
+        Self { mean, variance, freedom: (FREEDOM * count as f64).min(MOST_FREEDOM) }
+    }
+
+    pub fn widened(self, variance: f64) -> Self {
+        Self { variance: self.variance + variance, ..self }
+    }
+
+    /// Of a single sinus interval, whose tail is lighter on the short side: nothing speeds the node up
+    /// within one beat.
+    pub fn density_of_one(self, interval: f64) -> f64 {
+        let beyond = (self.mean - interval)
+            - (SHORT_TAIL * self.variance.sqrt()).max(SHORT_SHARE * self.mean);
+        let damping =
+            if beyond > 0.0 { 1.0 + SHORT_DAMPING * beyond * beyond / self.variance } else { 1.0 };
+        self.density(interval) / damping
+    }
+
     /// Student's density, with a constant that is right to 0.2%.
     pub fn density(self, sum: f64) -> f64 {
         let base = 1.0 + (sum - self.mean).powi(2) / (self.freedom * self.variance);
@@ -128,11 +153,8 @@ impl KalmanState {
     pub fn forecast(&self, dynamics: &Dynamics, local: Local, count: usize) -> Forecast {
         let Sum { weights, slow, fast } = &dynamics.sums[count - 1];
         let past = dot(weights, &combined(&self.covariance, weights));
-        Forecast {
-            mean: count as f64 * local.mean + dot(weights, &raised(self.mean, -local.mean)),
-            variance: past.max(0.0) + slow * local.slow + fast * local.fast,
-            freedom: (FREEDOM * count as f64).min(MOST_FREEDOM),
-        }
+        let mean = count as f64 * local.mean + dot(weights, &raised(self.mean, -local.mean));
+        Forecast::new(mean, past.max(0.0) + slow * local.slow + fast * local.fast, count)
     }
 
     /// Moves on by `count` intervals, which add up to `sum` if that is known.

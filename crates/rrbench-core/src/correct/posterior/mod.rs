@@ -1,42 +1,49 @@
 //! Multiple imputation of the true beats, under a model fitted to the recording itself.
 //!
-//! docs/posterior.md states the model. [`track`] guesses the local period, [`lattice`] weighs
-//! which beats are true, [`rhythm`] sets aside what the model cannot describe, and [`sampler`]
-//! draws the missing beats of each [`block`] in turn with their [`model`]. A [`salvo`] of ectopic
-//! beats and a burst of [`erratic`] ones are cut out first. Where the sensor is noisy, the
-//! [`timing`] of every beat is drawn too. A [`section`] takes these steps.
+//! docs/posterior-model.md states the model. A reading of the recording is a row of [`step`]s, and
+//! the [`lattice`] weighs the readings. It runs twice: in a [`survey`] under a rough model, which
+//! also finds fibrillation, and for each [`block`] that has a fault under its [`fitted`] one. The
+//! [`sampler`] draws the missing beats in turn with that [`model`]. Where the sensor is noisy, the
+//! [`timing`] of every beat is drawn too. A [`section`] takes these steps, and what stays a gap
+//! is drawn for each window as [`unseen`] time.
 
 mod block;
 mod completion;
 mod component;
+mod ectopy;
 mod erratic;
-mod faults;
 mod filter;
+mod fitted;
 mod lattice;
 mod model;
-mod rhythm;
-mod salvo;
+mod rates;
 mod sampler;
+mod search;
 mod section;
+mod step;
+mod survey;
 #[cfg(test)]
 mod tests;
 mod timing;
 mod track;
+mod unseen;
 mod volatility;
 
 use std::ops::Range;
 use std::path::Path;
 
+use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
 use super::bounds::{MAX_GAP, check_max_gap};
 use super::{Correction, Corrector, Failure, Input, Output};
-use crate::seed::Stream;
+use crate::seed::{Seed, Stream};
 use crate::series::{Interval, RrSeries};
 use crate::settings::{Invalid, Parameters, between};
 use crate::timing::{Timing, tick};
 use section::{Mended, Plan, in_parallel};
 use timing::Device;
+pub(crate) use unseen::Unseen;
 
 /// All draws together stand for about this many intervals by default, which bounds the time.
 const DRAWN_INTERVALS: usize = 4_000_000;
@@ -78,11 +85,19 @@ impl Parameters for Posterior {
 }
 
 impl Corrector for Posterior {
+    fn tells_ectopic(&self) -> bool {
+        true
+    }
+
     fn is_random(&self) -> bool {
         true
     }
 
     fn retimes(&self) -> bool {
+        true
+    }
+
+    fn weighs_shapes(&self) -> bool {
         true
     }
 
@@ -119,7 +134,11 @@ impl Corrector for Posterior {
         }
         let Mended { draws: gathered, edits, mut notes } = all;
         notes.sort_by(|a, b| a.span.start.total_cmp(&b.span.start));
-        Ok(Correction { notes, ..Correction::new(Output::Draws(gathered.finish(draws)?), edits) })
+        let as_recorded = notes.iter().filter(|noted| noted.note.leaves_uncorrected());
+        let independent = (draws / block::per_sweep(draws)).max(FEWEST_DRAWS).min(draws);
+        let draws = gathered.finish(draws, Seed::new(rng.random()))?.worth(independent);
+        let draws = draws.with_uncorrected(as_recorded.map(|noted| noted.span).collect());
+        Ok(Correction { notes, ..Correction::new(Output::Draws(draws), edits) })
     }
 }
 

@@ -2,17 +2,15 @@
 
 use super::completion::{Completion, Drawn};
 use super::component::{Component, is_stationary};
-use super::faults::{Rates, Step};
 use super::filter::Local;
-use super::lattice::Guide;
+use super::fitted::Fitted;
 use super::model::{EPOCH, Model};
+use super::rates::Rates;
+use super::step::Step;
 use super::track::{LEAST_SPREAD, Slot};
 use crate::numeric::banded::Banded;
 use crate::numeric::stats::{dot, median};
 use crate::seed::{Stream, normal};
-
-/// The error that a fitted model adds to a forecast, as a share of it.
-const FITTED_DOUBT: f64 = 0.005;
 
 pub(super) struct Sampler<'a> {
     slots: &'a [Slot],
@@ -59,7 +57,7 @@ impl<'a> Sampler<'a> {
         sweeps: usize,
         mut read: impl FnMut(&mut Stream) -> Vec<Step>,
         rng: &mut Stream,
-    ) -> Guide {
+    ) -> Fitted<'a> {
         let (mut slow, mut fast) = (Average::of(&self.model.slow), Average::of(&self.model.fast));
         for sweep in 0..sweeps {
             self.sweep(read(rng), rng);
@@ -72,13 +70,12 @@ impl<'a> Sampler<'a> {
             let (of_slow, least) = (slow.variance(ends), (LEAST_SPREAD * slot.period).powi(2));
             Local { mean: slow.mean, slow: of_slow, fast: fast.variance(ends).max(least - of_slow) }
         };
-        Guide {
-            locals: self.slots.iter().zip(self.clock.array_windows()).map(local).collect(),
-            slow: slow.stationary_coefficients(),
-            fast: fast.stationary_coefficients(),
-            doubt: FITTED_DOUBT,
-            rates: Rates::along(&self.now.path, self.slots),
-        }
+        Fitted::new(
+            self.slots,
+            (slow.stationary_coefficients(), fast.stationary_coefficients()),
+            self.slots.iter().zip(self.clock.array_windows()).map(local).collect(),
+            Rates::along(&self.now.path, self.slots),
+        )
     }
 
     /// Each step of the latest sweep.

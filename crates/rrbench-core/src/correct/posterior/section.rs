@@ -6,16 +6,15 @@ use rand::SeedableRng;
 use rayon::prelude::*;
 
 use super::block::{self, Version};
-use super::faults::{Step, StepKind};
-use super::lattice::{Guide, Lattice};
-use super::rhythm::{self, Rhythm};
+use super::erratic;
+use super::step::{Step, StepKind};
+use super::survey::{self, survey};
 use super::timing::{self, Device};
 use super::track::{self, Slot};
-use super::{erratic, salvo};
 use crate::correct::draws::Gathering;
 use crate::correct::{Cause, Edit, Failure, Note, NotedSpan};
 use crate::seed::Stream;
-use crate::series::{RrSeries, Span};
+use crate::series::{Interval, RrSeries, Span};
 use crate::timing::Timing;
 
 /// Steps that share one model, and steps on each side that help to fit it.
@@ -31,6 +30,9 @@ const FEWEST_INTERVALS: usize = 10;
 
 /// A block with this share of premature beats gets a note.
 const FREQUENT_PREMATURE: f64 = 0.1;
+
+/// In a run, an interval of more than this many times the mean is a pause.
+const PAUSE: f64 = 1.15;
 
 /// Where there is no model, only an interval of more seconds than this is surely a drop-out.
 const LONGEST_PAUSE: f64 = 3.0;
@@ -57,6 +59,21 @@ impl Mended {
         self.edits.extend(later.edits);
         self.notes.extend(later.notes);
     }
+
+    /// Records that the beats between the `slots` were left out.
+    fn leave_out(&mut self, slots: &[Slot], cause: Cause, note: Note) {
+        // In a run that repeats a pattern, each pause ends on a normal beat.
+        let mean = span(slots).length() / slots.len() as f64;
+        let is_pause = |slot: &&Slot| {
+            cause == Cause::Ectopic
+                && slot.interval.duration > PAUSE * mean
+                && !slot.looks_ectopic()
+        };
+        let inner = slots[..slots.len() - 1].iter().filter(|slot| !is_pause(slot));
+        let beats = inner.map(|slot| slot.interval.end);
+        self.edits.extend(beats.map(|time| Edit { time, cause }));
+        self.notes.push(NotedSpan { span: span(slots), note });
+    }
 }
 
 /// Maps the `items` in parallel, each with a stream of its own, and joins the results in order.
@@ -76,38 +93,26 @@ pub(super) fn in_parallel<T: Send>(
     Ok(all)
 }
 
-fn first_reading(slots: &[Slot]) -> Vec<Step> {
-    Lattice::new(slots, &Guide::generic(slots), &(0..slots.len())).best()
-}
-
 impl Plan {
     pub fn mend(&self, series: &RrSeries, rng: &mut Stream) -> Result<Mended, Failure> {
         let (mut slots, mut all) = (self.slots_of(series), Mended::default());
-        let mut first = first_reading(&slots);
-        let mut rhythms = rhythm::rhythms(&slots, &first);
-        let mut salvos = salvo::salvos(&slots, &first);
-        salvos.retain(|salvo| rhythms[salvo.clone()].iter().all(|&rhythm| rhythm == Rhythm::Sinus));
-        let mut bursts = erratic::bursts(&slots);
-        bursts.retain(|burst| {
-            let overlaps =
-                |salvo: &Range<usize>| salvo.start < burst.end && burst.start < salvo.end;
-            let bigeminy = rhythms[burst.clone()].iter().filter(|&&own| own == Rhythm::Bigeminy);
-            !salvos.iter().any(overlaps) && 2 * bigeminy.count() < burst.len()
-        });
-        if !(salvos.is_empty() && bursts.is_empty()) {
-            slots = self.cut_out(&slots, &salvos, &bursts, &mut all)?;
-            first = first_reading(&slots);
-            rhythms = rhythm::rhythms(&slots, &first);
+        let mut first = survey(&slots);
+        let bursts = erratic::bursts(&slots, &first);
+        if !bursts.is_empty() {
+            slots = self.slots_of(&self.without(&slots, &bursts, &mut all)?);
+            first = survey(&slots);
         }
-        let mut rest = slots.as_slice();
-        for stretch in rhythms.chunk_by(|a, b| a == b) {
-            let part = rest.split_off(..stretch.len()).unwrap_or_default();
-            all.append(match stretch[0] {
-                Rhythm::Sinus if part.len() == slots.len() => self.mend_sinus(part, &first, rng),
-                Rhythm::Sinus => self.mend_sinus(part, &first_reading(part), rng),
-                Rhythm::Bigeminy => self.leave(part, Note::Bigeminy),
-                Rhythm::Irregular => self.leave(part, Note::IrregularRhythm),
-            }?);
+        let is_sinus = |step: &Step| step.kind != StepKind::Fibrillation;
+        for stretch in first.chunk_by(|a, b| is_sinus(a) == is_sinus(b)) {
+            let mended = if is_sinus(&stretch[0]) {
+                let (mut slots, path) = without_runs(&slots, stretch, &mut all);
+                survey::settle(&mut slots, &path);
+                self.mend_sinus(&slots, &path, rng)
+            } else {
+                let own = stretch[0].from..stretch[stretch.len() - 1].to;
+                self.leave(&slots[own], Note::IrregularRhythm)
+            };
+            all.append(mended?);
         }
         Ok(all)
     }
@@ -118,35 +123,21 @@ impl Plan {
         slots
     }
 
-    /// The slots with an open gap in place of each salvo, and a hole in place of each burst. Both
-    /// misled the guess at the period.
-    fn cut_out(
+    /// The series with a hole in place of each burst of erratic beats.
+    fn without(
         &self,
         slots: &[Slot],
-        salvos: &[Range<usize>],
         bursts: &[Range<usize>],
         all: &mut Mended,
-    ) -> Result<Vec<Slot>, Failure> {
+    ) -> Result<RrSeries, Failure> {
         let mut stays: Vec<bool> = slots.iter().map(|slot| !slot.is_hole).collect();
-        let kinds =
-            [(salvos, Cause::Ectopic, Note::FastRun), (bursts, Cause::Outlier, Note::ErraticBeats)];
-        for (stretches, cause, note) in kinds {
-            for own in stretches {
-                stays[own.clone()].fill(false);
-                let beats = slots[own.start..own.end - 1].iter().map(|slot| slot.interval.end);
-                all.edits.extend(beats.map(|time| Edit { time, cause }));
-                all.notes.push(NotedSpan { span: span(&slots[own.clone()]), note });
-            }
+        for own in bursts {
+            stays[own.clone()].fill(false);
+            all.leave_out(&slots[own.clone()], Cause::Outlier, Note::ErraticBeats);
         }
         let rest =
             slots.iter().zip(stays).filter(|&(_, stays)| stays).map(|(slot, _)| slot.interval);
-        let mut rest = self.slots_of(&RrSeries::new(rest.collect())?.timed(self.device.timing));
-        for salvo in salvos {
-            let hole =
-                rest.partition_point(|slot| slot.interval.end < slots[salvo.start].interval.end);
-            rest.get_mut(hole).into_iter().for_each(|hole| hole.is_open = true);
-        }
-        Ok(rest)
+        Ok(RrSeries::new(rest.collect())?.timed(self.device.timing))
     }
 
     /// Corrects a stretch of sinus rhythm, block by block.
@@ -168,12 +159,12 @@ impl Plan {
             let wide =
                 &first[steps.start.saturating_sub(context)..first.len().min(steps.end + context)];
             let (offset, near) = (wide[0].from, &slots[slots_of(wide)]);
-            if near.iter().filter(|slot| slot.is_single()).count() < FEWEST_INTERVALS {
+            let is_known = |step: &&Step| step.kind == StepKind::Kept || step.premature != 0;
+            if wide.iter().filter(is_known).count() < FEWEST_INTERVALS {
                 return self.leave(&slots[core], Note::TooFewIntervals);
             }
-            let shift =
-                |step: &Step| Step { from: step.from - offset, to: step.to - offset, ..*step };
-            let wide: Vec<Step> = wide.iter().map(shift).collect();
+            let wide: Vec<Step> =
+                wide.iter().map(|step| step.moved_to(step.from - offset)).collect();
             let core = core.start - offset..core.end - offset;
             let versions = match is_noisy {
                 true => {
@@ -188,7 +179,7 @@ impl Plan {
     /// Passes a stretch on as it was recorded, but for its drop-outs.
     fn leave(&self, slots: &[Slot], why: Note) -> Result<Mended, Failure> {
         let is_gap = |slot: &Slot| slot.is_hole || slot.interval.duration > LONGEST_PAUSE;
-        let open = |from| Step { from, to: from + 1, kind: StepKind::Open, count: 0, premature: 0 };
+        let open = |slot| Step::over(slot, StepKind::Open);
         let changes = (0..slots.len()).filter(|&index| is_gap(&slots[index])).map(open).collect();
         let mut mended =
             self.laid(slots, 0..slots.len(), &[Version { changes, fills: Vec::new() }])?;
@@ -225,17 +216,39 @@ impl Plan {
             step.record(slots, &mut all.edits);
             let gap = span(&slots[step.slots()]);
             let note = match step.kind {
+                _ if slots[step.from].is_run => continue,
                 StepKind::Open if gap.length() > self.max_gap => {
                     Note::LongGap { max_gap: self.max_gap }
                 }
                 StepKind::Open => Note::UncountableGap,
                 StepKind::Reset => Note::ResettingBeat,
-                StepKind::Kept | StepKind::Filled => continue,
+                _ => continue,
             };
             all.notes.push(NotedSpan { span: gap, note });
         }
         Ok(all)
     }
+}
+
+/// The slots of a `stretch` of steps and those steps, numbered from 0, with one open gap in place
+/// of each long run of ectopic beats.
+fn without_runs(slots: &[Slot], stretch: &[Step], all: &mut Mended) -> (Vec<Slot>, Vec<Step>) {
+    let (mut rest, mut path) =
+        (Vec::with_capacity(stretch.len()), Vec::with_capacity(stretch.len()));
+    // The step after a run is the pause that ends it.
+    for steps in stretch.chunk_by(|step, _| step.kind == StepKind::Run) {
+        let own = &slots[steps[0].from..steps[steps.len() - 1].to];
+        if steps[0].kind == StepKind::Run {
+            all.leave_out(own, Cause::Ectopic, Note::FastRun);
+            let interval = Interval::estimated(span(own).end, span(own).length());
+            path.push(Step::over(rest.len(), StepKind::Open));
+            rest.push(Slot { interval, is_hole: true, is_open: true, is_run: true, ..own[0] });
+        } else {
+            path.push(steps[0].moved_to(rest.len()));
+            rest.extend(own);
+        }
+    }
+    (rest, path)
 }
 
 fn span(slots: &[Slot]) -> Span {

@@ -111,6 +111,7 @@ impl Table<'_> {
         }
         let mut recordings = Vec::new();
         for Group { label, subject, condition, rows: own } in rows.groups {
+            let is_screened = !keeps_all && own.iter().any(|row| row.label == Label::Abnormal);
             let parts = match (scale.values, &clock) {
                 (Values::Times, _) => {
                     vec![of_beats(&own, scale, keeps_all, rows.calendars[0], notes)?]
@@ -125,7 +126,8 @@ impl Table<'_> {
                 }
             };
             let is_in_parts = parts.len() > 1;
-            for (part, number) in parts.into_iter().zip(1..) {
+            for (mut part, number) in parts.into_iter().zip(1..) {
+                part.series = part.series.screened(is_screened);
                 let label = if is_in_parts {
                     format!("{label} part {number}").trim().to_owned()
                 } else {

@@ -61,14 +61,16 @@ pub(in crate::formats) fn read_beats(
     let keeps_all =
         options.beats.map_or(options.lists_annotations, |beats| beats == KeptBeats::All);
     let beats = || annotations.iter();
-    note_abnormal(beats().filter(|beat| !beat.is_normal_beat()).count(), keeps_all, notes);
+    let abnormal = beats().filter(|beat| !beat.is_normal_beat()).count();
+    note_abnormal(abnormal, keeps_all, notes);
     let beats = beats().map(|beat| RawBeat {
         line: 0,
         beat: Beat::at(beat.time / rate),
         is_kept: keeps_all || beat.is_normal_beat(),
         is_after_gap: false,
     });
-    Ok(Recording::starting(beat_times(&beats.collect::<Vec<_>>(), notes)?, epoch))
+    let series = beat_times(&beats.collect::<Vec<_>>(), notes)?;
+    Ok(Recording::starting(series.screened(abnormal > 0 && !keeps_all), epoch))
 }
 
 /// Where each beat is marked on every lead, keeps the lead with the most. Where the marks only

@@ -11,7 +11,7 @@ use rand::RngExt;
 use rand_distr::{ChiSquared, Distribution};
 use statrs::distribution::{ContinuousCDF, Normal};
 
-use super::faults::{Step, StepKind};
+use super::step::Step;
 use super::track::Slot;
 use crate::numeric::population::{anneal, stir};
 use crate::numeric::stats::{dot, mean, median, standard_deviation};
@@ -92,10 +92,6 @@ struct BlockModel<'a> {
     slip: f64,
 }
 
-pub(super) fn is_sinus(step: &Step) -> bool {
-    matches!(step.kind, StepKind::Kept | StepKind::Filled)
-}
-
 /// Where a draw stands, from 0 to 1, in three doubts about the sensor. They are the same in every
 /// block: a sensor that is noisier than was thought is so throughout, and a long window must not
 /// average that away. The first draw has the medians, and the rest fill the cube evenly (Roberts's
@@ -166,7 +162,7 @@ impl<'a> Retimer<'a> {
         let gain = model.prior.fast_gain(size, standard(fast_rank));
         times.iter_mut().zip(fast).for_each(|(time, fast)| *time += (gain - 1.0) * fast);
         let mut intervals = Vec::with_capacity(times.len());
-        for (step, &start) in path.iter().zip(&beats.starts).filter(|(step, _)| is_sinus(step)) {
+        for (step, &start) in path.iter().zip(&beats.starts).filter(|(step, _)| step.is_sinus()) {
             let shortest = SHORTEST_DRAW * model.slots[step.from].period;
             let own = times[start..=start + step.count].windows(2);
             intervals.extend(own.map(|pair| (model.period + pair[1] - pair[0]).max(shortest)));
@@ -177,7 +173,7 @@ impl<'a> Retimer<'a> {
 
 impl<'a> BlockModel<'a> {
     fn new(slots: &'a [Slot], path: &[Step], Device { timing, resolution }: Device) -> Self {
-        let sinus = path.iter().filter(|step| is_sinus(step));
+        let sinus = path.iter().filter(|step| step.is_sinus());
         let each = |step: &Step| vec![step.duration(slots) / step.count as f64; step.count];
         let mut intervals: Vec<f64> = sinus.flat_map(each).collect();
         if intervals.len() < 2 {
@@ -211,7 +207,7 @@ impl<'a> BlockModel<'a> {
         for step in path {
             starts.push(last);
             let (duration, period) = (step.duration(self.slots), self.slots[step.from].period);
-            let count = match is_sinus(step) {
+            let count = match step.is_sinus() {
                 true => step.count,
                 false => ((duration / period).round() as usize).clamp(1, LONGEST_MEMORY),
             };
@@ -223,10 +219,10 @@ impl<'a> BlockModel<'a> {
             for _ in 1..count {
                 add(None, f64::NAN, liveliness, false);
             }
-            if is_sinus(step) {
+            if step.is_sinus() {
                 offset += duration - count as f64 * self.period;
             }
-            last = add(Some(step.to), offset, liveliness, !is_sinus(step));
+            last = add(Some(step.to), offset, liveliness, !step.is_sinus());
         }
         Beats { starts, ..beats }
     }

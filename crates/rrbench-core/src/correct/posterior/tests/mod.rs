@@ -3,8 +3,10 @@
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
+mod hearts;
+
 use super::*;
-use crate::analysis::{Estimate, Estimator};
+use crate::analysis::{Analysis, Estimate, Estimator};
 use crate::correct::{Cause, corrected};
 use crate::correct::{Note, NotedSpan};
 use crate::features::{FeatureSet, SpectrumSettings, Undefined};
@@ -169,18 +171,6 @@ fn deep_breathing_is_no_artefact() {
     }
 }
 
-#[test]
-fn other_rhythms_are_named_and_not_smoothed() {
-    let fibrillation = heart(200, 3, |_, _, noise| 0.7 * (0.2 * noise).exp());
-    assert!(assert_unchanged(&fibrillation)[0].note.to_string().contains("fibrillation"));
-    let bigeminy = heart(200, 4, |index, _, noise| [0.55, 1.05][index % 2] + 0.01 * noise);
-    assert!(assert_unchanged(&bigeminy)[0].note.to_string().contains("bigeminy"));
-
-    let episode = written(&format!("B {} B", "540 1060 ".repeat(8)));
-    let [note] = &assert_unchanged(&episode)[..] else { panic!("one note is due") };
-    assert_close(&[note.span.start, note.span.end], &[32.05, 44.85], 1e-9);
-}
-
 /// A fault in any conditional draw would show as poor coverage.
 #[test]
 fn the_intervals_cover_a_known_autoregression() {
@@ -263,4 +253,19 @@ fn the_interval_covers_what_was_not_seen_until_too_little_is_known() {
     let width = |count| of_first(count).unwrap().interval.map(|[low, high]| high / low).unwrap();
     assert!(width(140) == 1.0 && 1.0 < width(110) && width(110) < width(40));
     assert_eq!(of_first(3), Err(Undefined::TooLittleKnown));
+}
+
+#[test]
+fn people_on_one_schedule_do_not_share_the_draws_of_what_was_not_seen() {
+    let draws = |person: u64, seed: u64| {
+        let series = breathing_heart(1.0, person).keeping(|index| !(40..100).contains(&index));
+        let analysis = Analysis::new("posterior", "").unwrap().features(&["rmssd"]).unwrap();
+        let window = analysis.seed(seed).run(&series).unwrap().next().unwrap();
+        window.features[0].draws.clone()
+    };
+    assert_eq!(draws(1, 1), draws(1, 1));
+    // With 119 independent draws, a correlation has a standard error of 0.09.
+    for other in [draws(2, 1), draws(1, 2)] {
+        assert!(crate::numeric::stats::correlation(&draws(1, 1), &other).abs() < 0.35);
+    }
 }
