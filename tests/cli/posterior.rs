@@ -144,8 +144,8 @@ fn only_the_true_series_counts_as_undamaged() {
     assert_eq!(reasons("ectopic = 0.05"), ["", "outlier-median", "1"]);
 }
 
-/// The full study gives a mean ratio of 0.64, a worst cell of 0.90, and a coverage of 87 to 88%
-/// with 83% in the lowest cell. This one is a fifth of its size, so each bound lies four standard
+/// The full study gives a mean ratio of 0.64, a worst cell of 0.88, and a coverage of 88 to 89%
+/// with 85% in the lowest cell. This one is a fifth of its size, so each bound lies four standard
 /// errors of that size beyond those figures.
 #[test]
 #[ignore = "needs real data"]
@@ -158,20 +158,20 @@ fn it_beats_informed_rivals_in_the_28_cells_with_honest_intervals() {
 
     // The median of n absolute normal errors has a relative standard error of 1.17 / sqrt(n), and
     // the ratio of two at most sqrt(2) times that. The four features of a loss may move together,
-    // so the mean counts as one of seven cells. At 420 trials the bounds are 0.72 and 1.24.
+    // so the mean counts as one of seven cells. At 420 trials the bounds are 0.72 and 1.22.
     let of_cell = 1.17 * (2.0 / trials).sqrt();
     let overall = |column| run.number("rivals_overall", &[("cells", "28")], column);
     let (mean, worst) = (overall("times_rival"), overall("worst_cell"));
     assert!(mean <= 0.64 * (4.0 * of_cell / 7f64.sqrt()).exp(), "{mean}");
-    assert!(worst <= 0.90 * (4.0 * of_cell).exp(), "{worst}");
+    assert!(worst <= 0.88 * (4.0 * of_cell).exp(), "{worst}");
 
-    // A share is binomial. At 420 trials the bounds are 84.5 to 90.4%, and 76% in one cell.
+    // A share is binomial. At 420 trials the bounds are 85.6 to 91.3%, and 78% in one cell.
     let margin = |percent: f64, trials: f64| 4.0 * (percent * (100.0 - percent) / trials).sqrt();
-    let allowed = 87.0 - margin(87.0, 7.0 * trials)..=88.0 + margin(88.0, 7.0 * trials);
+    let allowed = 88.0 - margin(88.0, 7.0 * trials)..=89.0 + margin(89.0, 7.0 * trials);
     for feature in FEATURES {
         let of = |column| run.number("coverage_overall", &[("feature", feature)], column);
         assert!(allowed.contains(&of("coverage")), "{feature}: {}", of("coverage"));
-        assert!(of("lowest_cell") >= 83.0 - margin(83.0, trials), "{feature}");
+        assert!(of("lowest_cell") >= 85.0 - margin(85.0, trials), "{feature}");
     }
 }
 
@@ -192,14 +192,14 @@ fn it_wins_under_mixed_damage_and_does_no_harm() {
 
 #[test]
 #[ignore = "needs real data"]
-fn it_finds_real_ectopic_beats_as_well_as_lipponen_with_fewer_false_alarms() {
+fn it_finds_real_ectopic_beats_better_than_lipponen_with_fewer_false_alarms() {
     let run = Shipped::new("real_ectopics")
         .only("dataset", &["mitdb"])
         .only("method", &["posterior", "lipponen"])
         .with("method", "posterior", "draws = 19")
         .run("mitdb");
     let of = |method, column| run.number("detection", &[("method", method)], column);
-    assert!(of("posterior", "f1") > of("lipponen", "f1") - 0.05);
+    assert!(of("posterior", "f1") > of("lipponen", "f1"));
     assert!(of("posterior", "false_alarms") < 0.5 * of("lipponen", "false_alarms"));
 }
 
