@@ -216,7 +216,7 @@ fn on_real_devices_posterior_leads_and_its_intervals_hold() {
         assert!(error < most && error < number(of(plain), "error"), "{dataset}: {error}");
         assert!(number(of("posterior"), "answered") >= 75.0, "{dataset}");
     }
-    // SDNN is covered least, in about 81% of the 222 windows; their standard error is 3 points.
+    // RMSSD is covered least, in about 82% of the 222 windows; their standard error is 3 points.
     for feature in ["rmssd", "sdnn", "lf", "hf"] {
         let own = || ours().filter(|row| row["feature"] == feature);
         let answered = |row: &Row| number(row, "windows") * number(row, "answered");

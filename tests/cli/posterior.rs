@@ -144,7 +144,7 @@ fn only_the_true_series_counts_as_undamaged() {
     assert_eq!(reasons("ectopic = 0.05"), ["", "outlier-median", "1"]);
 }
 
-/// The full study gives a mean ratio of 0.64, a worst cell of 0.88, and a coverage of 88 to 89%
+/// The full study gives a mean ratio of 0.64, a worst cell near 0.88, and a coverage near 89%
 /// with 85% in the lowest cell. This one is a fifth of its size, so each bound lies four standard
 /// errors of that size beyond those figures.
 #[test]
