@@ -102,7 +102,7 @@ fn lines(count: usize, columns: usize, is_named: bool) -> Figure {
 
 fn beats() -> Figure {
     let row = |y: u8| {
-        let beats = (0..40u8).filter(|x| (x + y) % 7 > 0).map(|x| (x.into(), y.into()));
+        let beats = (0..40u8).filter(|x| !(x + y).is_multiple_of(7)).map(|x| (x.into(), y.into()));
         Layer::Markers(beats.collect(), looks()[usize::from(y) % 5])
     };
     let (x, y) = (categories(1..=40), categories((1..=10).map(|k| format!("{}% of beats", 5 * k))));
