@@ -141,7 +141,7 @@ impl Analysis {
     }
 
     /// Whether a window with [fibrillation](crate::Note::IrregularRhythm) may be rated doubtful. It
-    /// is unusable unless this is set. Its values are the recorded ones in either case.
+    /// is unusable unless this is set. Its values are the same in either case.
     pub fn keep_fibrillation(self, keep: bool) -> Self {
         Self { keeps_fibrillation: keep, ..self }
     }
